@@ -1,0 +1,145 @@
+"""Finite differences, regularised by their step."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self, final
+
+import numpy as np
+
+from ndsbench.core.approximation import Approximation, Curve
+from ndsbench.core.checks import positive_number, whole_number
+from ndsbench.core.coefficients import Coefficients
+from ndsbench.core.errors import Declined
+from ndsbench.core.grid import as_samples
+from ndsbench.core.method import Method
+from ndsbench.core.path import Data, Path, probed_path
+from ndsbench.core.samples import Samples
+from ndsbench.series import stencil
+from ndsbench.series.evaluate import evaluate
+from ndsbench.series.jit import EPS, Array
+
+_DEFAULT_ACCURACY = 4
+
+
+@final
+@dataclass(frozen=True, kw_only=True)
+class FiniteDifference(Method):
+    """Differentiate the polynomial through `order + accuracy` values that are about `step` apart.
+
+    The error is O(step^accuracy) everywhere: the stencil slides inwards at the ends, and its weights are exact
+    for its own nodes. `step` is in the units of t. `accuracy` is 4, or less if the points are too few.
+    """
+
+    parameter = "step"
+    default_rule = "lepskii"
+    linear = True
+    vectorized = True
+
+    step: float | None = None
+    accuracy: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.step is not None:
+            positive_number("step", self.step)
+        if self.accuracy is not None:
+            object.__setattr__(self, "accuracy", whole_number("accuracy", self.accuracy, 1))
+
+    def fit(self, data: Data, order: int) -> Approximation:
+        step, count = float(self.step or 0), self._nodes(data, order)
+        if step > self._widest(data, order) * (1 + 1e-9):
+            raise Declined(
+                f"{count} nodes a step of {step:g} apart do not fit in the domain; "
+                f"the step can be {self._widest(data, order):g} at most"
+            )
+        if isinstance(data, Coefficients):
+            curve = _from_polynomial(data, step, count, order)
+        else:
+            curve = _from_samples(data, step, count, order)
+        return Approximation(curve, data.domain, {"step": step, "accuracy": count - order})
+
+    def candidates(self, data: Data, order: int) -> Sequence[float]:
+        widest = self._widest(data, order)
+        if isinstance(data, Coefficients):
+            # Below this step the differences only add round-off to the polynomial's own derivative.
+            finest = EPS ** (1 / self._nodes(data, order)) / max(data.degree, 1) * widest
+            return np.geomspace(widest, finest, int(4 * np.log2(widest / finest)) + 2).tolist()
+        t = data.merged.t
+        mean = float(t[-1] - t[0]) / (t.size - 1)
+        most = max(int(widest / mean + 1e-6), 1)
+        strides = np.unique(np.geomspace(1, most, int(5 * np.log2(most)) + 1).round())[::-1]
+        closest = np.diff(t).min()
+        halves = 0.5 ** np.arange(1, min(np.log2(mean / closest) + 0.5, 12))
+        return np.minimum(mean * np.r_[strides, halves], widest).tolist()
+
+    def resolving(self, degree: int, data: Data, order: int) -> float:
+        return min((data.domain[1] - data.domain[0]) / (2 * max(degree, 1)), self._widest(data, order))
+
+    def exact_for(self, degree: int, data: Data, order: int) -> Self | None:
+        accuracy = self.accuracy or max(degree + 1 - order, 1)
+        method = self.replace(accuracy=accuracy)
+        return method.at(method._widest(data, order)) if order + accuracy > degree else None
+
+    def path(self, data: Data, order: int) -> Path:
+        """Differences do not smooth the values, so residuals are those of the first derivative integrated back."""
+        from scipy.interpolate import CubicSpline  # slow to import
+
+        slope = self.replace(accuracy=max(self._nodes(data, order) - max(order, 1), 1))
+        low, length = data.domain[0], data.domain[1] - data.domain[0]
+
+        def integrated(step: float, probed: Data) -> Curve:
+            t, y, _ = as_samples(probed).merged
+            slopes = slope.at(min(step, slope._widest(probed, 1))).fit(probed, 1)(t)
+            curve = CubicSpline((t - low) / length, length * slopes).antiderivative()
+            level = (y - curve((t - low) / length)).mean(axis=0)
+            return lambda points: curve((points - low) / length) + level
+
+        return probed_path(self.candidates(data, order), integrated, data)
+
+    def _nodes(self, data: Data, order: int) -> int:
+        count = order + (self.accuracy or _DEFAULT_ACCURACY)
+        available = count if isinstance(data, Coefficients) else data.distinct(count)
+        if available < count and self.accuracy:
+            raise Declined(
+                f"order {order} at accuracy {self.accuracy} needs {count} distinct points, but there are {available}"
+            )
+        return available
+
+    def _widest(self, data: Data, order: int) -> float:
+        return (data.domain[1] - data.domain[0]) / max(self._nodes(data, order) - 1, 1)
+
+
+def _weights(offsets: Array, order: int, step: float) -> Array:
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        weights = stencil.weights(offsets, order) / np.float64(step) ** order
+    if not np.isfinite(weights).all():
+        raise Declined(f"differences of order {order} overflow at a step of {step:g}; rescale t, or widen the step")
+    return weights
+
+
+def _from_samples(data: Samples, step: float, count: int, order: int) -> Curve:
+    t, y, _ = data.merged
+
+    def curve(points: Array) -> Array:
+        nodes = stencil.choose_nodes(t, points, step, count)
+        weights = _weights((t[nodes] - points[:, None]) / step, order, step)
+        centre = y[nodes[:, 0]]  # differences from it make a constant's derivative exactly zero
+        total = sum(((y[nodes[:, j]] - centre).T * weights[:, j]).T for j in range(count))
+        return total if order else total + centre
+
+    return curve
+
+
+def _from_polynomial(data: Coefficients, step: float, count: int, order: int) -> Curve:
+    """The polynomial can be sampled anywhere, so each point gets its own even stencil."""
+    c, (low, high) = data.standard(), data.domain
+    stride = 2 * step / (high - low)
+    span = stride * (count - 1)
+
+    def curve(points: Array) -> Array:
+        x = 2 * (points - low) / (high - low) - 1
+        nodes = np.clip(np.clip(x - span / 2, -1, 1 - span)[:, None] + stride * np.arange(count), -1, 1)
+        weights = _weights((nodes - x[:, None]) / stride, order, step)
+        return sum((evaluate(c, nodes[:, j].copy()).T * weights[:, j]).T for j in range(count))
+
+    return curve

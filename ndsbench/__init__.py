@@ -1,0 +1,48 @@
+"""Which method to use for differentiating noisy data, how wrong it can be, and how much data it needs."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .core.approximation import Approximation
+    from .core.coefficients import Coefficients
+    from .core.differentiate import differentiate
+    from .core.errors import DataWarning, Declined
+    from .core.method import Method
+    from .core.registry import get_method
+    from .core.samples import Samples
+
+__all__ = [
+    "Approximation",
+    "Coefficients",
+    "DataWarning",
+    "Declined",
+    "Method",
+    "Samples",
+    "differentiate",
+    "get_method",
+]
+
+# Names load on first use, so that `ndsbench --help` does not wait for Numba.
+_HOMES = {
+    "Approximation": "core.approximation",
+    "Coefficients": "core.coefficients",
+    "DataWarning": "core.errors",
+    "Declined": "core.errors",
+    "Method": "core.method",
+    "Samples": "core.samples",
+    "differentiate": "core.differentiate",
+    "get_method": "core.registry",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ndsbench' has no attribute {name!r}")
+    module = import_module(f".{_HOMES[name]}", __name__)
+    globals()[name] = getattr(module, name, module)  # a name that its module lacks is the module itself
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

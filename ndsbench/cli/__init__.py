@@ -1,0 +1,57 @@
+"""The command line. A command imports the library inside its body, so that `--help` answers at once."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+_COMMANDS = ("bound", "compare", "diff", "methods", "paper")
+
+
+class _Commands(click.Group):
+    """Each command is the function `command` in the module of its name."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f".{cmd_name}", __name__).command if cmd_name in _COMMANDS else None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="ndsbench")
+def ndsbench() -> None:
+    """Which method to use for differentiating noisy data, how wrong it can be, and how much data it needs."""
+
+
+def _fail(message: str) -> NoReturn:
+    click.echo(f"ndsbench: {' '.join(message.split())}", err=True)
+    sys.exit(2)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"warning: {message}", err=True)
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    """Run a command. Bad input exits 2 with one line."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            sys.exit(ndsbench.main(arguments, "ndsbench", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(2)
+    except click.ClickException as error:
+        _fail(error.format_message())
+    except click.Abort:
+        click.echo("ndsbench: interrupted", err=True)
+        sys.exit(130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (ValueError, TypeError, OSError) as error:
+        _fail(str(error))

@@ -1,0 +1,93 @@
+"""Finding methods: by entry point, as `file.py:name`, or as `module:name`."""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .errors import unknown
+from .function_method import FunctionMethod
+from .method import Method, parameter_names
+
+GROUP = "ndsbench.methods"
+
+
+class Unavailable(ValueError):
+    """A method exists but cannot be loaded: its file is broken, or a package that it needs is absent."""
+
+
+@cache
+def installed() -> dict[str, EntryPoint]:
+    """The installed methods by name, none of them imported yet. A plug-in cannot displace a built-in."""
+    points = sorted(entry_points(group=GROUP), key=lambda point: point.module.startswith("ndsbench_methods."))
+    return dict(sorted({point.name: point for point in points}.items()))
+
+
+def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method:
+    """The method of this name, with these parameters.
+
+    `name` may also be "file.py:name", "module:name", a `Method` or its class, or a function `f(t, y, order)`.
+
+    >>> get_method("chebyshev", degree=12).params
+    {'degree': 12}
+    """
+    found = load(name) if isinstance(name, str) else name
+    kind = type(found) if isinstance(found, Method) else found
+    if isinstance(kind, type) and issubclass(kind, Method):
+        for key in params:
+            if key not in parameter_names(kind):
+                raise TypeError(f"{kind.__name__}: {unknown('parameter', key, parameter_names(kind))}")
+        return found.replace(**params) if isinstance(found, Method) else kind(**params)
+    if isinstance(found, type) or not callable(found):
+        raise TypeError(f"a method is a name, a Method subclass or a function f(t, y, order); got {found!r}")
+    try:
+        inspect.signature(found).bind("t", "y", "order", **params)
+    except TypeError as error:
+        raise TypeError(f"{getattr(found, '__name__', name)} cannot be called as f(t, y, order): {error}") from None
+    return FunctionMethod(function=found, keywords=params)
+
+
+def load(name: str) -> Any:
+    """The object that a name stands for."""
+    if name in installed():
+        return _guarded(name, installed()[name].load)
+    source, colon, attribute = name.rpartition(":")
+    if not colon:
+        cure = f"name the function too, as {name}:NAME" if name.endswith(".py") else None
+        raise ValueError(cure or unknown("method", name, installed()))
+    module = _guarded(name, lambda: _run_file(Path(source)) if source.endswith(".py") else import_module(source))
+    if not hasattr(module, attribute):
+        defined = [key for key, item in vars(module).items() if getattr(item, "__module__", "") == module.__name__]
+        raise ValueError(f"{source}: {unknown('name', attribute, defined)}")
+    return getattr(module, attribute)
+
+
+def _guarded(name: str, loader: Callable[[], Any]) -> Any:
+    try:
+        return loader()
+    except (Exception, SystemExit) as error:
+        raise Unavailable(f"{name} cannot be loaded: {type(error).__name__}: {error}") from error
+
+
+def _run_file(path: Path) -> ModuleType:
+    """Import a file under a name made from its text, so that an edit is never served from a cache."""
+    path = path.expanduser().resolve()
+    source = path.read_bytes()
+    name = f"_ndsbench_plugin_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        if str(path.parent) not in sys.path:
+            sys.path.append(str(path.parent))  # for the file's own neighbours
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]

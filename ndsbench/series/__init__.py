@@ -1,0 +1,5 @@
+"""Chebyshev and Legendre series, quadrature, and every Numba kernel.
+
+Coefficients here are standard (NumPy's), as float64 in C order, with the degree along axis 0 and an optional
+second axis of series. Nothing here validates its input: that is the job of `ndsbench.core`.
+"""

@@ -1,0 +1,99 @@
+"""Evaluating a long Chebyshev series in O(N log N + M), as a non-uniform cosine transform.
+
+With x = cos θ the series is Σ c_k cos kθ. Divide each c_k by the Fourier transform of a narrow window, sum the
+result on a fine grid in θ by one DCT, and convolve with the window at each point (Dutt and Rokhlin 1993). The
+window is Kaiser and Bessel's, whose transform has a closed form.
+"""
+
+from functools import cache, lru_cache
+
+import numpy as np
+
+from .jit import BLOCK, Array, kernel, summing_kernel
+from .threads import over_slices
+
+_WIDTH = 16  # grid cells under the window
+_OVERSAMPLING = 2.0  # with this width, aliasing is below 1e-14
+_SHAPE = np.pi * _WIDTH * (1 - 0.5 / _OVERSAMPLING)
+_TERMS = 7  # of the even and of the odd part of the polynomial that stands for the window on one cell
+
+
+@cache
+def _window_pieces() -> Array:
+    """Monomial coefficients in u ∈ [-1, 1] of the window on each cell of its left half."""
+    from scipy.special import i0e
+
+    u = np.polynomial.chebyshev.chebpts1(8 * _TERMS)
+    z = ((u[:, None] + 1) / 2 + _WIDTH // 2 - 1 - np.arange(_WIDTH // 2)) / (_WIDTH / 2)
+    root = np.sqrt(1 - z * z)
+    window = i0e(_SHAPE * root) * np.exp(-_SHAPE * z * z / (1 + root))
+    return np.ascontiguousarray(np.polynomial.polynomial.polyfit(u, window, 2 * _TERMS - 1).T)
+
+
+@lru_cache(maxsize=4)
+def _deconvolution(terms: int, cells: int) -> Array:
+    """Reciprocals of the window's transform, with the halving that the DCT expects."""
+    frequency = np.pi * _WIDTH / (2 * cells) * np.arange(terms)
+    root = np.sqrt(_SHAPE**2 - frequency**2)
+    factors = root / _WIDTH * np.exp(frequency**2 / (_SHAPE + root))
+    factors[0] *= 2
+    return factors
+
+
+@kernel
+def _weights(pieces: Array, u: Array, weights: Array) -> None:
+    """The window's 16 weights for each point; its symmetry gives two for one Horner pass."""
+    for j in range(_WIDTH // 2):
+        p, left, right = pieces[j], weights[j], weights[_WIDTH - 1 - j]
+        e0, e1, e2, e3, e4, e5, e6 = p[0], p[2], p[4], p[6], p[8], p[10], p[12]
+        o0, o1, o2, o3, o4, o5, o6 = p[1], p[3], p[5], p[7], p[9], p[11], p[13]
+        for i in range(u.size):
+            v = u[i] * u[i]
+            even = e0 + v * (e1 + v * (e2 + v * (e3 + v * (e4 + v * (e5 + v * e6)))))
+            odd = u[i] * (o0 + v * (o1 + v * (o2 + v * (o3 + v * (o4 + v * (o5 + v * o6))))))
+            left[i], right[i] = even + odd, even - odd
+
+
+@summing_kernel
+def _gather(grid: Array, first: np.ndarray, weights: Array, out: Array) -> None:
+    for i in range(out.size):
+        total = 0.0
+        for j in range(_WIDTH):
+            total += weights[j, i] * grid[first[i] + np.uint64(j)]
+        out[i] = total
+
+
+@kernel
+def _convolve(grid: Array, pieces: Array, x: Array, angles: Array, out: Array) -> None:
+    """`angles` are arccos |x|: measuring from the nearer end keeps both ends accurate."""
+    cells = grid.size - _WIDTH
+    u, first, weights = np.empty(BLOCK), np.empty(BLOCK, np.uint64), np.empty((_WIDTH, BLOCK + 8))
+    for start in range(0, x.size, BLOCK):
+        points, theta = x[start : start + BLOCK], angles[start : start + BLOCK]
+        for i in range(points.size):
+            position = theta[i] * (cells / np.pi) + 0.5
+            cell = np.floor(position)
+            offset = 2.0 * (position - cell) - 1.0
+            u[i] = offset if points[i] >= 0 else -offset
+            first[i] = np.uint64(cell if points[i] >= 0 else cells - cell)
+        _weights(pieces, u[: points.size], weights)
+        _gather(grid, first, weights, out[start : start + BLOCK])
+
+
+def evaluate_by_gridding(c: Array, x: Array, out: Array) -> None:
+    """One series at points `x` in [-1, 1]."""
+    from scipy.fft import dct, next_fast_len
+
+    cells, half = next_fast_len(max(int(_OVERSAMPLING * (c.size - 1)), _WIDTH), real=True), _WIDTH // 2
+    grid = np.zeros(cells + _WIDTH)
+    body = grid[half:-half]
+    np.multiply(c, _deconvolution(c.size, cells), out=body[: c.size])
+    body[:] = dct(body, type=3, overwrite_x=True)
+    grid[:half], grid[-half:] = body[:half][::-1], body[-half:][::-1]
+
+    def convolve(part: slice) -> None:
+        angles = np.abs(x[part], out=out[part])
+        np.arccos(np.minimum(angles, 1.0, out=angles), out=angles)
+        _convolve(grid, _window_pieces(), x[part], angles, angles)
+
+    over_slices(convolve, x.size, 200)

@@ -18,13 +18,14 @@ from ndsbench.core.samples import Samples
 from ndsbench.series import bspline
 from ndsbench.series.jit import Array
 
-_COARSEST = 3  # octave: there are always about eight knot intervals
+_COSTLY = 1 << 14  # knots from which a scan takes longer strides
 _UNEVEN = 0.98731  # keeps the knot spacing off round multiples of an even grid, where rounding would pick knots
 
 
 def octave_of(bandwidth: float) -> int:
     """The octave whose knots serve this bandwidth."""
-    return min(max(math.ceil(-math.log2(bandwidth) - 1e-9), _COARSEST), 40)
+    own = max(math.ceil(-math.log2(bandwidth) - 1e-9), 0)
+    return max(own, min(2 * own, 3))  # wide fits get eight intervals, until they are plain polynomials
 
 
 class Octave(NamedTuple):
@@ -51,6 +52,13 @@ class Smoother:
         self._octaves: dict[int, Octave] = {}
         self._penalties: dict[tuple[int, int], tuple[Array, float]] = {}
 
+    @cached_property
+    def close_gap(self) -> float:
+        """The spacing of the points where they are dense: its lowest decile."""
+        stride = 1 + self.u.size // 4096
+        gaps = np.diff(self.u[::stride]) / stride
+        return max(float(np.partition(gaps, gaps.size // 10)[gaps.size // 10]), 1e-8)
+
     def octave(self, index: int) -> Octave:
         """The data reduced on knots about 2^-index apart."""
         if index not in self._octaves:
@@ -66,29 +74,32 @@ class Smoother:
 
     def fit(self, bandwidth: float, penalty: int, index: int | None = None) -> "Fit":
         """The spline of this bandwidth and penalty order."""
+        bandwidth = max(bandwidth, self.close_gap / 30)  # this interpolates; less would drown in round-off
         index = octave_of(bandwidth) if index is None else index
         rows = len(self.penalty(index, penalty)[0])
         return Fit(self, index, penalty, bandwidth, np.full(rows, math.sqrt(self.total) * bandwidth**penalty))
 
     def bandwidths(self, per_octave: int) -> list[float]:
         """From a polynomial fit down to interpolation."""
-        gaps = np.diff(self.u[:: 1 + self.u.size // 4096]) / (1 + self.u.size // 4096)
-        finest = max(np.partition(gaps, gaps.size // 10)[gaps.size // 10] / 8.3, 2.0**-30)
+        finest = self.close_gap / (8.3 if self.u.size < _COSTLY else 2.1)
         return (0.5 ** (np.arange(1 - per_octave * math.log2(finest)) / per_octave)).tolist()
 
-    def scan(self, penalty: int, noise: float, per_octave: int) -> Iterator["Fit"]:
+    def scan(self, penalty: int, noise: float, per_octave: int, most_knots: float = math.inf) -> Iterator["Fit"]:
         """Ever rougher fits to one series of size 1, until the likelihood is past its peak.
 
         A peak counts only if its fit leaves no more than `noise`: a fast oscillation looks like noise until the
         knots resolve it.
         """
         size, best, since = self.u.size, None, 0
-        for bandwidth in self.bandwidths(per_octave):
+        for step, bandwidth in enumerate(self.bandwidths(per_octave)):
+            if step % 2 and min(1 / bandwidth, size) > _COSTLY:
+                continue
             fit = self.fit(bandwidth, penalty)
             yield fit
             best, since = (fit, 0) if best is None or fit.deviance < best.deviance else (best, since + 1)
             explained = best.variance <= noise**2 * (1 + 4 / math.sqrt(min(size, 10_000)))
-            if (explained and since >= per_octave and fit.deviance > best.deviance + 12) or fit.is_exact:
+            past = explained and since >= per_octave and fit.deviance > best.deviance + 12
+            if past or fit.is_exact or len(fit.c) > most_knots:
                 return
 
 
@@ -112,13 +123,13 @@ class Fit:
         self.deviance = spare * (math.log(self.variance) + 1) + 2 * (log_ratio - log_jacobian)
 
     @cached_property
-    def covariance(self) -> Array:
-        """The band of the coefficients' posterior covariance, for noise of variance 1."""
-        return bspline.covariance(self._factor)
+    def roots(self) -> Array:
+        """Square roots of the coefficients' local posterior covariances, for noise of variance 1."""
+        return bspline.covariance_roots(self._factor)
 
     @cached_property
     def _fitted(self) -> tuple[float, float]:
-        means, variances = bspline.row_moments(self.octave.factor, self.c[:, 0].copy(), self.covariance)
+        means, variances = bspline.row_moments(self.octave.factor, self.c[:, 0].copy(), self.roots)
         return np.square(means - self.octave.rotated[:, 0]).sum() + self.octave.residual[0], variances.sum()
 
     @property
@@ -143,6 +154,8 @@ class Fit:
 
         return curve
 
-    def derivative_variance(self, order: int, u: Array) -> Array:
-        """The posterior variance of the derivative in u."""
-        return self.variance * bspline.variance(self.octave.knots, self.smoother.degree, self.covariance, order, u)
+    def deviation(self, order: int) -> Curve:
+        """The posterior standard deviation of the derivative."""
+        knots, roots = self.octave.knots, math.sqrt(self.variance) * self.roots
+        low, length, degree = self.smoother.low, self.smoother.length, self.smoother.degree
+        return lambda t: np.sqrt(bspline.variance(knots, degree, roots, order, (t - low) / length)) / length**order

@@ -27,7 +27,7 @@ class Spline(Method):
     """A spline of `degree` whose derivative of order `penalty` is penalised; `bandwidth` sets how hard.
 
     `bandwidth` is a fraction of the domain: wavelengths below 2π times it are damped. By default `penalty` is
-    order + 2 and at least 3, and `degree` is penalty + 2: a quintic for a first derivative.
+    order + 2 and at least 4, and `degree` is penalty + 1: a quintic up to the second derivative.
     """
 
     parameter = "bandwidth"
@@ -40,8 +40,8 @@ class Spline(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.bandwidth is not None and not 1e-12 <= positive_number("bandwidth", self.bandwidth) <= 10:
-            raise ValueError(f"bandwidth is a fraction of the domain, from 1e-12 to 10; got {self.bandwidth}")
+        if self.bandwidth is not None and positive_number("bandwidth", self.bandwidth) > 10:
+            raise ValueError(f"bandwidth is a fraction of the domain, 10 at most; got {self.bandwidth}")
         for name in ("penalty", "degree"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, whole_number(name, getattr(self, name), 1))
@@ -76,11 +76,11 @@ class Spline(Method):
 
     def _shape(self, data: Data, order: int) -> tuple[int, int]:
         """The penalty order and the degree."""
-        wanted = self.penalty or min(max(order + 2, 3), self.degree or order + 3)
+        wanted = self.penalty or min(max(order + 2, 4), self.degree or order + 4)
         penalty = wanted if isinstance(data, Coefficients) else data.distinct(wanted)
         if self.penalty and penalty < wanted:
             raise Declined(f"penalty {wanted} needs {wanted} distinct points, but there are {penalty}")
-        degree = self.degree or max(penalty + 2, order + 2, 5)
+        degree = self.degree or max(penalty + 1, order + 2, 5)
         if not max(order, penalty) <= degree <= _MOST_DEGREE:
             raise Declined(
                 f"a spline's degree must be at least its order and its penalty, and at most {_MOST_DEGREE}; "

@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from .core.method import Method
     from .core.registry import get_method
     from .core.samples import Samples
+    from .theory import adversaries
+    from .theory.optimum import optimal_error
+    from .theory.setting import Setting
+    from .theory.worst_case import worst_case
 
 __all__ = [
     "Approximation",
@@ -19,8 +23,12 @@ __all__ = [
     "Declined",
     "Method",
     "Samples",
+    "Setting",
+    "adversaries",
     "differentiate",
     "get_method",
+    "optimal_error",
+    "worst_case",
 ]
 
 # Names load on first use, so that `ndsbench --help` does not wait for Numba.
@@ -33,6 +41,10 @@ _HOMES = {
     "Samples": "core.samples",
     "differentiate": "core.differentiate",
     "get_method": "core.registry",
+    "Setting": "theory.setting",
+    "adversaries": "theory.adversaries",
+    "optimal_error": "theory.optimum",
+    "worst_case": "theory.worst_case",
 }
 
 

@@ -47,6 +47,7 @@ class Method(ABC):
     default_rule: ClassVar[str] = "likelihood"
     linear: ClassVar[bool] = False  # a claim that `fit` is linear in the data; `worst_case` verifies it
     vectorized: ClassVar[bool] = False  # whether `fit` takes many series at once
+    needs_setting: ClassVar[bool] = False  # whether it is useless without `setting`
     most_exact_degree: ClassVar[int] = 12  # the highest degree that `exact_for` is asked about
 
     rule: str | None = None

@@ -1,5 +1,6 @@
 """Rules that choose a regularisation parameter from the data, shared by every method."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
@@ -8,9 +9,12 @@ import numpy as np
 from ..series.jit import EPS, Array
 from .approximation import Approximation
 from .coefficients import Coefficients
+from .errors import DataWarning
 from .path import ROUND_OFF, Data, Path, first_exact, from_unit, with_probes
+from .samples import Samples
 
 DATA_RULES = ("discrepancy", "gcv", "lepskii", "likelihood")
+_BALANCE = 1.5  # Lepskii's constant. The theory's 4 oversmooths; this is empirical.
 
 
 class Tunable(Protocol):
@@ -37,6 +41,7 @@ def choose(method: Tunable, rule: str, data: Data, order: int, noise: float) -> 
         return path.values[_first(path.residuals <= EPS**2, otherwise=-1)]
     if (exact := first_exact(path, data)) is not None:
         return path.values[exact]
+    _warn_if_unresolved(path, data, noise)
     if rule == "discrepancy":
         return path.values[_discrepancy(path, noise)]
     return path.values[int(np.argmin(_gcv(path) if rule == "gcv" else _likelihood(path)))]
@@ -44,6 +49,17 @@ def choose(method: Tunable, rule: str, data: Data, order: int, noise: float) -> 
 
 def _nothing_to_smooth(data: Data, order: int, noise: float) -> bool:
     return noise == 0 if isinstance(data, Coefficients) else data.distinct(order + 3) < order + 3
+
+
+def _warn_if_unresolved(path: Path, data: Data, noise: float) -> None:
+    left = np.sqrt(path.residuals.min() / path.size)
+    if isinstance(data, Samples) and path.size >= 50 and left > max(3 * noise, 0.2 * data.y.std()):
+        warnings.warn(
+            f"this method cannot follow the data: its closest fit misses {left / data.y.std():.0%} of the variation, "
+            "far more than the noise; use ndsbench.differentiate or a spline",
+            DataWarning,
+            stacklevel=2,
+        )
 
 
 def _first(mask: np.ndarray, otherwise: int) -> int:
@@ -82,10 +98,10 @@ def _lepskii(values: Sequence[Any], solve: Callable[[Any, Data], Approximation],
     t = from_unit(np.linspace(-1, 1, 257), data.domain)
     curves = np.array([solve(value, probed)(t) for value in values])
     curves /= np.abs(curves).max() or 1.0
-    spread = max(noise, ROUND_OFF) * np.sqrt(np.square(curves[:, :, 1:]).mean(axis=(1, 2)))
+    spread = max(noise, ROUND_OFF) * np.sqrt(np.square(curves[:, :, 1:]).mean(axis=2)) + ROUND_OFF**2
     for i, curve in enumerate(curves[:, :, 0]):
-        distances = np.sqrt(np.square(curves[i:, :, 0] - curve).mean(axis=1))
-        # The theory's constant is 4; empirically 2 oversmooths less and still rarely stops late.
-        if (distances <= 2 * spread[i:]).all():
+        # Each point is measured against its own noise, or the ends alone would decide.
+        distances = np.sqrt(np.square((curves[i:, :, 0] - curve) / spread[i:]).mean(axis=1))
+        if (distances <= _BALANCE).all():
             return i
     return len(values) - 1

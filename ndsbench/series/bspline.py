@@ -173,38 +173,52 @@ def solve(
 
 
 @kernel
-def covariance(factor: Array) -> Array:
-    """The band of (RᵀR)⁻¹ (Takahashi's recurrence), with rows of zeros below it."""
+def covariance_roots(factor: Array) -> Array:
+    """For each j a triangular U with UUᵀ the block of (RᵀR)⁻¹ over coefficients j … j + d.
+
+    Takahashi's recurrence for the blocks themselves is cheaper, but squares the condition number and fails on
+    stiff fits.
+    """
     size, width = factor.shape
-    band = np.zeros((size + width, width))
+    roots, spill, last = np.zeros((size + 1, width, width)), np.empty(width), width - 1
     for j in range(size - 1, -1, -1):
-        for k in range(width - 1, -1, -1):
-            total = 0.0 if k else 1.0 / factor[j, 0]
-            for i in range(1, width):
-                total -= factor[j, i] * band[j + min(i, k), abs(i - k)]
-            band[j, k] = total / factor[j, 0]
-    return band
+        root, after = roots[j], roots[j + 1]
+        for i in range(last):
+            spill[i] = after[i, last]
+            for k in range(i, last):
+                root[i + 1, k + 1] = after[i, k]
+        for k in range(last, 0, -1):  # rotate the column of the coefficient that left into the others
+            radius = np.sqrt(root[k, k] ** 2 + spill[k - 1] ** 2)
+            if radius > 0.0:
+                cos, sin = root[k, k] / radius, spill[k - 1] / radius
+                for i in range(1, k + 1):
+                    root[i, k], spill[i - 1] = cos * root[i, k] + sin * spill[i - 1], cos * spill[i - 1] - sin * root[i, k]
+        root[0, 0] = 1.0 / factor[j, 0]
+        for k in range(1, width):
+            for i in range(1, k + 1):
+                root[0, k] -= root[0, 0] * factor[j, i] * root[i, k]
+    return roots
 
 
 @kernel
-def _quadratic(band: Array, first: int, row: Array) -> float:
+def _quadratic(roots: Array, first: int, row: Array) -> float:
     total = 0.0
-    for j in range(row.size):
-        inner = 0.5 * band[first + j, 0] * row[j]
-        for k in range(j + 1, row.size):
-            inner += band[first + j, k - j] * row[k]
-        total += 2.0 * inner * row[j]
+    for k in range(row.size):
+        inner = 0.0
+        for i in range(k + 1):
+            inner += row[i] * roots[first, i, k]
+        total += inner * inner
     return total
 
 
 @kernel
-def row_moments(rows: Array, c: Array, band: Array) -> tuple[Array, Array]:
-    """The mean and variance of each banded row times coefficients of mean `c` and covariance `band`."""
+def row_moments(rows: Array, c: Array, roots: Array) -> tuple[Array, Array]:
+    """The mean and variance of each banded row times coefficients of mean `c` and covariance from `roots`."""
     means, variances = np.zeros(len(rows)), np.empty(len(rows))
     for j in range(len(rows)):
         for k in range(min(rows.shape[1], c.size - j)):
             means[j] += rows[j, k] * c[j + k]
-        variances[j] = _quadratic(band, j, rows[j])
+        variances[j] = _quadratic(roots, j, rows[j])
     return means, variances
 
 
@@ -224,8 +238,8 @@ def evaluate(knots: Array, degree: int, c: Array, order: int, u: Array) -> Array
 
 
 @kernel
-def variance(knots: Array, degree: int, band: Array, order: int, u: Array) -> Array:
-    """The variance of the derivative, for coefficients of covariance `band`."""
+def variance(knots: Array, degree: int, roots: Array, order: int, u: Array) -> Array:
+    """The variance of the derivative, for coefficients of covariance from `roots`."""
     out, rows, row, start = np.empty(u.size), np.empty((degree + 1, BLOCK + 8)), np.empty(degree + 1), 0
     while start < u.size:
         span, stop = _run(knots, degree, u, start)
@@ -233,6 +247,6 @@ def variance(knots: Array, degree: int, band: Array, order: int, u: Array) -> Ar
         for i in range(stop - start):
             for j in range(degree + 1):
                 row[j] = rows[j, i]
-            out[start + i] = max(_quadratic(band, span - degree, row), 0.0)
+            out[start + i] = _quadratic(roots, span - degree, row)
         start = stop
     return out

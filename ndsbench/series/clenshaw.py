@@ -66,3 +66,16 @@ def basis_rows(x: Array, terms: int) -> Array:
         for i in range(x.size):
             row[i] = 2.0 * x[i] * last[i] - before[i]
     return rows
+
+
+@kernel
+def derivative_rows(x: Array, terms: int, order: int) -> Array:
+    """T_k^(r)(x_i) in row k, by the same recurrence differentiated: it gains the term 2r T_k^(r-1)."""
+    rows = basis_rows(x, terms)
+    for r in range(1, order + 1):
+        lower, rows = rows, np.zeros((terms, x.size))
+        rows[1:2] = 1.0 if r == 1 else 0.0
+        for k in range(2, terms):
+            for i in range(x.size):
+                rows[k, i] = 2.0 * (x[i] * rows[k - 1, i] + r * lower[k - 1, i]) - rows[k - 2, i]
+    return rows

@@ -26,6 +26,10 @@ class Reduced(NamedTuple):
     residual: Array
 
 
+def _sum_of_squares(residuals: Array) -> Array:
+    return np.einsum("i...,i...->...", residuals, residuals)
+
+
 def _growth(factor: Array) -> Array:
     """For each degree, an estimate of the fit's condition number: how far noise grows in the coefficients."""
     inverse, singular = lapack.dtrtri(factor)
@@ -58,7 +62,7 @@ def _solve(factor: Array, x: Array, y: Array, refinements: int) -> Array:
 
 def _reduce_by_cholesky(factor: Array, x: Array, y: Array) -> Reduced:
     c = _solve(factor, x, y, refinements=1)
-    return Reduced(factor, factor @ c, np.square(y - evaluate(c, x)).sum(axis=0))
+    return Reduced(factor, factor @ c, _sum_of_squares(y - evaluate(c, x)))
 
 
 def _reduce_by_qr(x: Array, y: Array, terms: int) -> Reduced:
@@ -69,7 +73,7 @@ def _reduce_by_qr(x: Array, y: Array, terms: int) -> Reduced:
         q, factor = qr(np.vstack([factor, basis_rows(x[start : start + step], terms).T]), mode="economic")
         target = np.vstack([rotated, columns[start : start + step]])
         rotated = q.T @ target
-        residual += np.square(target - q @ rotated).sum(axis=0)
+        residual += _sum_of_squares(target - q @ rotated)
     return Reduced(factor, rotated.reshape(-1, *y.shape[1:]), residual.reshape(y.shape[1:]))
 
 

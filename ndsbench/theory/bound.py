@@ -1,0 +1,33 @@
+"""The result of a worst-case computation."""
+
+from dataclasses import dataclass, field
+from typing import final
+
+from ..core.coefficients import Coefficients
+from ..series.jit import Array
+
+MOST_TERMS = 1 << 20  # of a witness
+
+
+@final
+@dataclass(frozen=True)
+class Bound:
+    """A worst-case error lies between `lower` and `upper`.
+
+    `function` is in the class and `noise` within δ, both as orthonormal coefficients. Given the first terms of
+    their sum, the method errs by `lower`.
+    """
+
+    lower: float
+    upper: float
+    function: Coefficients = field(repr=False)
+    noise: Coefficients = field(repr=False)
+
+
+def witnessed(lower: float, upper: float, function: Array, noise: Array) -> Bound:
+    """A bound from arrays. Ends that differ by less than the computation resolves are made equal."""
+    lower, upper = float(lower), float(upper)
+    if lower > upper * (1 + 1e-4):
+        raise ArithmeticError(f"round-off has spoilt this bound: a witness reaches {lower}, above {upper}")
+    upper = lower if upper <= lower * (1 + 1e-6) else upper
+    return Bound(lower, upper, Coefficients(function, "orthonormal"), Coefficients(noise, "orthonormal"))

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .comparison import compare
     from .core.approximation import Approximation
     from .core.coefficients import Coefficients
     from .core.differentiate import differentiate
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from .core.method import Method
     from .core.registry import get_method
     from .core.samples import Samples
+    from .study.description import Study
     from .theory import adversaries
     from .theory.optimum import optimal_error
     from .theory.setting import Setting
@@ -24,7 +26,9 @@ __all__ = [
     "Method",
     "Samples",
     "Setting",
+    "Study",
     "adversaries",
+    "compare",
     "differentiate",
     "get_method",
     "optimal_error",
@@ -41,6 +45,8 @@ _HOMES = {
     "Samples": "core.samples",
     "differentiate": "core.differentiate",
     "get_method": "core.registry",
+    "Study": "study.description",
+    "compare": "comparison",
     "Setting": "theory.setting",
     "adversaries": "theory.adversaries",
     "optimal_error": "theory.optimum",

@@ -8,7 +8,6 @@ from ..series.evaluate import evaluate
 from ..series.jit import EPS, Array
 from ..series.quadrature import chebyshev_points
 from .approximation import Approximation
-from .errors import Declined
 from .path import Data, from_unit
 from .samples import Samples
 
@@ -22,15 +21,10 @@ def as_samples(data: Data, *, even: bool = False) -> Samples:
     return Samples(from_unit(x, data.domain), evaluate(data.standard(), x), domain=data.domain)
 
 
-def even_step(t: Array, who: str) -> float:
-    """The spacing of ascending points, for a method that needs it to be even."""
-    step = float(t[-1] - t[0]) / (t.size - 1)
-    worst = float(np.abs(t - np.linspace(t[0], t[-1], t.size)).max())
-    if worst > 1e-6 * step + 4 * EPS * max(abs(t[0]), abs(t[-1])):
-        raise Declined(
-            f"{who} needs evenly spaced samples with none missing, but a point is {worst / step:.2g} steps off"
-        )
-    return step
+def is_even(t: Array) -> bool:
+    """Whether ascending points are evenly spaced, up to a millionth of a step or their own rounding."""
+    allowed = 1e-6 * (t[-1] - t[0]) / (t.size - 1) + 4 * EPS * max(abs(t[0]), abs(t[-1]))
+    return bool(np.abs(t - np.linspace(t[0], t[-1], t.size)).max() <= allowed)
 
 
 def through_points(

@@ -20,7 +20,7 @@ from .rules import DATA_RULES, choose
 from .samples import Samples
 from .spectrum import clean_degree
 
-RULES = ("a-priori", *DATA_RULES)
+RULES = ("a-priori", "own", *DATA_RULES)
 
 
 class Prior(Protocol):
@@ -84,9 +84,14 @@ class Method(ABC):
         """A copy that reproduces polynomials of this degree, if there is one. Clean data is given to it."""
         return None
 
+    def own_choice(self, data: Data, order: int) -> Self:
+        """A copy tuned as the method's authors recommend, for the rule "own"."""
+        raise Declined(f"{type(self).__name__} has no rule of its own; choose another rule")
+
     def path(self, data: Data, order: int) -> Path:
         """Residuals and degrees of freedom along the candidates. Override it where a formula beats probing."""
-        return probed_path(self.candidates(data, order), lambda value, probes: self.at(value).recover(probes, 0), data)
+        values = self.candidates(data, order)
+        return probed_path(values, lambda value, probed: self.at(value).recover(probed, 0), data, self.vectorized)
 
     @property
     def params(self) -> dict[str, Any]:
@@ -154,6 +159,8 @@ class Method(ABC):
         report: dict[str, Any] = {"rule": self._rule}
         if self.setting is not None and self._rule == "a-priori":
             chosen = self.at(self.resolving(self.setting.degree, data, order))
+        elif self._rule == "own":
+            chosen = self.own_choice(data, order)
         else:
             chosen, report["noise"] = self._choose_from(data, order)
         result = chosen.fit(data, order)

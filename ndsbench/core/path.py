@@ -45,13 +45,16 @@ def from_unit(x: Array, domain: tuple[float, float]) -> Array:
     return np.clip((low / 2 + high / 2) + (high - low) / 2 * x, low, high)
 
 
-def with_probes(data: Data) -> tuple[Data, int]:
-    """One series, and beside it columns of unit white noise that are the same on every call; and their count."""
+def with_probes(data: Data, cheap: bool) -> tuple[Data, int]:
+    """One series, and beside it columns of unit white noise that are the same on every call; and their count.
+
+    There are fewer where extra series are not `cheap`.
+    """
     size = len(data.array)
     if size <= _PROBES:  # a scaled identity makes every trace exact
         probes = np.sqrt(size) * np.eye(size)
     else:
-        probes = np.random.default_rng(0).choice([-1.0, 1.0], (size, _PROBES if size < 10_000 else 4))
+        probes = np.random.default_rng(0).choice([-1.0, 1.0], (size, _PROBES if cheap and size < 10_000 else 5))
     if isinstance(data, Coefficients):
         data = data.convert("orthonormal", data.basis)
     else:  # so that the order of the rows does not matter
@@ -59,9 +62,9 @@ def with_probes(data: Data) -> tuple[Data, int]:
     return data.like(np.column_stack([data.array, probes])), probes.shape[1]
 
 
-def probed_path(values: Sequence[Any], smooth: Callable[[Any, Data], Curve], data: Data) -> Path:
+def probed_path(values: Sequence[Any], smooth: Callable[[Any, Data], Curve], data: Data, cheap: bool = True) -> Path:
     """The path of any linear smoother, with its trace estimated from the probes (Hutchinson 1989)."""
-    probed, count = with_probes(data)
+    probed, count = with_probes(data, cheap)
     size = len(data.array)
     if isinstance(probed, Coefficients):  # by Parseval, compare values at the Gauss points
         x = gauss_points(size)

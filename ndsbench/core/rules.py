@@ -1,8 +1,8 @@
 """Rules that choose a regularisation parameter from the data, shared by every method."""
 
 import warnings
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from collections.abc import Sequence
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -20,6 +20,8 @@ _BALANCE = 1.5  # Lepskii's constant. The theory's 4 oversmooths; this is empiri
 class Tunable(Protocol):
     """The part of `Method` that the rules use."""
 
+    vectorized: ClassVar[bool]
+
     def candidates(self, data: Data, order: int) -> Sequence[Any]: ...
 
     def path(self, data: Data, order: int) -> Path: ...
@@ -32,10 +34,7 @@ class Tunable(Protocol):
 def choose(method: Tunable, rule: str, data: Data, order: int, noise: float) -> Any:
     """The parameter for one series whose largest value is 1."""
     if rule == "lepskii":
-        values = method.candidates(data, order)
-        if _nothing_to_smooth(data, order, noise):
-            return values[-1]
-        return values[_lepskii(values, lambda value, probed: method.at(value).recover(probed, order), data, noise)]
+        return _lepskii(method, data, order, noise)
     path = method.path(data, order)
     if _nothing_to_smooth(data, order, noise):
         return path.values[_first(path.residuals <= EPS**2, otherwise=-1)]
@@ -92,16 +91,19 @@ def _likelihood(path: Path) -> Array:
     return fit + np.log(path.size) * path.freedom * path.size / _spare(path, 0.5)
 
 
-def _lepskii(values: Sequence[Any], solve: Callable[[Any, Data], Approximation], data: Data, noise: float) -> int:
+def _lepskii(method: Tunable, data: Data, order: int, noise: float) -> Any:
     """Lepskii's balancing: the smoothest derivative that is within the noise of every rougher one."""
-    probed, _ = with_probes(data)
+    values = method.candidates(data, order)
+    if _nothing_to_smooth(data, order, noise):
+        return values[-1]
+    probed, _ = with_probes(data, method.vectorized)
     t = from_unit(np.linspace(-1, 1, 257), data.domain)
-    curves = np.array([solve(value, probed)(t) for value in values])
+    curves = np.array([method.at(value).recover(probed, order)(t) for value in values])
     curves /= np.abs(curves).max() or 1.0
     spread = max(noise, ROUND_OFF) * np.sqrt(np.square(curves[:, :, 1:]).mean(axis=2)) + ROUND_OFF**2
     for i, curve in enumerate(curves[:, :, 0]):
         # Each point is measured against its own noise, or the ends alone would decide.
         distances = np.sqrt(np.square((curves[i:, :, 0] - curve) / spread[i:]).mean(axis=1))
         if (distances <= _BALANCE).all():
-            return i
-    return len(values) - 1
+            return values[i]
+    return values[-1]

@@ -1,0 +1,1 @@
+"""Test functions with exact derivatives, and noise models."""

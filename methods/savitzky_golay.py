@@ -1,0 +1,101 @@
+"""Savitzky and Golay's local polynomial fit (1964), on any grid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self, final
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebder, chebvander
+
+from ndsbench.core.approximation import Approximation
+from ndsbench.core.checks import whole_number
+from ndsbench.core.coefficients import Coefficients
+from ndsbench.core.errors import Declined
+from ndsbench.core.grid import as_samples, is_even
+from ndsbench.core.method import Method
+from ndsbench.core.path import Data, Path
+from ndsbench.series.jit import Array
+
+_BLOCK_ENTRIES = 1 << 21
+_HOPELESS = 1e-12  # the least pivot of a window's QR factor, relative to the first
+
+
+@final
+@dataclass(frozen=True, kw_only=True)
+class SavitzkyGolay(Method):
+    """Fit a polynomial of `degree` to the `window` nearest samples, and differentiate it.
+
+    Each fit is a QR factorisation in the Chebyshev basis of its own window, so high degrees are stable. It is
+    evaluated at the point asked for, so an even window shifts nothing. `degree` defaults to order + 3.
+    """
+
+    parameter = "window"
+    default_rule = "gcv"
+    linear = True
+    vectorized = True
+
+    window: int | None = None
+    degree: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, least in (("window", 2), ("degree", 0)):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
+
+    def fit(self, data: Data, order: int) -> Approximation:
+        t, y, counts = as_samples(data, even=True).merged
+        window = self.window or t.size
+        degree = self._degree(order, window)
+        if not order <= degree < window <= t.size:
+            raise Declined(
+                f"this needs order ≤ degree < window ≤ distinct points; got {order}, {degree}, {window} and {t.size}"
+            )
+        even, step = is_even(t) and counts.max() == 1, max(_BLOCK_ENTRIES // (window * (degree + y[0].size)), 1)
+
+        def curve(points: Array) -> Array:
+            parts = np.split(points, range(step, points.size, step))
+            return np.concatenate([_local_fits(t, y, counts, part, (window, degree, order), even) for part in parts])
+
+        return Approximation(curve, data.domain, {"window": window, "degree": degree})
+
+    def candidates(self, data: Data, order: int) -> Sequence[int]:
+        points = as_samples(data, even=True).merged.t.size
+        least = min(max(self._degree(order, points) + 1, 2), points)
+        odd = 2 * (np.geomspace(points, least, int(5 * np.log2(points / least)) + 2) // 2) + 1
+        return sorted({least, *np.clip(odd, least, points).astype(int).tolist()}, reverse=True)
+
+    def resolving(self, degree: int, data: Data, order: int) -> int:
+        windows = self.candidates(data, order)
+        return int(np.clip(windows[0] * self._degree(order, windows[0]) / max(degree, 1), windows[-1], windows[0]))
+
+    def exact_for(self, degree: int, data: Data, order: int) -> Self | None:
+        own = max(degree, order) if self.degree is None else self.degree
+        fits = own >= degree and not isinstance(data, Coefficients)
+        return self.at(self.candidates(data, order)[0]).replace(degree=own) if fits else None
+
+    def path(self, data: Data, order: int) -> Path:
+        points = as_samples(data, even=True).merged.t.size
+        return Method.path(self.replace(degree=self._degree(order, points)), data, order)
+
+    def _degree(self, order: int, window: int) -> int:
+        return min(order + 3, window - 1) if self.degree is None else self.degree
+
+
+def _local_fits(t: Array, y: Array, counts: Array, points: Array, shape: tuple[int, int, int], even: bool) -> Array:
+    window, degree, order = shape
+    position = np.interp(points, t, np.arange(t.size))
+    first = np.clip(np.floor(position - window / 2 + 1.001), 0, t.size - window).astype(int)
+    rows = first[:, None] + np.arange(window)
+    half = (t[rows[:, -1]] - t[first]) / 2
+    fitted = slice(1 if even else None)  # on an even grid all windows share one factorisation
+    roots = np.sqrt(counts[rows[fitted]])
+    nodes = (t[rows[fitted]] - t[first[fitted], None]) / half[fitted, None] - 1
+    q, r = np.linalg.qr(chebvander(nodes, degree) * roots[..., None])
+    if (np.abs(np.diagonal(r, axis1=1, axis2=2)) < _HOPELESS * np.abs(r[:, 0, :1])).any():
+        raise Declined(f"a fit of degree {degree} in a window of {window} is too ill-conditioned; lower the degree")
+    slopes = chebvander((points - t[first]) / half - 1, degree - order) @ chebder(np.eye(degree + 1), order)
+    weights = (np.linalg.inv(r).mT @ slopes[..., None]).mT @ (q.mT * roots[:, None])
+    centre = y[first + window // 2]  # differences from it make a constant's derivative exactly zero
+    values = weights @ (y[rows] - centre[:, None]).reshape(points.size, window, y[0].size)
+    return (values[:, 0] / half[:, None] ** order).reshape(centre.shape) + (0 if order else centre)

@@ -61,9 +61,10 @@ class FiniteDifference(Method):
     def candidates(self, data: Data, order: int) -> Sequence[float]:
         widest = self._widest(data, order)
         if isinstance(data, Coefficients):
-            # Below this step the differences only add round-off to the polynomial's own derivative.
-            finest = EPS ** (1 / self._nodes(data, order)) / max(data.degree, 1) * widest
-            return np.geomspace(widest, finest, int(4 * np.log2(widest / finest)) + 2).tolist()
+            # Steps that resolve even the ends; then the one that balances truncation against round-off.
+            n, balanced = max(data.degree, 2), EPS ** (1 / self._nodes(data, order))
+            steps = np.geomspace(1, 1 / n**2, int(6 * np.log2(n)))
+            return (widest * np.r_[steps[steps > balanced / n], balanced / n]).tolist()
         t = data.merged.t
         mean = float(t[-1] - t[0]) / (t.size - 1)
         most = max(int(widest / mean + 1e-6), 1)

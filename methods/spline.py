@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Self, final
 
 import numpy as np
@@ -13,7 +14,7 @@ from ndsbench.core.errors import Declined
 from ndsbench.core.grid import as_samples
 from ndsbench.core.method import Method
 from ndsbench.core.noise_level import estimate_noise
-from ndsbench.core.path import Data, Path
+from ndsbench.core.path import Data, Path, probed_path
 
 from ._smoother import Smoother
 
@@ -65,14 +66,16 @@ class Spline(Method):
     def path(self, data: Data, order: int) -> Path:
         penalty, degree = self._shape(data, order)
         if isinstance(data, Coefficients):  # the samples of their polynomial are not independent observations
-            return Method.path(self.replace(penalty=penalty, degree=degree), data, order)
+            shared = cache(lambda probed: Smoother(as_samples(probed), degree))
+            bandwidths = self.candidates(data, order)
+            return probed_path(bandwidths, lambda h, probed: shared(probed).fit(h, penalty).derivative(0), data)
         smoother = Smoother(data, degree)
         scores = [
             (fit.bandwidth, fit.residual, fit.freedom, fit.deviance)
             for fit in smoother.scan(penalty, estimate_noise(data), _PER_OCTAVE)
         ]
-        bandwidths, residuals, freedom, deviance = np.transpose(scores)
-        return Path(bandwidths.tolist(), residuals, freedom, smoother.u.size, deviance)
+        tried, residuals, freedom, deviance = np.transpose(scores)
+        return Path(tried.tolist(), residuals, freedom, smoother.u.size, deviance)
 
     def _shape(self, data: Data, order: int) -> tuple[int, int]:
         """The penalty order and the degree."""

@@ -13,6 +13,7 @@ from .path import Data, Path, first_exact
 from .samples import Samples
 
 MOST_FITTED = 512  # the highest degree that a rule tries by least squares
+_CALM = 2.0  # noise growth a coefficient that is harmless; it is √2 at Chebyshev points
 _HOPELESS = 1e13  # a condition number that leaves under three digits
 
 
@@ -82,16 +83,26 @@ def truncation_degrees(data: Data, order: int) -> list[int]:
     return sorted({*range(min(max(order - 1, 0), top), min(top, 48)), *ladder.astype(int).tolist(), top})
 
 
-def truncation_path(data: Data, basis: str = "chebyshev", most: int = MOST_FITTED) -> Path:
-    """The residual at every degree, from one transform or one fit."""
-    c = full_series(data)
-    if c is None:
-        assert isinstance(data, Samples)
-        _, spectrum, beyond = stable_fit(data, most)
-    else:
-        spectrum, beyond = orthonormal_spectrum(data, c, basis), np.zeros(())
+def _nested_path(data: Data, spectrum: Array, beyond: Array | float) -> Path:
     residuals = beyond + np.r_[np.cumsum(spectrum[:0:-1] ** 2)[::-1], 0.0]
     return Path(range(spectrum.size), residuals, np.arange(1.0, spectrum.size + 1), len(data.array))
+
+
+def truncation_path(data: Data, basis: str = "chebyshev", most: int = MOST_FITTED) -> Path:
+    """The residual at every degree, from one transform or one fit.
+
+    A fit's error between the samples is about its residual times its noise growth. The path ends where that
+    product is least, since higher degrees fit better only by swinging at the ends.
+    """
+    if (c := full_series(data)) is not None:
+        return _nested_path(data, orthonormal_spectrum(data, c, basis), 0.0)
+    assert isinstance(data, Samples)
+    factor, spectrum, beyond = stable_fit(data, most)
+    path = _nested_path(data, spectrum, beyond)
+    growth = least_squares.noise_growth(factor) / np.sqrt(path.freedom)
+    error = growth**2 * path.residuals / np.maximum(path.size - path.freedom, 1)
+    end = max(int(error.argmin()) + 1, np.count_nonzero(growth <= _CALM))
+    return Path(range(end), path.residuals[:end], path.freedom[:end], path.size)
 
 
 def clean_degree(data: Data, most: int) -> int | None:

@@ -13,7 +13,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from ..core.files import replacing, write_text
 
@@ -49,6 +49,7 @@ class Picture(NamedTuple):
     name: str
     caption: str
     svg: str
+    inches: float
 
 
 @contextmanager
@@ -88,7 +89,7 @@ def log_axis(axes: Axes, which: str, ticks: Sequence[float] = ()) -> None:
         powers = np.arange(math.floor(low), math.ceil(high) + 1.0)
         steps = (1, 1.2, 1.5, 2, 3, 5, 7) if high - low < 0.8 else (1, 2, 5) if high - low < 2.2 else (1,)
         ticks = [step * 10**power for power in powers[powers % math.ceil((high - low) / 6) == 0] for step in steps]
-        ticks = ticks if high - low > 0.2 else np.geomspace(10**low, 10**high, 5)[1:-1].tolist()
+        ticks = ticks if high - low > 0.35 else list(MaxNLocator(4).tick_values(10**low, 10**high))
     axis.set_major_locator(FixedLocator(ticks))
     axis.set_minor_locator(NullLocator())
     plain = low >= -2.3 and high < 4.3
@@ -108,7 +109,7 @@ def add_legend(figure: Figure) -> None:
         line.set_gid("")
     if lines:
         labels = [shortened(label) for label in lines]
-        fit = max(int(figure.get_figwidth() / (0.6 + 0.068 * max(map(len, labels)))), 1)
+        fit = max(int(figure.get_figwidth() / (0.62 + 0.06 * float(np.quantile(list(map(len, labels)), 0.8)))), 1)
         rows = math.ceil(len(lines) / fit)
         figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
         figure.legend(lines.values(), labels, loc="outside upper center", ncols=math.ceil(len(lines) / rows), handlelength=2.8)
@@ -127,4 +128,4 @@ def save(figure: Figure, folder: Path, name: str, caption: str) -> Picture:
     write_text(folder / f"{name}.svg", svg)
     # In one page the ids of several figures would collide.
     svg = re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{name}-", tag[0]), svg[svg.index("<svg") :])
-    return Picture(name, caption, svg)
+    return Picture(name, caption, svg, figure.get_figwidth())

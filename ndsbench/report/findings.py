@@ -38,7 +38,7 @@ def _worst_cases(scores: Scores) -> Iterator[str]:
         factors = _listed([f"{number(most[method])} for {method}" for method in bounded])
         yield f"In the worst case, the error exceeds the least possible by a factor of at most {factors}."
     for method in unbounded:
-        yield f"{method} has no guarantee: a search drove its error to {number(most[method])} times the least possible."
+        yield f"{method} has no guarantee: a search drove its error to {number(most[method])} times the least possible error."
 
 
 def _leader(arena: Arena, information: str, tuning: str) -> str:
@@ -75,4 +75,6 @@ def _subject(scores: Scores) -> Iterator[str]:
 def _oracle(scores: Scores) -> Iterator[str]:
     if scores.main[0] != "oracle" and (arenas := scores.arenas.get("oracle")):
         leaders = _listed([f"{arena.ranking[0]} on {information}" for information, arena in arenas.items()])
-        yield f"With each parameter chosen by an oracle, the lowest mean error is that of {leaders}."
+        if len({arena.ranking[0] for arena in arenas.values()}) == 1:
+            leaders = next(iter(arenas.values())).ranking[0]
+        yield f"With each parameter chosen by an oracle, the lowest mean error among the tunable methods is that of {leaders}."

@@ -30,8 +30,8 @@ def _sum_of_squares(residuals: Array) -> Array:
     return np.einsum("i...,i...->...", residuals, residuals)
 
 
-def _growth(factor: Array) -> Array:
-    """For each degree, an estimate of the fit's condition number: how far noise grows in the coefficients."""
+def noise_growth(factor: Array) -> Array:
+    """For each degree, how far noise grows in the fit's coefficients: an estimate of the condition number."""
     inverse, singular = lapack.dtrtri(factor)
     if singular:
         return np.full(len(factor), np.inf)
@@ -45,7 +45,7 @@ def _cholesky(x: Array, terms: int) -> tuple[Array, float]:
     factor, failed = lapack.dpotrf(gram)
     while failed:
         factor, failed = lapack.dpotrf(gram[: failed - 1, : failed - 1])
-    growth = _growth(factor)
+    growth = noise_growth(factor)
     kept = int(np.count_nonzero(growth <= WELL_CONDITIONED))
     return factor[:kept, :kept], growth[kept - 1] / np.sqrt(kept)
 
@@ -98,7 +98,7 @@ def fit(x: Array, y: Array, degree: int, ridge: Array | None = None) -> tuple[Ar
     if ridge is not None:
         q, factor = qr(np.vstack([factor, np.diag(ridge)]), mode="economic")
         rotated = q[: len(rotated)].T @ rotated
-    condition = _growth(factor)[-1]
+    condition = noise_growth(factor)[-1]
     if not np.isfinite(condition):
         return np.full_like(rotated, np.nan), np.inf
     return np.ascontiguousarray(solve_triangular(factor, rotated)), condition

@@ -84,7 +84,7 @@ def _oracle(method: Method, trial: Trial, order: int, column: str) -> Method:
     @cache
     def cost(value: Any) -> float:
         with suppress(Declined), warnings.catch_warnings(action="ignore", category=DataWarning):
-            return trial.errors(method.at(value).recover(trial.data, order)(trial.t))[column]
+            return trial.error(method.at(value).recover(trial.data, order)(trial.t), column)
         return np.inf
 
     finite = trial.data.like(trial.data.array)

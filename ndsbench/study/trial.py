@@ -1,6 +1,6 @@
 """The data of a case, the truth beside it, and the errors between that and a result."""
 
-from typing import NamedTuple
+from typing import Any, final
 
 import numpy as np
 
@@ -18,27 +18,32 @@ from .case import Case
 _INTERIOR = 0.9  # of the half-length: the outer 5% on each side are the ends
 
 
-class Trial(NamedTuple):
+@final
+class Trial:
     """`truth` is the derivative at the ascending points `t`."""
 
-    data: Data
-    t: Array
-    truth: Array
+    def __init__(self, data: Data, t: Array, truth: Array) -> None:
+        self.data, self.t, self.truth = data, t, truth
+        low, high = data.domain
+        x = np.clip(2 * (t - low) / (high - low) - 1, -1, 1)
+        # The trapezoidal rule: in arcsin t for the weighted norm, and in t for the root mean square.
+        weights, ends = np.sqrt(_cells(np.arcsin(x))), np.abs(x) > _INTERIOR
+        self._norms: dict[str, tuple[Any, float]] = {"error_rms": (np.sqrt(_cells(x) / np.ptp(x)), 2)}
+        for suffix, part in (("", 1.0), ("_ends", ends), ("_interior", ~ends)):
+            self._norms |= {f"error_c{suffix}": (part, np.inf), f"error_l2{suffix}": (weights * part, 2)}
 
-    def errors(self, values: Array) -> dict[str, float]:
-        """Every error column, by the trapezoidal rule: in arccos t for L2, and in t for RMS."""
+    def error(self, values: Array, column: str) -> float:
+        """One error column."""
         if values.shape != self.truth.shape:
             raise ValueError(f"the method returned shape {values.shape} for {self.t.size} points")
         if not np.isfinite(values).all():
             raise ValueError(f"the method returned NaN or infinity at {np.sum(~np.isfinite(values))} points")
-        low, high = self.data.domain
-        x, error = np.clip(2 * (self.t - low) / (high - low) - 1, -1, 1), np.abs(values - self.truth)
-        weighted, ends = error * np.sqrt(_cells(np.arcsin(x))), np.abs(x) > _INTERIOR
-        columns = {"error_rms": float(norm(error * np.sqrt(_cells(x) / np.ptp(x)), 2))}
-        for suffix, part in (("", slice(None)), ("_ends", ends), ("_interior", ~ends)):
-            columns[f"error_c{suffix}"] = float(error[part].max(initial=0))
-            columns[f"error_l2{suffix}"] = float(norm(weighted[part], 2))
-        return columns
+        weights, power = self._norms[column]
+        return float(norm(weights * (values - self.truth), power))
+
+    def errors(self, values: Array) -> dict[str, float]:
+        """Every error column."""
+        return {column: self.error(values, column) for column in self._norms}
 
 
 def _cells(x: Array) -> Array:

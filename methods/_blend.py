@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -115,10 +116,12 @@ def _splines(data: Samples, order: int, noise: float | None, precision: Array | 
     """For each penalty order its best spline, and one that adapts to local roughness."""
     least = max(order + 1, 2)
     penalties = [m for m in range(least, least + 5) if m == least or m <= data.merged.t.size - 3]
-    smoother = Smoother(data, max(penalties[-1] + 1, 5), precision)
-    expected = (noise or estimate_noise(data)) if precision is None else _noise_of(smoother)
+    smoothers = cache(lambda degree: Smoother(data, degree, precision))
+    expected = (noise or estimate_noise(data)) if precision is None else _noise_of(data, precision)
     models = []
     for penalty in penalties:
+        # A true smoothing spline has degree 2m - 1; above the highest order's need, that only costs time.
+        smoother = smoothers(min(2 * penalty - 1, least + 5))
         limit = np.inf if penalty == penalties[len(penalties) // 2] else _MANY_KNOTS
         best = _best(smoother.scan(penalty, expected, 4, limit), order, noise)
         models.append(_spline_model(best, order, adaptive=False))
@@ -135,10 +138,9 @@ def _best(fits: Iterator[Fit], order: int, noise: float | None) -> Fit:
     return min(likeliest, key=lambda fit: _demerit(fit, order, noise))
 
 
-def _noise_of(smoother: Smoother) -> float:
+def _noise_of(data: Samples, precision: Array) -> float:
     """The noise at unit precision, from second differences."""
-    bends = np.diff(smoother.y[:, 0], 2) * smoother.weights[1:-1]
-    return float(np.sqrt(np.mean(bends**2) / 6))
+    return float(np.sqrt(np.mean(np.diff(data.merged.y, 2) ** 2 * precision[1:-1]) / 6))
 
 
 def _spline_model(fit: Fit, order: int, *, adaptive: bool) -> Model:

@@ -10,7 +10,7 @@ _OPTIONS = (
     click.option("-y", metavar="COL", help="The values' column.  [default: 2]"),
     click.option("--step", type=float, metavar="H", help="The spacing, for values that have no abscissa."),
     click.option("--missing", metavar="V", multiple=True, help="A cell that means no value, such as -999."),
-    click.option("--table", type=click.IntRange(1), metavar="K", help="Which of several tables or sheets to read."),
+    click.option("--table", metavar="K", help='Which of several tables or sheets to read, or "all".'),
     click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="Whether the day or the month comes first."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--delimiter", metavar="CHAR", help='What separates cells: a character, "tab" or "space".'),

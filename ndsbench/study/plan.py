@@ -1,10 +1,12 @@
 """All that a worker needs to measure any case of a study."""
 
+import inspect
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, final
 
 from ..core.checks import interval
 from ..core.errors import Declined
+from ..core.function_method import FunctionMethod
 from ..core.method import Method, parameter_names
 from ..core.registry import get_method
 from ..problems import catalog
@@ -44,9 +46,13 @@ def describe_method(entry: Entry) -> Traits:
     method = method_of(entry)
     fixed = method.parameter is not None and getattr(method, method.parameter) is not None
     from_theory = method.needs_setting or method.rule == "a-priori"
+    own = [name for name in parameter_names(type(method)) if name not in parameter_names(Method)]
+    subject: Any = type(method)
+    if isinstance(method, FunctionMethod):
+        subject, own = method.function, list(inspect.signature(method.function).parameters)[3:]
     return Traits(
-        summary=(type(method).__doc__ or "").strip().split("\n")[0],
-        parameters=tuple(name for name in parameter_names(type(method)) if name not in parameter_names(Method)),
+        summary=(subject.__doc__ or "").strip().split("\n")[0],
+        parameters=(*own, "setting") if method.needs_setting else tuple(own),
         parameter=method.parameter,
         tunable=method.parameter is not None and not fixed and method.rule is None,
         tuning="a-priori" if from_theory else "fixed" if fixed else "data",

@@ -1,0 +1,100 @@
+"""Splitting lines into cells, and telling what kind each cell is."""
+
+import csv
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+SPACES = " "  # as a delimiter: any run of white space
+MISSING_WORDS = frozenset(["", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "null", "none", "nat", "-", "--", "?", "."])
+EMPTY, VALUE, MISSING, DAMAGED, TEXT = " ", "v", "m", "d", "t"
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DAY = rf"\d+[-/.]\d+[-/.]\d+|\d+[- ]{_MONTH}[- ,]+\d+|{_MONTH}[- ]\d+,?[- ]\d+"
+CLOCK = r"\d+:\d+(?::\d+)?(?:[.,]\d+)?(?:\s?[ap]\.?m\.?)?(?:\s?(?:z|utc|gmt|[+-]\d+(?::\d+)?))?"
+_NUMBER = r"[-+−–]?(?:(?:\d|[.,]\d)(?:[\d.,'’\u00a0\u202f\u2009]| \d)*(?:[ed][-+−]?\d+)?|inf(?:inity)?)"
+_VALUE = re.compile(rf"{_NUMBER}|(?:{_DAY})(?:(?:[t_]|,? +){CLOCK})?|{CLOCK}|\d+-\d+|\d+t\d+z?", re.IGNORECASE)
+_DAMAGED = re.compile(r"[-+(<>~$€£']?\d(?:[^\sa-z]|(?<![a-z]{2})[a-z])*|#[a-z/\d]+[!?]|#{3,}", re.IGNORECASE)
+_RUN_TOGETHER = re.compile(r"[-+\d.,e]*\d[\s;|]+(?!\d{3}(?:[ .,]\d|$))[-+\d.,e\s;|]+", re.IGNORECASE)
+_TOKEN = re.compile(rf"\"([^\"]*)\"|((?:{_DAY})(?: +\d+:\S+(?: [ap]m\b)?)?(?=\s|$)|\S+:\S+ [ap]m\b|[^ \t]+)", re.IGNORECASE)
+_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line, unquoted and trimmed, without a remark at its end."""
+    if "#" in line and '"' not in line:
+        line = re.sub(r"(?<=\d)\s+#(?!N/A|NV|[A-Z/\d]+[!?]|##).*", "", line)
+    if delimiter == SPACES:
+        if re.search(r"[\":]|[a-zA-Z]{3}", line):
+            return [(quoted or bare).strip() for quoted, bare in _TOKEN.findall(line)]
+        return line.split()
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else line.split(delimiter)
+    except csv.Error:
+        cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def shapes(text: str) -> str:
+    """The text with each run of digits as one 0. A million lines have few shapes, and a kind needs no more."""
+    text = text.translate(_DIGITS_TO_ZERO) if text.isascii() else _zeroed(text)
+    for run in ("0" * 8, "000", "00"):
+        while run in text:
+            text = text.replace(run, "0")
+    return text
+
+
+def _zeroed(text: str) -> str:
+    """`str.translate` is slow beyond ASCII, and `bytes.translate` is not."""
+    return text.encode(errors="replace").translate(bytes.maketrans(b"123456789", b"0" * 9)).decode()
+
+
+@lru_cache(maxsize=1 << 14)
+def kind(cell: str) -> str:
+    """One letter. A value is a number or a date by its looks; reading it may still fail."""
+    if not cell:
+        return EMPTY
+    if len(cell) > 80:
+        return TEXT
+    if cell.lower() in MISSING_WORDS:
+        return MISSING
+    return VALUE if _VALUE.fullmatch(cell) else DAMAGED if _DAMAGED.fullmatch(cell) else TEXT
+
+
+def is_comment(line: str) -> bool:
+    """A spreadsheet's error value is a cell, though it starts as a comment does."""
+    line = line.lstrip(' \t"')
+    return line.startswith(("#", "%", "//", "!")) and not re.match(r"#(N/A|NV|[A-Z/\d]+[!?])", line)
+
+
+def find_delimiter(lines: list[str]) -> str:
+    """The first of the usual delimiters that puts nearly as many digits into clean values as any."""
+    sample = [line[:2000] for line in (*lines[:300], *lines[300 :: 1 + len(lines) // 700]) if not is_comment(line)]
+    trials = [(delimiter, 2) for delimiter in "\t;|,"] + [(SPACES, 1)] + [(delimiter, 1) for delimiter in "\t;,"]
+    scores = [_score((split(line, delimiter) for line in sample), least) for delimiter, least in trials]
+    return next(delimiter for (delimiter, _), score in zip(trials, scores, strict=True) if score >= min(0.6 * max(scores), max(scores)))
+
+
+def _score(rows: Iterable[list[str]], least: int) -> int:
+    total = 0
+    for cells in rows:
+        filled = [cell for cell in cells if cell]
+        for cell in filled if len(filled) >= least else ():
+            sign = -1 if len(cell) < 200 and _RUN_TOGETHER.fullmatch(cell) else kind(cell) == VALUE
+            total += sign * sum(map(str.isdigit, cell))
+    return total
+
+
+def join_quoted(lines: list[str], delimiter: str) -> None:
+    """Join the lines of a quoted cell that holds line breaks, leaving blanks so that line numbers stay true.
+
+    A stray quote must not swallow data, so a line that starts with a value and a delimiter is never taken.
+    """
+    for i, line in enumerate(lines):
+        if line.count('"') % 2 and re.search(rf'(^|{re.escape(delimiter)})\s*"(?:[^"]|"")*$', line[-2000:]):
+            for j in range(i + 1, min(i + 10, len(lines))):
+                if delimiter in lines[j].split('"')[0] and kind(lines[j].split(delimiter)[0].strip()) == VALUE:
+                    break
+                if lines[j].count('"') % 2:
+                    lines[i : j + 1] = [" ".join(lines[i : j + 1]), *["#"] * (j - i)]
+                    break

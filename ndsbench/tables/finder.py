@@ -1,0 +1,168 @@
+"""Finding the tables in lines of text, among preambles, titles, unit rows and footers."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, final
+
+from .cells import DAMAGED, EMPTY, MISSING, SPACES, TEXT, VALUE, find_delimiter, is_comment, join_quoted, kind, shapes, split
+from .source import Page
+
+_COMMENT = "#"
+_LEAST_ROWS = 3  # of a table that competes with a longer one
+
+
+class Layout(NamedTuple):
+    """What the user said about the file. None leaves it to be found out."""
+
+    missing: Sequence[str] = ()
+    table: str | None = None
+    dates: str | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+
+
+@final
+class Sheet:
+    """A page's lines, each with its pattern: a letter for the kind of each cell."""
+
+    def __init__(self, page: Page, delimiter: str | None, layout: Layout, one_column: bool) -> None:
+        self.origin, self.lines = page.origin, page.text.split("\n")
+        declared = re.fullmatch(r'"?sep=(.)"?\s*', self.lines[0][:20])  # Excel's own hint
+        self.delimiter = page.delimiter or delimiter or (declared[1] if declared else self._guess(layout, one_column))
+        if '"' in page.text:
+            join_quoted(self.lines, self.delimiter)
+        self._marks = {shapes(mark) for mark in layout.missing if mark and kind(mark) != VALUE}
+        outlines = shapes("\n".join(self.lines)).split("\n")
+        known = {outline: self._pattern(outline) for outline in set(outlines)}
+        self.patterns = [known[outline] for outline in outlines]
+
+    def _guess(self, layout: Layout, one_column: bool) -> str:
+        """`1,5` on every line is two whole numbers or one decimal; a header decides, or else the user must."""
+        delimiter = find_delimiter(self.lines)
+        if delimiter != ",":
+            return delimiter
+        filled = [line.strip() for line in self.lines[:1000] if line.strip() and not is_comment(line)]
+        numeric = [line for line in filled if kind(line.split(",")[0]) == VALUE]
+        if not numeric or not all(re.fullmatch(r"[-+−]?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in numeric):
+            return ","
+        above = filled[: filled.index(numeric[0])]
+        if layout.decimal == "," or (above and not any("," in line for line in above[-2:]) and one_column):
+            return ";"
+        if one_column and not above:
+            raise ValueError(
+                f"{numeric[0]!r} may be one number or two; pass --decimal , for one, or --delimiter , for two"
+            )
+        return ","
+
+    def _pattern(self, outline: str) -> str:
+        if is_comment(outline):
+            return _COMMENT
+        return "".join(MISSING if cell in self._marks else kind(cell) for cell in split(outline, self.delimiter)).rstrip()
+
+    def cells(self, line: int) -> list[str]:
+        """The cells of a line, counted from 0."""
+        return split(self.lines[line], self.delimiter)
+
+
+@dataclass
+class Block:
+    """Data rows, as line indices; the commonest pattern among them; and the lines that head them."""
+
+    rows: list[int]
+    pattern: str
+    header: list[int] = field(default_factory=list)
+
+    @property
+    def values(self) -> int:
+        """How many columns hold numbers or dates."""
+        return self.pattern.count(VALUE)
+
+
+def find_blocks(sheet: Sheet) -> list[Block]:
+    """Runs of data rows. A blank or a text line ends one; a comment does not."""
+    counts = Counter(sheet.patterns)
+    usual = max(counts, key=lambda p: (min(p.count(VALUE), 2) * (counts[p] >= _LEAST_ROWS), p.count(VALUE) * counts[p]))
+    is_row = {pattern: _is_row(pattern, usual, sheet.delimiter) for pattern in counts}
+    lines = (i for i, pattern in enumerate(sheet.patterns) if pattern != _COMMENT)
+    blocks: list[Block] = []
+    for numeric, run in itertools.groupby(lines, lambda i: is_row[sheet.patterns[i]]):
+        if numeric and (block := _trimmed(sheet, list(run), blocks[-1].rows[-1] if blocks else -1)):
+            blocks.append(block)
+    return blocks
+
+
+def _is_row(pattern: str, usual: str, delimiter: str) -> bool:
+    filled = pattern.replace(EMPTY, "")
+    if not filled or pattern == _COMMENT:
+        return False
+    if TEXT not in filled:
+        return True
+    if VALUE in usual and pattern[usual.index(VALUE) :][:1] == VALUE and len(pattern) >= len(usual) - 1 and delimiter != SPACES:
+        return True
+    if delimiter == SPACES:  # prose splits into many cells, some of them numbers
+        return (pattern == usual and VALUE in usual) or (filled[0] == VALUE and filled.count(TEXT) <= max(len(filled) / 2, usual.count(TEXT) + 1)) or filled.count(VALUE) > max(len(filled) / 2, 1)
+    return filled[0] == VALUE or filled.count(VALUE) >= 2
+
+
+def _trimmed(sheet: Sheet, rows: list[int], floor: int) -> Block | None:
+    """A run without the lines at its edges that hold numbers but are no rows: headers, totals and counts."""
+    counts = Counter(sheet.patterns[i] for i in rows)
+    pattern = max(counts, key=lambda p: (VALUE in p, counts[p], p.count(VALUE)))
+    first = max(pattern.find(VALUE), 0)
+
+    def is_foreign(line: int, leading: bool) -> bool:
+        own = sheet.patterns[line]
+        if own[first : first + 1] == TEXT or (VALUE not in own and re.fullmatch(r"[-\s,;|]+", sheet.lines[line]) and leading):
+            return True
+        unlike = own != pattern and len(rows) > _LEAST_ROWS
+        if leading:  # a count of rows, or pandas' ",0,1"
+            return unlike and not _header(sheet, line, pattern, floor) and (len(own) < len(pattern) or own[first] == EMPTY)
+        return unlike and sheet.delimiter == SPACES and TEXT in own and TEXT not in pattern
+
+    start = next((k for k, line in enumerate(rows) if not is_foreign(line, True)), len(rows))
+    stop = next((k for k in range(len(rows), start, -1) if not is_foreign(rows[k - 1], False)), start)
+    return Block(rows[start:stop], pattern, _header(sheet, rows[start], pattern, floor)) if start < stop else None
+
+
+def _header(sheet: Sheet, row: int, pattern: str, floor: int) -> list[int]:
+    """Up to three adjacent lines of names or units, just above the row."""
+    found: list[int] = []
+    for line in range(row - 1, max(floor, row - 12), -1):
+        text, own = sheet.lines[line], sheet.patterns[line]
+        if not re.search(r"[\w%°]", text.lstrip("#%/! ")):  # a blank or a rule
+            continue
+        names, width = header_cells(sheet, line, pattern), len(pattern.replace(EMPTY, ""))
+        filled = sum(map(bool, names))
+        exact = own == _COMMENT or sheet.delimiter == SPACES
+        plausible = filled == width if exact else filled >= min(max(width // 2, 2), width) or _is_units(names)
+        keyed = bool(found) and (VALUE in own or own == _COMMENT or any(name.endswith(":") for name in names))
+        if plausible and not keyed and len(found) < 3:
+            found.insert(0, line)
+        elif found or own != _COMMENT:
+            break
+    return found
+
+
+def _is_units(names: list[str]) -> bool:
+    return len(names) > 1 and not names[0] and any(names)
+
+
+def header_cells(sheet: Sheet, line: int, pattern: str) -> list[str]:
+    """A header line's names. Between spaces a name may hold spaces of its own."""
+    text = re.sub(r"^\s*(#+|%+|//|!) ?", "", sheet.lines[line]) if sheet.patterns[line] == _COMMENT else sheet.lines[line]
+    width, own = len(pattern.replace(EMPTY, "")), split(text, sheet.delimiter)
+    if sheet.delimiter != SPACES and (len(own) > 1 or width == 1):
+        return own
+    options = split(text, SPACES), re.split(r"\s{2,}|\t", text.strip()), re.split(r"\s+(?![(\[/\s])|(?<!/)\s+$", text.strip())
+    return next((names for names in options if len(names) == width and sheet.delimiter in (SPACES, "\t") ), own)
+
+
+def is_table(block: Block, longest: Block) -> bool:
+    """Whether a block could be what the user means, beside the longest one; preambles' numbers could not."""
+    leads_with_value = block.pattern.lstrip()[:1] in (VALUE, DAMAGED)
+    enough = len(block.rows) >= _LEAST_ROWS and block.values >= min(longest.values, 2)
+    return block is longest or (enough and (leads_with_value or bool(block.header)))

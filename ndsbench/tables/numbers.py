@@ -1,0 +1,85 @@
+"""Reading a column of numbers, whichever decimal mark it uses."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..series.jit import Array
+from .cells import MISSING_WORDS
+
+Blame = Callable[[int, str], ValueError]  # the error for a row of the column, given what is wrong with its cell
+
+_GROUPS = "'’ \u00a0\u202f\u2009"
+_GRAMMAR = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}{_GROUPS}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eEdD][-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_PLAIN = {
+    mark: str.maketrans({mark: ".", "d": "e", "D": "e"} | dict.fromkeys(other + _GROUPS)) for mark, other in (".,", ",.")
+}
+
+
+def decimal_mark(cells: Sequence[str]) -> str | None:
+    """The mark that these cells prove, if they prove one and only one."""
+    fits = {tuple(bool(_GRAMMAR[mark].fullmatch(cell.replace("−", "-"))) and mark in cell for mark in ".,") for cell in cells if _only_one(cell)}
+    proven = [mark for mark, flags in zip(".,", zip(*fits, strict=True), strict=False) if any(flags)]
+    return proven[0] if len(proven) == 1 else None
+
+
+def _only_one(cell: str) -> bool:
+    cell = cell.replace("−", "-")
+    return bool(_GRAMMAR["."].fullmatch(cell)) != bool(_GRAMMAR[","].fullmatch(cell))
+
+
+def read_numbers(cells: list[str], missing: Sequence[str], given: str | None, likely: str | None, blame: Blame) -> Array:
+    """Floats, with NaN for missing cells. `given` is the user's decimal mark, and `likely` the table's."""
+    absent = MISSING_WORDS | {mark.lower() for mark in missing}
+    gaps = [cell.lower() in absent for cell in cells]
+    text = "\n".join(["0" if gone else cell for cell, gone in zip(cells, gaps, strict=True)])
+    cells = text.replace("−", "-").replace("–", "-").split("\n")
+    mark = given or _column_mark(cells, likely, blame)
+    values = _plain(cells, mark)
+    if values is None:
+        for row, cell in enumerate(cells):
+            if not _GRAMMAR[mark].fullmatch(cell):
+                raise blame(row, f"is not a number with the decimal mark {mark!r}; mend it, or if it means no value, pass --missing {cell!r}")
+        values = np.array([cell.translate(_PLAIN[mark]) for cell in cells], dtype=float)
+    if not np.isfinite(values).all():
+        row = int(np.isfinite(values).argmin())
+        raise blame(row, f"is not finite; mend it, or if it means no value, pass --missing {cells[row]!r}")
+    sentinels = [float(text.translate(_PLAIN[m])) for text in missing for m in (mark, ".") if _GRAMMAR[m].fullmatch(text)]
+    values[np.array(gaps) | np.isin(values, sentinels)] = np.nan
+    return values
+
+
+def _plain(cells: list[str], mark: str) -> Array | None:
+    """The fast way, for cells that have no grouping."""
+    text = "\n".join(cells)
+    if "_" in text or ("," if mark == "." else ".") in text:
+        return None
+    try:
+        return np.array(text.replace(",", ".").split("\n") if mark == "," else cells, dtype=float)
+    except ValueError:
+        return None
+
+
+def _column_mark(cells: list[str], likely: str | None, blame: Blame) -> str:
+    marked = [row for row, cell in enumerate(cells) if "." in cell or "," in cell]
+    if not marked:
+        return "."
+    for row in marked:  # the first cell that can be read in one way only decides
+        for mark in ".,":
+            if mark in cells[row] and _only_one(cells[row]) and _GRAMMAR[mark].fullmatch(cells[row]):
+                return mark
+    for row in marked:
+        if cells[row].count(".") > 1:
+            raise blame(row, "has several dots and no decimal mark: a spreadsheet may have damaged it; export the data again")
+    sign = "." if "." in cells[marked[0]] else ","
+    if sign == likely or (sign == "." and likely is None):
+        return sign
+    if cells[marked[0]].count(",") > 1 or (sign == "," and likely == "."):
+        return "."
+    raise blame(marked[0], f"may hold a decimal mark or a thousands mark; pass --decimal . or --decimal ,")

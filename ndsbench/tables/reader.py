@@ -1,0 +1,123 @@
+"""Choosing the one table that a file holds, or saying why there is none."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from .cells import SPACES, VALUE
+from .finder import Block, Layout, Sheet, find_blocks, header_cells, is_table
+from .source import read_pages
+from .table import Table
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACES}
+
+
+def read_table(name: str, layout: Layout, wanted: list[str], *, one_column: bool = False) -> Table:
+    """The file's table. With `one_column`, it has no abscissa, so the place of every row matters."""
+    delimiter = _DELIMITERS.get(layout.delimiter or "", layout.delimiter)
+    if delimiter is not None and (len(delimiter) != 1 or delimiter.isalnum() or delimiter in '".-+\n'):
+        raise ValueError(f'--delimiter must be one character such as ";", or "tab" or "space"; got {delimiter!r}')
+    pages = read_pages(name, layout.encoding, wanted)
+    sheets = [Sheet(page, delimiter, layout, one_column) for page in pages]
+    found = [(sheet, block) for sheet in sheets for block in _joined(sheet, layout, one_column) if block.values]
+    if not found:
+        raise ValueError("the file holds no table of numbers; check --delimiter and --encoding")
+    longest = max((block for _, block in found), key=lambda block: (min(block.values, 2) * (len(block.rows) > 2), len(block.rows)))
+    sheet, block = _chosen([item for item in found if is_table(item[1], longest)], layout.table)
+    _check_between(sheet, block, one_column)
+    _check_edges(sheet, block)
+    if "" in layout.missing and one_column:
+        blank = (i for i in range(block.rows[0], block.rows[-1]) if not sheet.patterns[i])
+        block.rows = sorted([*block.rows, *blank])
+    return Table(sheet, block, layout)
+
+
+def _chosen(tables: list[tuple[Sheet, Block]], choice: str | None) -> tuple[Sheet, Block]:
+    if choice in (None, "all") and len(tables) == 1:
+        return tables[0]
+    if choice and choice.isdecimal() and 1 <= int(choice) <= len(tables):
+        return tables[int(choice) - 1]
+    several_sheets = len({id(sheet) for sheet, _ in tables}) > 1
+    listed = "; ".join(
+        f"{k}: {sheet.origin + ', ' if several_sheets else ''}lines {block.rows[0] + 1}-{block.rows[-1] + 1}"
+        for k, (sheet, block) in enumerate(tables[:8], 1)
+    )
+    join = "" if choice == "all" or len(tables) == 1 else ", or join those with the same columns with --table all"
+    raise ValueError(f"the file holds {len(tables)} table{'s' * (len(tables) > 1)} ({listed}); choose one with --table K{join}")
+
+
+def _joined(sheet: Sheet, layout: Layout, one_column: bool) -> Iterator[Block]:
+    """Blocks, with each that carries on the table above made part of it."""
+    current = None
+    for block in find_blocks(sheet):
+        if current and _continues(sheet, current, block, layout, one_column):
+            current.pattern = block.pattern if len(block.rows) > len(current.rows) else current.pattern
+            current.rows += block.rows
+        else:
+            yield from [current] if current else []
+            current = block
+    yield from [current] if current else []
+
+
+def _continues(sheet: Sheet, above: Block, below: Block, layout: Layout, one_column: bool) -> bool:
+    between = [i for i in range(above.rows[-1] + 1, below.rows[0]) if sheet.patterns[i] not in ("", "#")]
+    short = min(len(above.rows), len(below.rows)) < 3
+    if len(above.pattern) != len(below.pattern) and not (short and not between and (above.header or len(above.rows) >= 3)):
+        return False
+    names, own = ([header_cells(sheet, line, block.pattern) for line in block.header] for block in (above, below))
+    renamed = bool(between and own) and not any(line in names for line in own)
+    if renamed and (len(above.rows) < 3 or (sheet.delimiter != SPACES and len(above.pattern) > 1)):
+        return False
+    if layout.table == "all" or (short and not between):
+        return True
+    if one_column and above.values == 1:
+        return not between or not (short or own)
+    carries_on = _carries_on(sheet, above, below, layout)
+    return not between if carries_on is None else carries_on
+
+
+def _carries_on(sheet: Sheet, above: Block, below: Block, layout: Layout) -> bool | None:
+    """Whether the first column keeps its direction across the break; None if it has none."""
+    rows = [*above.rows[-4:], *below.rows[:4]]
+    with suppress(ValueError, IndexError):
+        probe = Table(sheet, replace(above, rows=rows, header=[]), layout._replace(dates=layout.dates or "dmy"))
+        x = probe.abscissa(above.pattern.lstrip().index(VALUE))
+        steps, seam = np.sign(np.diff(x.astype(float))), len(above.rows[-4:]) - 1
+        directions = set(np.delete(steps, seam)) - {0}
+        if len(directions) <= 1 and not np.isnan(steps).any():
+            return not directions or steps[seam] in (0, *directions)
+    return None
+
+
+def _check_between(sheet: Sheet, block: Block, one_column: bool) -> None:
+    """A line amid the rows that is not one of them must be harmless: a title, not a damaged row."""
+    if block.rows[-1] - block.rows[0] + 1 == len(block.rows):
+        return
+    for line in sorted(set(range(block.rows[0], block.rows[-1])) - set(block.rows)):
+        is_text = sheet.patterns[line] not in ("", "#")
+        if _is_like_row(sheet, line, block) or (one_column and block.values == 1 and is_text):
+            raise _damaged(sheet, line)
+
+
+def _check_edges(sheet: Sheet, block: Block) -> None:
+    """A damaged first row would pass for a second header line, and a damaged last row for a footer."""
+    for line in (*block.header[1:][-1:], block.rows[-1] + 1):
+        if line < len(sheet.lines) and _is_like_row(sheet, line, block):
+            words = (cell for cell, own in zip(sheet.cells(line), sheet.patterns[line], strict=False) if own != VALUE)
+            if any(re.search(r"\d[.,:]\d|^\W*\d|\d\W*$", word) for word in words):
+                raise _damaged(sheet, line)
+
+
+def _is_like_row(sheet: Sheet, line: int, block: Block) -> bool:
+    pairs = zip(sheet.patterns[line], block.pattern, strict=False)
+    return sheet.delimiter != SPACES and any(own == usual == VALUE for own, usual in pairs)
+
+
+def _damaged(sheet: Sheet, line: int) -> ValueError:
+    return ValueError(
+        f"line {line + 1} is among the data but is not a row of numbers ({sheet.lines[line][:60]!r}); "
+        "mend it, start it with #, or name its word with --missing"
+    )

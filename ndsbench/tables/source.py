@@ -1,0 +1,137 @@
+"""From a file to lines of text, whatever its format and encoding."""
+
+import codecs
+import io
+import sys
+import warnings
+import zipfile
+from contextlib import suppress
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+MOST_BYTES = 500_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950", "cp850")
+_OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": "an old Excel workbook", b"\x1f\x8b": "gzip-compressed", b"%PDF": "a PDF", b"\x89HDF": "HDF5"}
+
+
+class Page(NamedTuple):
+    """A text file, an array or one sheet. A binary format's cells are joined by `delimiter`."""
+
+    text: str
+    origin: str
+    delimiter: str | None = None
+
+
+def read_pages(name: str, encoding: str | None, wanted: list[str]) -> list[Page]:
+    """`name` is a path, or - for standard input. The `wanted` column names help to tell code pages apart."""
+    content = _read(name)
+    if content.startswith(b"\x93NUMPY"):
+        return [_array(content)]
+    if content.startswith(b"PK\x03\x04"):
+        return _sheets(content)
+    for signature, kind in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise ValueError(f"the file is {kind}; save it as plain CSV, .xlsx or .npy")
+    encoding = encoding or _encoding(content, wanted)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise ValueError(f"--encoding {encoding} is unknown; try utf-8, utf-16 or cp1252") from None
+    except UnicodeError as error:
+        raise ValueError(f"the file is not valid {encoding} ({error}); name its encoding with --encoding") from None
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if "\x00" in text:
+        raise ValueError("the file holds binary data, not a table; give CSV, other text, .xlsx or .npy")
+    return [Page(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), f"{encoding} text")]
+
+
+def _read(name: str) -> bytes:
+    if name != "-" and Path(name).stat().st_size > MOST_BYTES:
+        raise _too_large()
+    with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
+        content = file.read(MOST_BYTES + 1)
+    if len(content) > MOST_BYTES:
+        raise _too_large()
+    if not content.strip():
+        raise ValueError("the file is empty")
+    return content
+
+
+def _too_large() -> ValueError:
+    return ValueError(f"the data is over the size limit of {MOST_BYTES // 10**6} MB; split it, or call ndsbench.differentiate")
+
+
+def _encoding(content: bytes, wanted: list[str]) -> str:
+    """Numbers read the same in every code page, so only the column names that the user asks for can decide."""
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    head = content[:4096]
+    for name, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if zeros.count(0) > len(zeros) / 2:
+            return name
+    readable = []
+    for name in ("utf-8", *_CODE_PAGES):
+        with suppress(UnicodeError):
+            text = content.decode(name)
+            if name == "utf-8" or all(word.isascii() or word in text for word in wanted):
+                return name
+            readable.append(name)
+    return readable[0] if readable else "latin-1"
+
+
+def _array(content: bytes) -> Page:
+    try:
+        array = np.load(io.BytesIO(content), allow_pickle=False)
+    except Exception as error:  # a damaged header raises errors of many kinds
+        raise ValueError(f"the .npy file cannot be read: {error}") from None
+    names = array.dtype.names
+    kinds = {array.dtype[name].kind for name in names} if names else {array.dtype.kind}
+    if not kinds <= set("iufM") or array.ndim not in ((1,) if names else (1, 2)) or not array.size:
+        raise ValueError(f"the array must hold real numbers in one or two axes; got {array.dtype} of shape {array.shape}")
+    lying = array.ndim == 2 and len(array) <= 3 and array.shape[1] > 2 * len(array)
+    columns = [array[name] for name in names] if names else array if lying else array.reshape(len(array), -1).T
+    cells = [map(str, column if column.dtype.kind == "M" else column.tolist()) for column in columns]
+    lines = ["\t".join(names)] if names else []
+    origin = "a NumPy array" + (", a series in each row" if lying else "")
+    return Page("\n".join([*lines, *map("\t".join, zip(*cells, strict=True))]), origin, "\t")
+
+
+def _sheets(content: bytes) -> list[Page]:
+    from openpyxl import load_workbook  # slow to import
+
+    try:
+        unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        if unpacked <= MOST_BYTES:
+            with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not read
+                return [_sheet(sheet) for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True)]
+    except Exception as error:  # a damaged workbook raises errors of many kinds
+        raise ValueError(f"the file is a zip archive but no readable .xlsx workbook ({error})") from None
+    raise _too_large()
+
+
+def _sheet(sheet: Any) -> Page:
+    sheet.reset_dimensions()  # some programs record a wrong size, which would cut rows off
+    lines = ("\t".join(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True))
+    return Page("\n".join(lines), f"sheet {sheet.title!r}", "\t")
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        value = value.total_seconds()
+    if isinstance(value, float):
+        return f"{value:.17e}"  # unmistakable, whatever decimal mark the text cells use
+    return "" if value is None else " ".join(str(value).replace('"', "").split())

@@ -20,6 +20,7 @@ class DerivativeKalman(SampledPeer):
     """The `derivative` package's `Kalman`. The package has no tuner: its own choice is alpha = 1."""
 
     parameter = "alpha"
+    parameter_has_units = True
 
     alpha: float | None = None
 

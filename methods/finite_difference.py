@@ -31,6 +31,7 @@ class FiniteDifference(Method):
     """
 
     parameter = "step"
+    parameter_has_units = True
     default_rule = "lepskii"
     linear = True
     vectorized = True

@@ -23,6 +23,7 @@ class Kalman(SampledPeer):
     """
 
     parameter = "log_qr_ratio"
+    parameter_has_units = True
 
     log_qr_ratio: float | None = None
     model_order: int | None = None

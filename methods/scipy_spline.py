@@ -25,6 +25,7 @@ class ScipySpline(Peer):
     """
 
     parameter = "lam"
+    parameter_has_units = True
 
     lam: float | None = None
 

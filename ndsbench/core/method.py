@@ -44,6 +44,7 @@ class Method(ABC):
     """
 
     parameter: ClassVar[str | None] = None
+    parameter_has_units: ClassVar[bool] = False  # whether its meaning changes with the unit of t
     default_rule: ClassVar[str] = "likelihood"
     linear: ClassVar[bool] = False  # a claim that `fit` is linear in the data; `worst_case` verifies it
     vectorized: ClassVar[bool] = False  # whether `fit` takes many series at once

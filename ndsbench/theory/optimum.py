@@ -37,11 +37,11 @@ def optimal_error(setting: Setting, n: int | None = None) -> Bound:
     else:
         function, upper = _adversary(setting, n), optimal_upper(setting, n)
     function = _hidden(function, setting, n)
-    if setting.metric == "L2" and _size(function, setting) < upper * (1 - 1e-5) and not is_hilbert(setting):
+    if setting.metric == "L2" and derivative_size(function, setting) < upper * (1 - 1e-5) and not is_hilbert(setting):
         function = _sharpened(function, setting, n)
     given = function.size if n is None else min(n + 1, 16 * MOST_TERMS)
     function = padded(function, max(function.size, given))
-    return witnessed(_size(function, setting), upper, function, -function[:given])
+    return witnessed(derivative_size(function, setting), upper, function, -function[:given], attained=setting.metric == "C")
 
 
 def optimal_upper(setting: Setting, n: int | None) -> float:
@@ -64,10 +64,11 @@ def plenty(setting: Setting) -> int:
     return min(int(4 * 1e7 ** (1 / decay) + 16) * (setting.degree + setting.order + 1), 10**305)
 
 
-def _size(function: Array, setting: Setting) -> float:
+def derivative_size(function: Array, setting: Setting) -> float:
+    """‖f^(r)‖ in the setting's metric, for orthonormal coefficients of which none is negative."""
     if setting.metric == "L2":
         return float(norm(differentiated(function, setting.order), 2))
-    k = np.flatnonzero(function)  # none is negative, so the derivative peaks at t = 1
+    k = np.flatnonzero(function)  # the derivative peaks at t = 1
     return float(np.exp(log_gains(setting.order, "C", k.astype(float)) + np.log(function[k])).sum())
 
 
@@ -108,5 +109,5 @@ def _sharpened(function: Array, setting: Setting, n: int | None) -> Array:
                 logs, log_tail = np.log(gains[:given]), float(np.log(norm(unseen, conjugate(setting.s))))
             found = split(logs, log_w[:given], np.ones(given), log_tail, setting.s, setting.p, setting.delta)
             x = np.r_[found.head, found.tail_norm * maximizer(unseen, setting.s) * np.exp(log_w[given:])]
-        best = max(best, _hidden(x, setting, n), key=lambda candidate: _size(candidate, setting))
+        best = max(best, _hidden(x, setting, n), key=lambda candidate: derivative_size(candidate, setting))
     return best

@@ -60,7 +60,7 @@ class UniformCase:
             terms *= 4
         terms = terms_needed(self.setting, self.n + 2, self.end_biases[end], MOST_TERMS, _TOLERANCE)
         lower, function, noise = self._witness(*(inner or (self.ends[end], terms)))
-        return witnessed(lower, upper, function, noise)
+        return witnessed(lower, upper, function, noise, attained=bool(upper <= self.end_values[end] * (1 + 1e-6)))
 
     @property
     def _first_cut(self) -> int:

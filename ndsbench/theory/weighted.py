@@ -106,7 +106,7 @@ class WeightedCase:
         """The worst case, with its witness."""
         s, p = self.setting.s, self.setting.p
         upper, vector = self._relaxed(self.bias.columns, self.noise.columns)
-        starts = [vector] if s == p == 2 else [vector, *self._starts().T]
+        starts = [vector] if s == p == 2 else [vector, *self._starts().T, self._starts().sum(axis=1)]
         lower, vector, shape, noise = max((self._climb(start) for start in starts), key=lambda found: found[0])
         if max(s, p) > 2 and upper > 1.02 * lower:  # Hölder's weights can also be fitted to the witness
             guides = [_blended(part.transpose(vector), part.columns) for part in (self.bias, self.noise)]

@@ -29,6 +29,7 @@ _TEMPERATURE = 1.5
 _MOST_NOISE_GROWTH = 2.5  # of a polynomial's coefficient; beyond it the ends blow up
 _MOST_DEGREE = 128
 _MANY_KNOTS = 2048  # past these only one penalty order goes on, for speed
+_MANY_POINTS = 50_000  # from here on all penalty orders share one degree, and so one pass over the data
 _LEAST_WEIGHT = 0.01
 
 
@@ -109,7 +110,9 @@ def _demerit(fit: Fit, order: int, noise: float | None) -> float:
     """The last term stands for the derivative's standard error, which grows like freedom^(order + 1/2)."""
     akaike = _akaike(fit, fit.smoother.u.size, noise)
     doubt = (order + 0.5) * np.log(fit.freedom)
-    return akaike + _SHARE_OF_LIKELIHOOD * (fit.deviance - akaike) + (1 - _SHARE_OF_LIKELIHOOD) * _PRICE_OF_DOUBT * doubt
+    return (
+        akaike + _SHARE_OF_LIKELIHOOD * (fit.deviance - akaike) + (1 - _SHARE_OF_LIKELIHOOD) * _PRICE_OF_DOUBT * doubt
+    )
 
 
 def _splines(data: Samples, order: int, noise: float | None, precision: Array | None) -> list[Model]:
@@ -121,7 +124,7 @@ def _splines(data: Samples, order: int, noise: float | None, precision: Array | 
     models = []
     for penalty in penalties:
         # A true smoothing spline has degree 2m - 1; above the highest order's need, that only costs time.
-        smoother = smoothers(min(2 * penalty - 1, least + 5))
+        smoother = smoothers(min(2 * penalty - 1, least + 5) if data.t.size < _MANY_POINTS else least + 5)
         limit = np.inf if penalty == penalties[len(penalties) // 2] else _MANY_KNOTS
         best = _best(smoother.scan(penalty, expected, 4, limit), order, noise)
         models.append(_spline_model(best, order, adaptive=False))
@@ -156,13 +159,16 @@ def _polynomial(data: Samples, order: int, noise: float | None) -> list[Model]:
     terms = int(np.count_nonzero(growth <= _MOST_NOISE_GROWTH))
     if terms <= max(order, 1):
         return []
-    factors, variances, _ = shrink(z[:terms], beyond + z[terms:] @ z[terms:], data.t.size, noise)
+    factors, variances, _ = shrink(z[:terms], float(beyond + z[terms:] @ z[terms:]), data.t.size, noise)
     basis = inverse[: factors.size, : factors.size]
     c = basis @ (factors * z[: factors.size])
     values, (t, y, counts) = SeriesApproximation(c, 0, data.domain, {}), data.merged
     params = {"model": "chebyshev", "degree": int(np.count_nonzero(factors > 0.5)) - 1}
-    slope, deviation = SeriesApproximation(c, order, data.domain, {}), series_deviation(basis * np.sqrt(variances), order, data.domain)
-    return [Model(params, values, slope, deviation, counts @ (y - values(t)) ** 2, factors.sum())]
+    slope, deviation = (
+        SeriesApproximation(c, order, data.domain, {}),
+        series_deviation(basis * np.sqrt(variances), order, data.domain),
+    )
+    return [Model(params, values, slope, deviation, float(counts @ (y - values(t)) ** 2), factors.sum())]
 
 
 def _uneven_precision(data: Samples, first: Blend) -> Array | None:

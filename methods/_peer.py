@@ -70,7 +70,9 @@ class SampledPeer(Peer):
         return through_points(t, self.smooth(t - t[0], y)[order], data.domain, params)
 
 
-def pynumdiff_choice(function: Any, t: Array, y: Array, bandlimit: float | None, fixed: dict[str, Any]) -> dict[str, Any]:
+def pynumdiff_choice(
+    function: Any, t: Array, y: Array, bandlimit: float | None, fixed: dict[str, Any]
+) -> dict[str, Any]:
     """PyNumDiff's own optimiser. It asks for the signal's band limit, to be read off the power spectrum."""
     if not is_even(t):
         raise Declined("PyNumDiff's optimiser assumes evenly spaced samples with none missing; choose another rule")

@@ -63,7 +63,9 @@ class Smoother:
         """The data reduced on knots about 2^-index apart."""
         if index not in self._octaves:
             knots = bspline.thinned_knots(self.u, _UNEVEN * 0.5**index, self.degree)
-            self._octaves[index] = Octave(knots, *bspline.reduce_samples(knots, self.degree, self.u, self.y, self.weights))
+            self._octaves[index] = Octave(
+                knots, *bspline.reduce_samples(knots, self.degree, self.u, self.y, self.weights)
+            )
         return self._octaves[index]
 
     def penalty(self, index: int, order: int) -> tuple[Array, float]:

@@ -61,7 +61,9 @@ class Auto(Method):
 
             return scaled
 
-        parts = [{**model.params, "weight": round(float(w), 3)} for model, w in zip(found.models, found.weights, strict=True)]
+        parts = [
+            {**model.params, "weight": round(float(w), 3)} for model, w in zip(found.models, found.weights, strict=True)
+        ]
         params = {"blend": sorted(parts, key=lambda part: -part["weight"]), "noise": found.noise * size}
         curve = in_units(found.derivative, 0.0 if order else level)
         return Approximation(curve, data.domain, params, in_units(found.deviation))

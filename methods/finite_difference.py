@@ -1,7 +1,8 @@
 """Finite differences, regularised by their step."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Self, final
 
 import numpy as np
@@ -15,6 +16,7 @@ from ndsbench.core.method import Method
 from ndsbench.core.path import Data, Path, probed_path
 from ndsbench.core.samples import Samples
 from ndsbench.series import stencil
+from ndsbench.series.bases import scale_rows
 from ndsbench.series.evaluate import evaluate
 from ndsbench.series.jit import EPS, Array
 
@@ -119,6 +121,11 @@ def _weights(offsets: Array, order: int, step: float) -> Array:
     return weights
 
 
+def _combined(values: Iterable[Array], weights: Array) -> Array:
+    """The stencil's sum, one node at a time, to keep memory low."""
+    return reduce(np.add, map(scale_rows, values, weights.T))
+
+
 def _from_samples(data: Samples, step: float, count: int, order: int) -> Curve:
     t, y, _ = data.merged
 
@@ -126,7 +133,7 @@ def _from_samples(data: Samples, step: float, count: int, order: int) -> Curve:
         nodes = stencil.choose_nodes(t, points, step, count)
         weights = _weights((t[nodes] - points[:, None]) / step, order, step)
         centre = y[nodes[:, 0]]  # differences from it make a constant's derivative exactly zero
-        total = sum(((y[nodes[:, j]] - centre).T * weights[:, j]).T for j in range(count))
+        total = _combined((y[nodes[:, j]] - centre for j in range(count)), weights)
         return total if order else total + centre
 
     return curve
@@ -142,6 +149,6 @@ def _from_polynomial(data: Coefficients, step: float, count: int, order: int) ->
         x = 2 * (points - low) / (high - low) - 1
         nodes = np.clip(np.clip(x - span / 2, -1, 1 - span)[:, None] + stride * np.arange(count), -1, 1)
         weights = _weights((nodes - x[:, None]) / stride, order, step)
-        return sum((evaluate(c, nodes[:, j].copy()).T * weights[:, j]).T for j in range(count))
+        return _combined((evaluate(c, nodes[:, j].copy()) for j in range(count)), weights)
 
     return curve

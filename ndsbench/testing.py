@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .core.conformance import conformance_faults
 from .core.checks import one_of, positive_number, whole_number
+from .core.conformance import conformance_faults
 from .core.errors import Declined
 from .core.method import Method
 from .core.registry import get_method
@@ -28,7 +28,9 @@ __all__ = ["assert_conforms", "assert_error", "assert_near_optimal", "assert_rat
 _MEMBER_MU = 2.5  # plus twice the order: the smoothness of the problem "class-member"
 
 
-def assert_error(method: Any, problem: Any, *, at_most: float, order: int = 1, n: int = 256, delta: float = 0.0, **case: Any) -> float:
+def assert_error(
+    method: Any, problem: Any, *, at_most: float, order: int = 1, n: int = 256, delta: float = 0.0, **case: Any
+) -> float:
     """The median error over seeds, from n + 1 data with noise of level `delta`, is at most `at_most`.
 
     `problem` is a built-in name, or a function `f(t, order)` on [-1, 1]. Further keywords, with their defaults:
@@ -44,13 +46,26 @@ def assert_error(method: Any, problem: Any, *, at_most: float, order: int = 1, n
 
 
 def assert_rate(
-    method: Any, problem: Any, *, at_least: float, order: int = 1, n: int | Sequence[int] = 256, delta: float | Sequence[float] = 0.0, **case: Any
+    method: Any,
+    problem: Any,
+    *,
+    at_least: float,
+    order: int = 1,
+    n: int | Sequence[int] = 256,
+    delta: float | Sequence[float] = 0.0,
+    **case: Any,
 ) -> float:
     """The error falls at least like n^-at_least, or like delta^at_least, whichever is given as a list."""
     __tracebackhide__ = True
     call = _call("assert_rate", method, problem, at_least=at_least, order=order, n=n, delta=delta, **case)
-    if np.ndim(n) + np.ndim(delta) != 1 or np.unique(varied := np.array(n if np.ndim(n) else delta)).size < 2 or varied.min() <= 0:
-        raise ValueError("give a list of two or more positive values for either n or delta, and one value for the other")
+    if (
+        np.ndim(n) + np.ndim(delta) != 1
+        or np.unique(varied := np.array(n if np.ndim(n) else delta)).size < 2
+        or varied.min() <= 0
+    ):
+        raise ValueError(
+            "give a list of two or more positive values for either n or delta, and one value for the other"
+        )
     points = np.broadcast(n, delta)
     errors = _measured(call, lambda: [median_error(method, problem, order, *point, **case) for point in points])
     slope = float(np.polyfit(np.log(varied), np.log(np.maximum(errors, 1e-300)), 1)[0])
@@ -73,7 +88,11 @@ def assert_near_optimal(method: Any, setting: Setting, *, at_most: float, n: int
         built = built.replace(setting=setting)
     bound = _measured(call, lambda: worst_case(best_tuned(built, setting, n), setting, n))
     if not bound.upper / best <= positive_number("at_most", at_most):
-        found = f"{bound.upper / best:.4g}" if np.isfinite(bound.upper) else f"unbounded (a search found {bound.lower / best:.4g})"
+        found = (
+            f"{bound.upper / best:.4g}"
+            if np.isfinite(bound.upper)
+            else f"unbounded (a search found {bound.lower / best:.4g})"
+        )
         raise _failure("the worst case over the optimum", found, f"at most {at_most:g}", call)
     return bound.upper / best
 
@@ -104,10 +123,21 @@ def median_error(
     column, order = ERROR_COLUMNS[one_of("metric", metric, ERROR_COLUMNS)], whole_number("order", order)
     name = one_of("problem", problem, catalog.NAMES) if isinstance(problem, str) else "own"
     level = positive_number("delta", delta, or_zero=True)
-    where = one_of("information", information, INFORMATION), one_of("noise", noise, NOISES), order, whole_number("n", n, 1)
+    where = (
+        one_of("information", information, INFORMATION),
+        one_of("noise", noise, NOISES),
+        order,
+        whole_number("n", n, 1),
+    )
     errors = []
-    for seed in range(whole_number("seeds", seeds, 1) if level or name == catalog.CLASS_MEMBER or "random" in information else 1):
-        found = catalog.class_member(2 * order + _MEMBER_MU, 2, seed) if name == catalog.CLASS_MEMBER else catalog.FIXED.get(name)
+    for seed in range(
+        whole_number("seeds", seeds, 1) if level or name == catalog.CLASS_MEMBER or "random" in information else 1
+    ):
+        found = (
+            catalog.class_member(2 * order + _MEMBER_MU, 2, seed)
+            if name == catalog.CLASS_MEMBER
+            else catalog.FIXED.get(name)
+        )
         found = found or Problem(problem)
         if order > found.highest_order:
             raise ValueError(f"the problem {name} has no derivative of order {order}")

@@ -22,7 +22,9 @@ _MOST_N = 256  # by default; the methods' guarantees cost N³
 @click.option("--n", "-n", type=click.IntRange(0, 4096), help="Give the methods c_0 … c_N.  [default: enough]")
 @click.option("--methods", default=_METHODS, metavar="A,B", help="Whose guarantees to show.  [default: built-in]")
 @click.option("--json", "as_json", is_flag=True, help="Write JSON instead of a table.")
-def command(delta: float | None, target: float | None, n: int | None, methods: str, as_json: bool, **problem: Any) -> None:
+def command(
+    delta: float | None, target: float | None, n: int | None, methods: str, as_json: bool, **problem: Any
+) -> None:
     """The best possible error, the data it needs, and each method's guarantee."""
     from ..core.checks import positive_number
     from ..core.registry import get_method
@@ -35,7 +37,7 @@ def command(delta: float | None, target: float | None, n: int | None, methods: s
     needs = None if target is None else _needs(setting, positive_number("--target", target), delta is not None)
     if needs and delta is None:
         setting = replace(setting, delta=needs["delta"])
-    answer = _optimum(setting) | {"target": needs}
+    answer: dict[str, Any] = _optimum(setting) | {"target": needs}
     answer["n"] = min(max(3 * (answer["fewest_n"] or _MOST_N), 16), _MOST_N) if n is None else n
     answer["methods"] = [_guarantee(name, method, setting, answer) for name, method in chosen.items()]
     click.echo(json.dumps(answer, indent=1) if as_json else _text(answer))
@@ -108,11 +110,19 @@ def _text(answer: dict[str, Any]) -> str:
             return [found["method"], f"declined: {found['declined']}", "–", "–"]
         value = f"{found['value']:.4g}" if isinstance(found["value"], float) else found["value"]
         guarantee = f"{found['guarantee']:.4e}" if found["guarantee"] else f"none; found {found['attained']:.2e}"
-        return [found["method"], "–" if value is None else f"{found['parameter']} = {value}", guarantee, number(found["over_optimum"])]
+        return [
+            found["method"],
+            "–" if value is None else f"{found['parameter']} = {value}",
+            guarantee,
+            number(found["over_optimum"]),
+        ]
 
     lower, upper, exact = answer["optimal_error"].values()
     lines = {
-        "setting": ", ".join(f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}" for key, value in answer["setting"].items()),
+        "setting": ", ".join(
+            f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
+            for key, value in answer["setting"].items()
+        ),
         "best possible error": f"{upper:.5e}" if exact else f"between {lower:.5e} and {upper:.5e}",
         "rate": answer["no_rate"] or f"{answer['rate']:.4g}: the error is of order delta to this power",
         "well-posed": "yes" if answer["well_posed"] else "no",
@@ -120,7 +130,10 @@ def _text(answer: dict[str, Any]) -> str:
         "fewest coefficients": f"c_0 … c_N with {count(answer['fewest_n'])} come within 10% of the best",
     }
     if needs := answer["target"]:
-        lines["target"] = f"{needs['error']:g} needs delta = {needs['delta']:g} and {count(needs['n'])}; above delta = {needs['largest_delta']:g} no N guarantees it"
+        lines["target"] = (
+            f"{needs['error']:g} needs delta = {needs['delta']:g} and {count(needs['n'])}; "
+            f"above delta = {needs['largest_delta']:g} no N guarantees it"
+        )
         if "n_at_given_delta" in needs:
             lines["target at this delta"] = f"{count(needs['n_at_given_delta'])} reaches it"
     short = " (too few to come near the best; see --n)" if answer["n"] < (answer["fewest_n"] or 0) else ""

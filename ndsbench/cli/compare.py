@@ -22,7 +22,9 @@ from .file_options import file_options
 @click.option("--truth", metavar="COL", help="With --data: the column of the true derivative.")
 @click.option("--order", type=click.IntRange(0), help="With --data: the derivative's order.  [default: 1]")
 @file_options
-def command(study_file: Path | None, out: Path, methods: str | None, dry_run: bool, redraw: bool, **options: Any) -> int:
+def command(
+    study_file: Path | None, out: Path, methods: str | None, dry_run: bool, redraw: bool, **options: Any
+) -> int:
     """Compare methods, and write results.csv and report.html.
 
     Without STUDY_FILE it runs the default study. Run the same command again to resume. Exits 1 if a case failed.

@@ -41,7 +41,9 @@ def derive(method: Method, name: str, file: str, order: int, level: float, optio
         data, label = read_coefficients(file, {"normalization": normalization} | meaning, **options)
         x, measured, names = np.linspace(*data.domain, points or 201), None, ("x", label)
     elif meaning or points:
-        raise ValueError("--basis, --domain and --points are for coefficients; add --coefficients standard or orthonormal")
+        raise ValueError(
+            "--basis, --domain and --points are for coefficients; add --coefficients standard or orthonormal"
+        )
     else:
         x, _, data, _, names = read_samples(file, **options)
         measured = data.y
@@ -51,7 +53,11 @@ def derive(method: Method, name: str, file: str, order: int, level: float, optio
         result = _recovered(method, name, data, order)
         note(f"{name} chose: {_described(result.params)}")
         slope = result(x[placed])
-        columns[:, placed] = _values(method, data, order, result)(x[placed]), slope, *_band(result, slope, data, order, x[placed], level)
+        columns[:, placed] = (
+            _values(method, data, order, result)(x[placed]),
+            slope,
+            *_band(result, slope, data, order, x[placed], level),
+        )
     if not np.isfinite(columns[:2, placed]).all():
         raise ValueError(f"{name} gave NaN or infinity; rescale the data, or try another method")
     return Derived(x, columns, measured, names, order)
@@ -79,7 +85,9 @@ def _values(method: Method, data: Data, order: int, result: Approximation) -> Ap
     return get_method("auto").recover(data, 0)
 
 
-def _band(result: Approximation, slope: Array, data: Data, order: int, x: np.ndarray, level: float) -> tuple[Array, Array]:
+def _band(
+    result: Approximation, slope: Array, data: Data, order: int, x: np.ndarray, level: float
+) -> tuple[Array, Array]:
     if result.deviation:
         return result.band(x, level)
     try:
@@ -94,7 +102,9 @@ def _band(result: Approximation, slope: Array, data: Data, order: int, x: np.nda
 def _described(params: dict[str, Any]) -> str:
     def text(value: Any) -> str:
         if isinstance(value, list):
-            return " + ".join(f"({_described(part)})" if isinstance(part, dict) else str(part) for part in value[:3]) + " + …" * (len(value) > 3)
+            return " + ".join(
+                f"({_described(part)})" if isinstance(part, dict) else str(part) for part in value[:3]
+            ) + " + …" * (len(value) > 3)
         return f"{value:.3g}" if isinstance(value, float) else str(value)
 
     return ", ".join(f"{key} {text(value)}" for key, value in params.items()) or "nothing"
@@ -105,7 +115,9 @@ def write_csv(derived: Derived, stream: TextIO) -> None:
     stream.write("x,value,derivative,lower,upper\n")
     x = _plain(derived.x)
     if x.dtype.kind == "M":
-        unit = next(unit for unit in ("s", "ms", "us", "ns") if np.array_equal(x.astype(f"M8[{unit}]"), x, equal_nan=True))
+        unit = next(
+            unit for unit in ("s", "ms", "us", "ns") if np.array_equal(x.astype(f"M8[{unit}]"), x, equal_nan=True)
+        )
         x = np.datetime_as_string(x, unit)  # type: ignore[call-overload]
     for start in range(0, x.size, _ROWS_AT_ONCE):
         cells = (map(str, column[start : start + _ROWS_AT_ONCE].tolist()) for column in (x, *derived.columns))

@@ -14,16 +14,31 @@ from .file_options import file_options
 @click.option("--order", type=click.IntRange(0), default=1, show_default=True, help="The derivative's order.")
 @click.option("--method", default="auto", show_default=True, help="A name from `ndsbench methods`, or file.py:name.")
 @click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter of the method.")
-@click.option("--level", type=click.FloatRange(0, 1, min_open=True, max_open=True), default=0.95, show_default=True, help="The band's level.")
+@click.option(
+    "--level",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    default=0.95,
+    show_default=True,
+    help="The band's level.",
+)
 @click.option("-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write the CSV here.")
 @click.option("--plot", type=click.Path(dir_okay=False, path_type=Path), metavar="PNG", help="Draw the result.")
 @file_options
-@click.option("--coefficients", type=click.Choice(["orthonormal", "standard"]), help="Read coefficients, so normalised.")
+@click.option(
+    "--coefficients", type=click.Choice(["orthonormal", "standard"]), help="Read coefficients, so normalised."
+)
 @click.option("--basis", type=click.Choice(["chebyshev", "legendre"]), help="Theirs.  [default: chebyshev]")
 @click.option("--domain", type=float, nargs=2, metavar="A B", help="Theirs.  [default: -1 1]")
 @click.option("--points", type=click.IntRange(2, 10**7), help="Even points to evaluate them at.  [default: 201]")
 def command(
-    file: str, order: int, method: str, settings: tuple[str, ...], level: float, output: Path | None, plot: Path | None, **options: Any
+    file: str,
+    order: int,
+    method: str,
+    settings: tuple[str, ...],
+    level: float,
+    output: Path | None,
+    plot: Path | None,
+    **options: Any,
 ) -> None:
     """Differentiate a column of FILE (- for standard input).
 

@@ -32,7 +32,9 @@ def note(text: str) -> None:
     click.echo("".join(character if character.isprintable() else " " for character in text), err=True)
 
 
-def read_samples(name: str, *, x: str | None, y: str | None, step: float | None, truth: str | None = None, **layout: Any) -> Columns:
+def read_samples(
+    name: str, *, x: str | None, y: str | None, step: float | None, truth: str | None = None, **layout: Any
+) -> Columns:
     """The chosen columns, or the first two."""
     if step is not None and x is not None:
         raise ValueError("give -x or --step, not both")
@@ -51,16 +53,28 @@ def read_samples(name: str, *, x: str | None, y: str | None, step: float | None,
     if not placed.all():
         note(f"left out {_counted(rows[~placed], 'row')} with no x, on {_lines(rows[~placed])}")
     if samples.missing:
-        note(f"{_counted(rows[np.isnan(values) & placed], 'missing value')}, on {_lines(rows[np.isnan(values) & placed])}")
+        note(
+            f"{_counted(rows[np.isnan(values) & placed], 'missing value')}, on {_lines(rows[np.isnan(values) & placed])}"
+        )
     if repeats := samples.t.size - samples.merged.t.size:
-        note(f"rows that repeat an x: {repeats}; all values at one x are taken as measurements of the same thing")
-    blank = [i + 1 for i in sorted(set(range(table.rows[0], table.rows[-1])) - set(table.rows)) if not table.sheet.patterns[i]] if step else []
+        note(f"rows that repeat an x: {repeats}; values at one x count as measurements of the same thing")
+    blank = (
+        [
+            i + 1
+            for i in sorted(set(range(table.rows[0], table.rows[-1])) - set(table.rows))
+            if not table.sheet.patterns[i]
+        ]
+        if step
+        else []
+    )
     if blank:
         note(f"ignored the empty {_lines(blank)}; if they stand for missing values, pass --missing ''")
     return Columns(points, placed, samples, None if known is None else known[placed], names)
 
 
-def read_coefficients(name: str, meaning: dict[str, Any], *, x: str | None, y: str | None, step: float | None, **layout: Any) -> tuple[Coefficients, str]:
+def read_coefficients(
+    name: str, meaning: dict[str, Any], *, x: str | None, y: str | None, step: float | None, **layout: Any
+) -> tuple[Coefficients, str]:
     """A column of coefficients and its name. A column before it must be the index k."""
     if step is not None:
         raise ValueError("--step is for samples; coefficients take --domain")
@@ -72,7 +86,9 @@ def read_coefficients(name: str, meaning: dict[str, Any], *, x: str | None, y: s
     if x or (column and not y):
         k = table.numbers(table.find(x, "-x") if x else 0)
         if not np.array_equal(np.sort(k), np.arange(k.size)):
-            raise ValueError(f"the index column must hold each of 0 … {k.size - 1} once; without one, name the coefficients with -y")
+            raise ValueError(
+                f"the index column must hold each of 0 … {k.size - 1} once; without one, name the coefficients with -y"
+            )
         values = values[np.argsort(k)]
     elif column and set(table.cells(0)) == set(map(str, range(values.size))):
         values = values[np.argsort(table.numbers(0))]
@@ -100,8 +116,14 @@ def _columns(table: Table, x: str | None, y: str | None, step: float | None) -> 
 
 def _account(table: Table, chosen: str) -> None:
     delimiter = table.sheet.delimiter
-    form = f", split at {_DELIMITER_NAMES.get(delimiter, repr(delimiter))}" if table.sheet.origin.endswith("text") and len(table.names) > 1 else ""
-    note(f"read {len(table.rows)} rows, lines {table.rows[0] + 1}-{table.rows[-1] + 1} of {table.sheet.origin}{form}: {chosen}")
+    form = (
+        f", split at {_DELIMITER_NAMES.get(delimiter, repr(delimiter))}"
+        if table.sheet.origin.endswith("text") and len(table.names) > 1
+        else ""
+    )
+    note(
+        f"read {len(table.rows)} rows, lines {table.rows[0] + 1}-{table.rows[-1] + 1} of {table.sheet.origin}{form}: {chosen}"
+    )
     if skipped := table.skipped():
         note(f"skipped {_counted(skipped, 'line')} outside the table's rows: {_lines(skipped)}")
     for text in table.notes:

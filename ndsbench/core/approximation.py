@@ -1,7 +1,7 @@
 """What a method returns: a function that can be evaluated anywhere in the data's domain."""
 
+import math
 from collections.abc import Callable, Sequence
-from statistics import NormalDist
 from typing import Any, final
 
 import numpy as np
@@ -50,6 +50,8 @@ class Approximation:
 
     def band(self, t: Any, level: float = 0.95) -> tuple[Array, Array]:
         """Lower and upper curves that hold the truth at about the fraction `level` of the points."""
+        from statistics import NormalDist  # slow to import
+
         if positive_number("level", level) >= 1:
             raise ValueError(f"level must be a probability below 1, such as 0.95; got {level}")
         if self.deviation is None:
@@ -96,10 +98,10 @@ class SeriesApproximation(Approximation):
     """The derivative of the given order of a series with standard Chebyshev coefficients `c`."""
 
     def __init__(self, c: Array, order: int, domain: tuple[float, float], params: dict[str, Any]) -> None:
-        self.coefficients = derivative(c, order, domain[1] - domain[0])
+        self.coefficients = d = derivative(c, order, domain[1] - domain[0])
         self.domain, self.params = domain, params
         # An overflow anywhere in the recurrence reaches the first two rows.
-        if not all_finite(self.coefficients[:2]):
+        if not (math.isfinite(d.item(0) + d.item(1 % d.size)) if d.ndim == 1 else all_finite(d[:2])):
             raise Declined(f"the derivative of order {order} overflows; lower the order or rescale the data")
 
     def to_numpy(self) -> Chebyshev | list[Chebyshev]:

@@ -29,9 +29,7 @@ class Coefficients:
 
     __slots__ = ("array", "basis", "domain", "normalization")
 
-    def __init__(
-        self, c: Any, normalization: str | None = None, basis: str = "chebyshev", domain: Any = UNIT
-    ) -> None:
+    def __init__(self, c: Any, normalization: str | None = None, basis: str = "chebyshev", domain: Any = UNIT) -> None:
         if type(c) is not np.ndarray and hasattr(c, "mapparms"):
             c, normalization, basis, domain = _from_numpy(c, normalization, domain)
         if normalization not in NORMALIZATIONS:

@@ -61,7 +61,9 @@ def _faults(method: Method, order: int, build: Build, values: Array) -> Iterator
         return
     if not all(map(np.array_equal, before, (data.array, getattr(data, "t", _X)))):
         yield "purity: it modifies its input"
-    yield from differ("purity: two series together differ from each alone", run(values), np.column_stack([run(first), run(second)]))
+    yield from differ(
+        "purity: two series together differ from each alone", run(values), np.column_stack([run(first), run(second)])
+    )
     yield from differ("purity: a second call gives another result", run(first), base)
     yield from differ("purity: a later call changes an earlier result", result(_X), base)
     yield from differ("scaling: y times 1024 does not scale the result", run(1024 * first), 1024 * base)
@@ -74,4 +76,6 @@ def _faults(method: Method, order: int, build: Build, values: Array) -> Iterator
             candidates = method.candidates(data, order)
             fixed = method.at(candidates[len(candidates) // 2])
         mixed = run(first - 3 * second, by=fixed)
-        yield from differ("linearity is claimed, but sums differ", mixed, run(first, by=fixed) - 3 * run(second, by=fixed))
+        yield from differ(
+            "linearity is claimed, but sums differ", mixed, run(first, by=fixed) - 3 * run(second, by=fixed)
+        )

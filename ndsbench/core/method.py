@@ -181,11 +181,7 @@ class Method(ABC):
 
 
 @cache
-def _parameter_names(kind: Any) -> tuple[str, ...]:
+def parameter_names(kind: Any) -> tuple[str, ...]:
+    """The keywords that a method's constructor takes."""
     named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
     return tuple(name for name, item in inspect.signature(kind).parameters.items() if item.kind in named)
-
-
-def parameter_names(kind: type[Method]) -> tuple[str, ...]:
-    """The keywords that a method's constructor takes."""
-    return _parameter_names(kind)

@@ -1,7 +1,7 @@
 """Estimating the noise in one series, without fitting any method to it."""
 
 import numpy as np
-from scipy.special import fdtri
+import scipy  # its subpackages load on first use
 
 from ..series.jit import EPS, Array
 from .coefficients import Coefficients
@@ -60,10 +60,13 @@ def _plateau(c: Array) -> float:
     last, before = _rms(c[-length:]), _rms(c[-2 * length : -length])
     if last <= EPS * np.abs(c).max():
         return last
-    if before**2 > fdtri(length, length, 0.99) * last**2:
+    if before**2 > scipy.special.fdtri(length, length, 0.99) * last**2:
         # Still falling, or so near the end that only the last few could be noise.
         quarter = length // 2
-        flat = quarter >= 3 and _rms(c[-length:-quarter]) ** 2 < fdtri(quarter, quarter, 0.9) * _rms(c[-quarter:]) ** 2
+        flat = (
+            quarter >= 3
+            and _rms(c[-length:-quarter]) ** 2 < scipy.special.fdtri(quarter, quarter, 0.9) * _rms(c[-quarter:]) ** 2
+        )
         return last if flat and before > 10 * last else 0.0
     # A short series that never falls is a polynomial; a long one is all noise. Both limits are empirical.
     level = _rms(c[-2 * length :]) if before < 1.5 * last else last

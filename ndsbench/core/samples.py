@@ -97,7 +97,7 @@ def _checked_points(t: Array) -> Array:
 def _checked_axis(y: Array, axis: Any, points: int) -> int:
     if not (y.ndim and y.size):
         raise ValueError(f"y must be an array that is not empty; got shape {y.shape}")
-    if whole_number("axis", axis, -y.ndim) >= y.ndim:
+    if (type(axis) is not int or axis) and whole_number("axis", axis, -y.ndim) >= y.ndim:
         raise ValueError(f"axis {axis} is beyond the shape of y, {y.shape}")
     if y.shape[int(axis)] != points:
         cure = f"; pass axis={y.shape.index(points)}" if points in y.shape else ""

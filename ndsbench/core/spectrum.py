@@ -33,10 +33,7 @@ def full_series(data: Data) -> Array | None:
 
 def check_degree(data: Data, degree: int) -> None:
     """Decline a degree that the data cannot determine."""
-    if isinstance(data, Coefficients):
-        most = len(data.array) - 1
-    else:
-        most = data.distinct(degree + 1) - 1
+    most = data.degree if isinstance(data, Coefficients) else data.distinct(degree + 1) - 1
     if degree > most:
         given = "coefficients" if isinstance(data, Coefficients) else "distinct points"
         raise Declined(f"degree {degree} is beyond the data: {most + 1} {given} allow degree {most} at most")
@@ -101,7 +98,7 @@ def truncation_path(data: Data, basis: str = "chebyshev", most: int = MOST_FITTE
     path = _nested_path(data, spectrum, beyond)
     growth = least_squares.noise_growth(factor) / np.sqrt(path.freedom)
     error = growth**2 * path.residuals / np.maximum(path.size - path.freedom, 1)
-    end = max(int(error.argmin()) + 1, np.count_nonzero(growth <= _CALM))
+    end = max(int(error.argmin()) + 1, int(np.count_nonzero(growth <= _CALM)))
     return Path(range(end), path.residuals[:end], path.freedom[:end], path.size)
 
 

@@ -43,11 +43,45 @@ class Example(NamedTuple):
 
 
 EXAMPLES = (
-    Example("Table 1, first derivative", "paper-1", 1, 1, (Printed(1e-4, 6, 2.3e-4, 5.8e-5), Printed(1e-5, 9, 9e-5, 2e-5), Printed(1e-6, 12, 2.6e-5, 5.3e-6))),
-    Example("Table 1, second derivative", "paper-1", 2, 2, (Printed(1e-4, 6, 0.0221, 0.0068), Printed(1e-5, 9, 0.0066, 0.0014), Printed(1e-6, 12, 0.0051, 0.001))),
-    Example("Table 2, summation", "paper-2", 0, 3, (Printed(1e-2, 8, 0.16, 0.0021), Printed(1e-3, 29, 0.0314, 0.00045), Printed(1e-4, 49, 0.024, 0.0002))),
-    Example("Table 3, second derivative", "paper-3", 2, None, (Printed(1e-5, 6, 5e-4, 2e-4), Printed(1e-6, 7, 2.79e-5, 8.69e-6), Printed(1e-7, 10, 6e-7, 1.59e-7))),
-    Example("Table 4, second derivative", "paper-3", 2, 4, (Printed(1e-5, 7, 5.6e-4, 2.25e-4, 6), Printed(1e-6, 9, 1.9e-5, 5.9e-6, 9), Printed(1e-7, 13, 8.3e-7, 2.32e-7, 13))),
+    Example(
+        "Table 1, first derivative",
+        "paper-1",
+        1,
+        1,
+        (Printed(1e-4, 6, 2.3e-4, 5.8e-5), Printed(1e-5, 9, 9e-5, 2e-5), Printed(1e-6, 12, 2.6e-5, 5.3e-6)),
+    ),
+    Example(
+        "Table 1, second derivative",
+        "paper-1",
+        2,
+        2,
+        (Printed(1e-4, 6, 0.0221, 0.0068), Printed(1e-5, 9, 0.0066, 0.0014), Printed(1e-6, 12, 0.0051, 0.001)),
+    ),
+    Example(
+        "Table 2, summation",
+        "paper-2",
+        0,
+        3,
+        (Printed(1e-2, 8, 0.16, 0.0021), Printed(1e-3, 29, 0.0314, 0.00045), Printed(1e-4, 49, 0.024, 0.0002)),
+    ),
+    Example(
+        "Table 3, second derivative",
+        "paper-3",
+        2,
+        None,
+        (Printed(1e-5, 6, 5e-4, 2e-4), Printed(1e-6, 7, 2.79e-5, 8.69e-6), Printed(1e-7, 10, 6e-7, 1.59e-7)),
+    ),
+    Example(
+        "Table 4, second derivative",
+        "paper-3",
+        2,
+        4,
+        (
+            Printed(1e-5, 7, 5.6e-4, 2.25e-4, 6),
+            Printed(1e-6, 9, 1.9e-5, 5.9e-6, 9),
+            Printed(1e-7, 13, 8.3e-7, 2.32e-7, 13),
+        ),
+    ),
 )
 
 
@@ -60,7 +94,9 @@ def _data(example: Example, printed: Printed, seed: int | None) -> Array:
 
 
 def _recovered(example: Example, c: Array, degree: int) -> Array:
-    return get_method("chebyshev", degree=min(degree, c.size - 1)).recover(Coefficients(c, "orthonormal"), example.order)(_POINTS)
+    return get_method("chebyshev", degree=min(degree, c.size - 1)).recover(
+        Coefficients(c, "orthonormal"), example.order
+    )(_POINTS)
 
 
 def errors(example: Example, c: Array, degree: int) -> tuple[float, float]:
@@ -89,14 +125,26 @@ def check(example: Example) -> Claim:
     """Printed beside computed, at the printed N."""
     rows, ratios = [], []
     for printed in example.columns:
-        draws = [errors(example, _data(example, printed, seed), printed.degree) for seed in range(1 if printed.n else _SEEDS)]
+        draws = [
+            errors(example, _data(example, printed, seed), printed.degree) for seed in range(1 if printed.n else _SEEDS)
+        ]
         uniform, weighted = np.median(draws, axis=0)
         exact = errors(example, _data(example, printed._replace(n=None), None), printed.degree)
         size = f"{printed.degree}" + (f" (n = {printed.n})" if printed.n else "")
         numbers = printed.uniform, uniform, exact[0], printed.weighted, weighted, exact[1]
         rows.append([f"{printed.delta:g}", size, *map(number, numbers), _explanation(example, printed)])
         ratios.append((printed.uniform / uniform, printed.weighted / weighted))
-    header = ["δ", "N", "printed C", "computed C", "noise-free C", "printed L2", "computed L2", "noise-free L2", "printed C occurs at (C, L2)"]
+    header = [
+        "δ",
+        "N",
+        "printed C",
+        "computed C",
+        "noise-free C",
+        "printed L2",
+        "computed L2",
+        "noise-free L2",
+        "printed C occurs at (C, L2)",
+    ]
     note = f"Computed: the median of {_SEEDS} draws of the paper's noise, at the printed N."
     if example.columns[0].n:
         note = "Computed: the rule of the printed n, with its last coefficient halved, and N at most n."
@@ -106,7 +154,16 @@ def check(example: Example) -> Claim:
         f"{example.title} of {example.problem}: the printed errors",
         f"printed over computed is {uniform} in C, and {weighted} in weighted L2",
         all(_near(ratio, 1) for pair in ratios for ratio in pair),
-        (Table(name, example.title, header, rows, note + " The last column is a search over the three degrees below, without noise."), *_figure(example)),
+        (
+            Table(
+                name,
+                example.title,
+                header,
+                rows,
+                note + " The last column is a search over the three degrees below, without noise.",
+            ),
+            *_figure(example),
+        ),
     )
 
 
@@ -116,8 +173,12 @@ def _figure(example: Example) -> Iterator[Drawing]:
         for axes, printed in zip(grid, example.columns, strict=True):
             axes.plot(_POINTS, FIXED[example.problem](_POINTS, example.order), **REFERENCE, gid="truth")
             values = _recovered(example, _data(example, printed, 0), printed.degree)
-            axes.plot(_POINTS, values, **line_style(5) | {"marker": "", "linestyle": "--"}, gid="truncation")
-            axes.set(title=f"δ = {printed.delta:g}, N = {min(printed.degree, printed.n or printed.degree)}", xlabel="t", ylabel="f" + "′" * example.order)
+            axes.plot(_POINTS, values, **line_style(5, marker="", linestyle="--"), gid="truncation")
+            axes.set(
+                title=f"δ = {printed.delta:g}, N = {min(printed.degree, printed.n or printed.degree)}",
+                xlabel="t",
+                ylabel="f" + "′" * example.order,
+            )
         yield Drawing(figure, f"figure-{example.figure}", f"The paper's Figure {example.figure}, redrawn.")
 
 

@@ -66,7 +66,9 @@ def truncation_error(setting: Setting, degree: int) -> Ends:
     return [tail(setting, degree + 1) + setting.delta * float(norm(gains, conjugate(setting.p)))]
 
 
-def _in_delta(setting: Setting, theory: float, value: Callable[[Setting], Ends], degrees: Sequence[int] = _DEGREES) -> Fitted:
+def _in_delta(
+    setting: Setting, theory: float, value: Callable[[Setting], Ends], degrees: Sequence[int] = _DEGREES
+) -> Fitted:
     ladder = [at_degree(setting, degree) for degree in degrees]
     return Fitted(setting, theory, slopes([step.delta for step in ladder], list(map(value, ladder))))
 
@@ -95,7 +97,9 @@ def optimal_rate(setting: Setting) -> Fitted:
         return [derivative_size(f1(step).values, step)]
 
     lower = _in_delta(setting, setting.rate, below, (3**9, 3**10, 3**11))  # f1's N_1 is a third of the degree or less
-    return lower._replace(slopes=[*lower.slopes, *_in_delta(setting, 0, lambda step: [optimal_upper(step, None)]).slopes])
+    return lower._replace(
+        slopes=[*lower.slopes, *_in_delta(setting, 0, lambda step: [optimal_upper(step, None)]).slopes]
+    )
 
 
 def radius(setting: Setting) -> Fitted:
@@ -136,7 +140,15 @@ _CHECKS: tuple[tuple[str, str, Callable[[Setting], Fitted]], ...] = (
 def claim_of(name: str, statement: str, found: list[Fitted]) -> Claim:
     """A claim that holds if every slope is within the tolerance."""
     rows = [
-        [*(f"{value:g}".replace("inf", "∞") for value in (fit.setting.order, fit.setting.mu, fit.setting.s, fit.setting.p)), f"{fit.theory:.4f}", " and ".join(dict.fromkeys(f"{slope:.4f}" for slope in fit.slopes)), f"{fit.miss:.4f}"]
+        [
+            *(
+                f"{value:g}".replace("inf", "∞")
+                for value in (fit.setting.order, fit.setting.mu, fit.setting.s, fit.setting.p)
+            ),
+            f"{fit.theory:.4f}",
+            " and ".join(dict.fromkeys(f"{slope:.4f}" for slope in fit.slopes)),
+            f"{fit.miss:.4f}",
+        ]
         for fit in found
     ]
     table = Table(name, statement, ["r", "μ", "s", "p", "theory", "fitted slope", "miss"], rows, labels=0)

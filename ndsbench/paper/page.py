@@ -26,7 +26,12 @@ def write_paper(folder: Path, *, progress: bool = False) -> str:
     groups = {
         "Orders": list(order_checks()),
         "Remarks and constants": [remarks.well_posedness, remarks.legendre, remarks.explicit_constant],
-        "Formulas and conditions": [remarks.derivative_formula, remarks.quadrature_formula, remarks.norms_of_examples, remarks.weaker_threshold],
+        "Formulas and conditions": [
+            remarks.derivative_formula,
+            remarks.quadrature_formula,
+            remarks.norms_of_examples,
+            remarks.weaker_threshold,
+        ],
         "Examples": list(example_checks()),
     }
     claims: dict[str, list[Claim]] = {title: [] for title in groups}
@@ -37,7 +42,10 @@ def write_paper(folder: Path, *, progress: bool = False) -> str:
     every = [claim for group in claims.values() for claim in group]
     verdicts = [{"claim": claim.statement, "computed": claim.computed, "verdict": claim.verdict} for claim in every]
     write_text(folder / _VERDICTS, json.dumps(verdicts, indent=1, ensure_ascii=False) + "\n")
-    findings = [f"{title}: {sum(claim.holds for claim in group)} of {len(group)} claims hold as printed." for title, group in claims.items()]
+    findings = [
+        f"{title}: {sum(claim.holds for claim in group)} of {len(group)} claims hold as printed."
+        for title, group in claims.items()
+    ]
     title = "Semenova and Solodky's paper, claim by claim"
     write_page(folder / "report.html", title, findings, _sections(claims), environment())
     return "\n".join([*(f"{claim.verdict:9}{claim.statement}: {claim.computed}" for claim in every), "", *findings])
@@ -45,7 +53,13 @@ def write_paper(folder: Path, *, progress: bool = False) -> str:
 
 def _sections(claims: dict[str, list[Claim]]) -> list[Section]:
     verdicts = [
-        Table(f"verdicts-{i}", title, ["verdict", "claim", "computed"], [[c.verdict, c.statement, c.computed] for c in group], labels=3)
+        Table(
+            f"verdicts-{i}",
+            title,
+            ["verdict", "claim", "computed"],
+            [[c.verdict, c.statement, c.computed] for c in group],
+            labels=3,
+        )
         for i, (title, group) in enumerate(claims.items(), 1)
     ]
     opening = (

@@ -31,7 +31,9 @@ def well_posedness() -> Claim:
         rows.append([f"r = {order}, {metric}"])
         for p in norms:
             setting = Setting(order=order, mu=12, p=p, delta=0.5, metric=metric)
-            (growth,) = slopes(sizes, [[worst_case(get_method("chebyshev", degree=n), setting, n).lower] for n in sizes])
+            (growth,) = slopes(
+                sizes, [[worst_case(get_method("chebyshev", degree=n), setting, n).lower] for n in sizes]
+            )
             rows[-1].append("well-posed" if growth < TOLERANCE else f"N^{growth:.2f}")
             agree.append((growth < TOLERANCE) == setting.well_posed)
     header = ["problem", *(f"p = {p:g}".replace("inf", "∞") for p in norms)]
@@ -66,21 +68,35 @@ def legendre() -> Claim:
     for i, name in enumerate(("chebyshev", "legendre")):
         left.plot(deltas, own[:, i], **line_style(i), gid=name)
         right.plot([step.delta for step in shared], same[:, i], **line_style(i), gid=name)
-    right.plot([step.delta for step in shared], [optimal_upper(step, None) for step in shared], **REFERENCE, gid="optimum")
+    right.plot(
+        [step.delta for step in shared], [optimal_upper(step, None) for step in shared], **REFERENCE, gid="optimum"
+    )
     for axes, title in ((left, "each in its own class and noise"), (right, "both on the same data")):
         axes.set(title=title, xlabel="noise level δ", ylabel="worst-case error")
         log_axis(axes, "x")
         log_axis(axes, "y")
     ratios = same[:, 1] / same[:, 0]
-    rows = [[f"{step.delta:g}", *map(number, (*pair, ratio))] for step, pair, ratio in zip(shared, same, ratios, strict=True)]
+    rows = [
+        [f"{step.delta:g}", *map(number, (*pair, ratio))]
+        for step, pair, ratio in zip(shared, same, ratios, strict=True)
+    ]
     return Claim(
         "In C, Chebyshev's rate (μ − 5/2)/μ beats Legendre's (μ − 3)/μ",
         f"at μ = {mu}: {fitted[0]:.3f} and {fitted[1]:.3f}, for {theory[0]:.3f} and {theory[1]:.3f}. These are different "
         f"problems; on the same data Legendre is {ratios.min():.2f} to {ratios.max():.2f} times worse",
         bool(np.abs(np.subtract(fitted, theory)).max() <= TOLERANCE),
         (
-            Drawing(figure, "legendre", "Truncation's worst case for r = 1. On the right the class and the noise are Chebyshev's."),
-            Table("legendre", "Both on the same Chebyshev coefficients, each at its best degree", ["δ", "chebyshev", "legendre", "ratio"], rows),
+            Drawing(
+                figure,
+                "legendre",
+                "Truncation's worst case for r = 1. On the right the class and the noise are Chebyshev's.",
+            ),
+            Table(
+                "legendre",
+                "Both on the same Chebyshev coefficients, each at its best degree",
+                ["δ", "chebyshev", "legendre", "ratio"],
+                rows,
+            ),
         ),
     )
 
@@ -93,7 +109,9 @@ def _best_worst_case(name: str, setting: Setting) -> float:
 def explicit_bound(setting: Setting) -> float:
     """The paper's c_p δ^rate, a lower bound in C."""
     exponent = setting.mu * setting.noise_exponent / (setting.bias_exponent + setting.noise_exponent)
-    return 3**-exponent * math.sqrt(2 / math.pi) / factorial2(max(2 * setting.order - 1, 1)) * setting.delta**setting.rate
+    return (
+        3**-exponent * math.sqrt(2 / math.pi) / factorial2(max(2 * setting.order - 1, 1)) * setting.delta**setting.rate
+    )
 
 
 def explicit_constant() -> Claim:
@@ -102,14 +120,27 @@ def explicit_constant() -> Claim:
     for setting in (step for step in settings("C") if step.order):
         setting = replace(setting, delta=3**-setting.mu * at_degree(setting, 8).delta)
         chain = explicit_bound(setting), derivative_size(f1(setting).values, setting), optimal_error(setting).lower
-        rows.append([*(f"{value:g}".replace("inf", "∞") for value in (setting.order, setting.s, setting.p)), *map(number, chain)])
+        rows.append(
+            [
+                *(f"{value:g}".replace("inf", "∞") for value in (setting.order, setting.s, setting.p)),
+                *map(number, chain),
+            ]
+        )
         chains.append(chain)
     gaps = [optimum / explicit for explicit, _, optimum in chains]
     return Claim(
         "The explicit constant c_p gives a lower bound in C",
         f"it lies {min(gaps):.3g} to {max(gaps):.3g} times below the optimum, in {len(rows)} settings",
         all(explicit <= adversary <= optimum for explicit, adversary, optimum in chains),
-        (Table("constant", "The explicit bound, f1 and the optimum", ["r", "s", "p", "explicit", "f1", "optimum"], rows, labels=0),),
+        (
+            Table(
+                "constant",
+                "The explicit bound, f1 and the optimum",
+                ["r", "s", "p", "explicit", "f1", "optimum"],
+                rows,
+                labels=0,
+            ),
+        ),
     )
 
 
@@ -121,18 +152,27 @@ def weaker_threshold() -> Claim:
     found = claim_of("threshold", "Bias and rate in L2 at μ = 2r − 1/s + 0.95", fits)
     statement = "The theorem on sharp orders in L2 needs μ > 2r − 1/s + 1"
     outcome = "the orders still hold" if found.holds else "the orders are not confirmed"
-    return Claim(statement, f"at + 0.95 {outcome} ({found.computed}); its two halves need only + 1/2", not found.holds, found.evidence)
+    return Claim(
+        statement,
+        f"at + 0.95 {outcome} ({found.computed}); its two halves need only + 1/2",
+        not found.holds,
+        found.evidence,
+    )
 
 
 def derivative_formula() -> Claim:
     """T_1′ = 2 ξ_0 T_0."""
     weight = differentiated(np.array([0.0, 1.0]), 1)[0] / 2
-    return Claim("The derivative formula has ξ_0 = √2", f"ξ_0 = {weight:.4f}, which is 1/√2", math.isclose(weight, math.sqrt(2)))
+    return Claim(
+        "The derivative formula has ξ_0 = √2", f"ξ_0 = {weight:.4f}, which is 1/√2", math.isclose(weight, math.sqrt(2))
+    )
 
 
 def norms_of_examples() -> Claim:
     """The three test functions' norms at the μ that the paper gives them."""
-    first, third = (class_norm(FIXED[name].coefficients(n), mu, 2) for name, n, mu in (("paper-1", 200, 5.4), ("paper-3", 14, 6.5)))
+    first, third = (
+        class_norm(FIXED[name].coefficients(n), mu, 2) for name, n, mu in (("paper-1", 200, 5.4), ("paper-3", 14, 6.5))
+    )
     short, long = (class_norm(FIXED["paper-2"].coefficients(n), 2, 2) for n in (50, 10_000))
     return Claim(
         "The test functions have norms near 1, at μ = 5.4, 2 and 6.5",

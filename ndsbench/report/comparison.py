@@ -29,7 +29,9 @@ def write_report(results: Results) -> str:
         Section(
             "Problem by problem",
             "Every method gets the same noisy data.",
-            chain(rankings.problem_tables(scores, main) if main else (), rankings.ends_table(scores), plots.recovered()),
+            chain(
+                rankings.problem_tables(scores, main) if main else (), rankings.ends_table(scores), plots.recovered()
+            ),
         ),
         Section("Error against N, δ and runtime", "", chain(plots.errors(), plots.costs(), plots.profiles())),
         Section(
@@ -44,7 +46,9 @@ def write_report(results: Results) -> str:
             folded=True,
         ),
     ]
-    write_page(results.folder / "report.html", "Differentiating noisy data: a comparison", sentences, sections, results.about)
+    write_page(
+        results.folder / "report.html", "Differentiating noisy data: a comparison", sentences, sections, results.about
+    )
     tables = [*rankings.worst_case_table(scores), *ranked, *rankings.trouble_table(scores)]
     return "\n\n".join(["\n".join(sentences), *(table.text() for table in tables)])
 

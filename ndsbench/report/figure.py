@@ -62,10 +62,14 @@ def styled() -> Iterator[None]:
         yield
 
 
-def line_style(index: int) -> dict[str, Any]:
+def line_style(index: int, **changes: Any) -> dict[str, Any]:
     """The colour, marker and dash of a study's method, by its place in the study."""
     cycle = index + index // len(_COLOURS)
-    return {"color": f"#{_COLOURS[index % len(_COLOURS)]}", "marker": _MARKERS[cycle % 12], "linestyle": _DASHES[index % 5]}
+    return {
+        "color": f"#{_COLOURS[index % len(_COLOURS)]}",
+        "marker": _MARKERS[cycle % 12],
+        "linestyle": _DASHES[index % 5],
+    } | changes
 
 
 def panels(count: int, columns: int = 3, height: float = 2.25) -> tuple[Figure, list[Axes]]:
@@ -112,7 +116,9 @@ def add_legend(figure: Figure) -> None:
         fit = max(int(figure.get_figwidth() / (0.62 + 0.06 * float(np.quantile(list(map(len, labels)), 0.8)))), 1)
         rows = math.ceil(len(lines) / fit)
         figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
-        figure.legend(lines.values(), labels, loc="outside upper center", ncols=math.ceil(len(lines) / rows), handlelength=2.8)
+        figure.legend(
+            lines.values(), labels, loc="outside upper center", ncols=math.ceil(len(lines) / rows), handlelength=2.8
+        )
 
 
 def save(figure: Figure, folder: Path, name: str, caption: str) -> Picture:
@@ -127,5 +133,7 @@ def save(figure: Figure, folder: Path, name: str, caption: str) -> Picture:
     svg = text.getvalue()
     write_text(folder / f"{name}.svg", svg)
     # In one page the ids of several figures would collide.
-    svg = re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{name}-", tag[0]), svg[svg.index("<svg") :])
+    svg = re.sub(
+        r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{name}-", tag[0]), svg[svg.index("<svg") :]
+    )
     return Picture(name, caption, svg, figure.get_figwidth())

@@ -38,7 +38,7 @@ def _worst_cases(scores: Scores) -> Iterator[str]:
         factors = _listed([f"{number(most[method])} for {method}" for method in bounded])
         yield f"In the worst case, the error exceeds the least possible by a factor of at most {factors}."
     for method in unbounded:
-        yield f"{method} has no guarantee: a search drove its error to {number(most[method])} times the least possible error."
+        yield f"{method} has no guarantee: a search found an error {number(most[method])} times the least possible."
 
 
 def _leader(arena: Arena, information: str, tuning: str) -> str:
@@ -54,9 +54,10 @@ def _leader(arena: Arena, information: str, tuning: str) -> str:
 
 
 def _subject(scores: Scores) -> Iterator[str]:
-    subject, (tuning, arenas) = scores.methods[0], scores.main
+    subject, arenas = scores.methods[0], scores.main[1]
     rows = [row for arena in arenas.values() for row in arena.rows]
-    losses, wins = [], []
+    losses: list[tuple[float, str, str]] = []
+    wins: list[tuple[float, str, str]] = []
     for problem, arena in Arena(rows, scores.column).split(lambda row: row.problem).items():
         rival = next((method for method in arena.ranking if method != subject), None)
         if rival and subject in arena.ranking and (pair := arena.paired(subject, rival)).differs:
@@ -69,7 +70,7 @@ def _subject(scores: Scores) -> Iterator[str]:
     own = [row for row in rows if row.method == subject and row.order and row.error_c_ends and row.error_c_interior]
     if own:
         ratio = geometric_mean((row.error_c_ends or 0) / (row.error_c_interior or 1) for row in own)
-        yield f"At the ends, the derivative from {subject} errs {number(ratio)} times as much as inside ({tuned(tuning)})."
+        yield f"At the ends, the derivative from {subject} errs {number(ratio)} times as much as inside."
 
 
 def _oracle(scores: Scores) -> Iterator[str]:
@@ -77,4 +78,4 @@ def _oracle(scores: Scores) -> Iterator[str]:
         leaders = _listed([f"{arena.ranking[0]} on {information}" for information, arena in arenas.items()])
         if len({arena.ranking[0] for arena in arenas.values()}) == 1:
             leaders = next(iter(arenas.values())).ranking[0]
-        yield f"With each parameter chosen by an oracle, the lowest mean error among the tunable methods is that of {leaders}."
+        yield f"With each parameter chosen by an oracle, the tunable methods are led by {leaders}."

@@ -33,7 +33,9 @@ def write_page(path: Path, title: str, findings: list[str], sections: Iterable[S
     """One HTML file that needs no other. Items are drawn lazily, so that they are drawn in style."""
     with styled():
         saved = [(section, [_saved(item, path.parent) for item in section.items]) for section in sections]
-    templates = Environment(loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    templates = Environment(
+        loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
     page = templates.get_template("page.html").render(title=title, findings=findings, sections=saved, about=about)
     write_text(path, page)
 

@@ -39,7 +39,9 @@ class Plots:
     def worst_errors(self) -> Iterator[Drawing]:
         """The worst cases themselves, beside the optimum and the theory's slopes."""
         bounded = [row for row in self.scores.worst if row.guarantee != np.inf]
-        for drawing, axis, groups in self._by_order(bounded, "worst-error", lambda row: row.guarantee or 0, "worst-case error"):
+        for drawing, axis, groups in self._by_order(
+            bounded, "worst-error", lambda row: row.guarantee or 0, "worst-case error"
+        ):
             for axes, rows in zip(drawing.figure.axes, groups, strict=True):
                 x, y = np.transpose(sorted({(getattr(row, axis), row.optimum) for row in rows}))
                 axes.plot(x, y, **REFERENCE, gid="optimum")
@@ -54,7 +56,9 @@ class Plots:
             figure, grid = panels(len(found), height=1.9)
             for axes, (case, curves) in zip(grid, found, strict=True):
                 axes.plot(curves["t"], curves["truth"], **REFERENCE, gid="truth", zorder=3)
-                axes.plot(curves["t"], curves["recovered"], **self._style(case.method, marker="", linestyle="-", gid=""))
+                axes.plot(
+                    curves["t"], curves["recovered"], **self._style(case.method, marker="", linestyle="-", gid="")
+                )
                 axes.set(title=shortened(case.method), xlabel="t", ylabel=_derivative(order))
             yield Drawing(
                 figure,
@@ -73,7 +77,9 @@ class Plots:
             for axes, group in zip(drawing.figure.axes, groups, strict=True):
                 axes.set_title(f"{group[0].information}, r = {group[0].order}")
                 lowest = {x: min(map(error, same)) for x, same in grouped(group, attrgetter(axis)).items()}
-                self._slope(axes, axis, group[0].order, *np.transpose(sorted(lowest.items())), metric=self.scores.metric)
+                self._slope(
+                    axes, axis, group[0].order, *np.transpose(sorted(lowest.items())), metric=self.scores.metric
+                )
             yield drawing._replace(
                 caption=f"The problem {rows[0].problem} under {rows[0].noise} noise, {tuned(tuning)}, {drawing.caption} "
                 "Lines are medians over seeds, and bands run from the 10th to the 90th percentile. "
@@ -90,7 +96,10 @@ class Plots:
             for method in (method for method in arena.methods if method in arena.ranking):
                 sizes = grouped((r for r in arena.rows if r.method == method and r.status == OK), lambda row: row.n)
                 points = [
-                    (1e3 * np.median([row.seconds or 0 for row in rows]), geometric_mean(getattr(row, arena.column) for row in rows))
+                    (
+                        1e3 * np.median([row.seconds or 0 for row in rows]),
+                        geometric_mean(getattr(row, arena.column) for row in rows),
+                    )
                     for rows in (self._at_middle_delta(rows) for _, rows in sorted(sizes.items()))
                 ]
                 axes.plot(*np.transpose(points), **self._style(method))
@@ -102,7 +111,9 @@ class Plots:
 
     def profiles(self) -> Iterator[Drawing]:
         """Dolan and Moré's performance profiles."""
-        shown = [(tuning, *item) for tuning, by in self.scores.arenas.items() if tuning != "a-priori" for item in by.items()]
+        shown = [
+            (tuning, *item) for tuning, by in self.scores.arenas.items() if tuning != "a-priori" for item in by.items()
+        ]
         if not shown:
             return
         figure, grid = panels(len(shown[:_MOST_PANELS]), 2, 2.4)
@@ -124,7 +135,9 @@ class Plots:
         if not (found := [(case, curves) for case, curves in found if case.order == order]):
             return
         last = found[-1][0]
-        found = [(case, curves) for case, curves in found if (case.information, case.noise) == (last.information, last.noise)]
+        found = [
+            (case, curves) for case, curves in found if (case.information, case.noise) == (last.information, last.noise)
+        ]
         problems = list(dict.fromkeys(case.problem for case, _ in found))[:_MOST_PANELS]
         figure, grid = panels(len(problems), height=2.0 if len(problems) > 1 else 3.0)
         for axes, problem in zip(grid, problems, strict=True):
@@ -134,12 +147,17 @@ class Plots:
             for case, curves in own:
                 axes.plot(curves["t"], curves["recovered"], **self._style(case.method, marker="", linewidth=1))
             margin = 0.4 * (np.ptp(truth) or abs(truth[0]) or 1)
-            axes.set(title=shortened(problem), xlabel="t", ylabel=_derivative(order), ylim=(truth.min() - margin, truth.max() + margin))
+            axes.set(
+                title=shortened(problem),
+                xlabel="t",
+                ylabel=_derivative(order),
+                ylim=(truth.min() - margin, truth.max() + margin),
+            )
         where = f" from {last.information} at N = {last.n} and δ = {last.delta:g}" if last.delta else ""
         yield Drawing(figure, "recovered", f"Recovered curves over the truth{where}, for the first seed.")
 
     def _style(self, method: str, **changes: Any) -> dict[str, Any]:
-        return line_style(self.scores.methods.index(method)) | {"gid": method} | changes
+        return line_style(self.scores.methods.index(method), gid=method) | changes
 
     def _at_middle_delta(self, rows: list[Row]) -> list[Row]:
         return [row for row in rows if row.delta == self.centre["delta"]] or rows
@@ -156,7 +174,9 @@ class Plots:
             figure, grid = panels(len(groups), min(len({row.order for row in arm}), 3) if len(groups) > 3 else 3)
             for axes, group in zip(grid, groups, strict=True):
                 for method, own in grouped(group, lambda row: row.method).items():
-                    self._spread(axes, method, {x: [value(row) for row in own if getattr(row, axis) == x] for x in ticks})
+                    self._spread(
+                        axes, method, {x: [value(row) for row in own if getattr(row, axis) == x] for x in ticks}
+                    )
                 axes.set(title=f"r = {group[0].order}", xlabel=_AXIS_LABELS[axis], ylabel=label)
                 log_axis(axes, "x", ticks)
                 log_axis(axes, "y")
@@ -171,10 +191,10 @@ class Plots:
         if (high > low).any():
             axes.fill_between(list(values), low, high, color=style["color"], alpha=0.14, linewidth=0)
 
-    def _slope(self, axes: Axes, axis: str, order: int, x: np.ndarray, y: np.ndarray, **changes: str) -> None:
+    def _slope(self, axes: Axes, axis: str, order: int, x: np.ndarray, y: np.ndarray, **changes: Any) -> None:
         """The theory's slope, from just under the largest error. Outside the theorems there is none."""
         with suppress(ValueError):
-            setting = Setting(order=order, delta=0.5, **self.scores.class_of(order) | changes)
+            setting = Setting(order=order, delta=0.5, **(self.scores.class_of(order) | changes))
             anchor, power = (0, -setting.bias_exponent) if axis == "n" else (-1, setting.rate)
             low, high = axes.get_ylim()
             axes.plot(x, y[anchor] / 2 * (x / x[anchor]) ** power, **SLOPE, gid="theory's slope")

@@ -60,7 +60,10 @@ def adversary_table(scores: Scores) -> Iterator[Table]:
             "adversaries",
             f"Error on the paper's adversaries over the optimum, N = {n}, δ = {delta:g}",
             ["method", *(f"{problem}, r = {order}" for problem, order in columns)],
-            [[m, *(number(cells.get((m, *column))) for column in columns)] for m in dict.fromkeys(r.method for r in rows)],
+            [
+                [m, *(number(cells.get((m, *column))) for column in columns)]
+                for m in dict.fromkeys(r.method for r in rows)
+            ],
             "Each is the worst of three noises: the one that hides the function, and either sign of the one that "
             "is worst for truncation. Parameters are a-priori where a method has that rule.",
         )
@@ -102,7 +105,10 @@ def problem_tables(scores: Scores, tuning: str) -> Iterator[Table]:
             f"problems-{tuning}-{information}",
             f"Error over the best, problem by problem: {information}, {tuned(tuning)}",
             ["method", *parts],
-            [[m, *(number(part.score(m)) if m in part.methods else "–" for part in parts.values())] for m in arena.ranking],
+            [
+                [m, *(number(part.score(m)) if m in part.methods else "–" for part in parts.values())]
+                for m in arena.ranking
+            ],
         )
 
 

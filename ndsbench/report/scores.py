@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
-from typing import NamedTuple, TypeVar, final
+from typing import Any, NamedTuple, TypeVar, final
 
 import numpy as np
 from scipy.special import stdtrit
@@ -122,16 +122,20 @@ class Scores:
     @property
     def main(self) -> tuple[str, dict[str, Arena]]:
         """The tuning that ranks the most methods, and its arenas."""
-        return max(self.arenas.items(), key=lambda item: max(len(a.methods) for a in item[1].values()), default=("", {}))
+        return max(
+            self.arenas.items(), key=lambda item: max(len(a.methods) for a in item[1].values()), default=("", {})
+        )
 
-    def class_of(self, order: int) -> dict:
+    def class_of(self, order: int) -> dict[str, Any]:
         """mu, s, p and metric at this order."""
-        return {key: float(value) if value == "inf" else value for key, value in self.study["setting"][str(order)].items()}
+        return {
+            key: float(value) if value == "inf" else value for key, value in self.study["setting"][str(order)].items()
+        }
 
     def over_optimum(self, row: Row) -> float:
         """An adversarial row's guarantee over the optimum; without a guarantee, the error that was found."""
         found = getattr(row, ERROR_COLUMNS[self.class_of(row.order)["metric"]])
-        return (row.guarantee if row.guarantee and np.isfinite(row.guarantee) else found) / row.optimum
+        return (row.guarantee if row.guarantee and np.isfinite(row.guarantee) else found) / (row.optimum or np.nan)
 
     def rule_losses(self) -> dict[tuple[str, str], list[float]]:
         """For each method and rule, its errors over the oracle's, on the cases where every rule was tried."""

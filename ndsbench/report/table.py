@@ -27,7 +27,10 @@ class Table(NamedTuple):
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
 
         def aligned(cells: list[str]) -> str:
-            padded = (c.ljust(w) if i < self.labels else c.rjust(w) for i, (c, w) in enumerate(zip(cells, widths, strict=True)))
+            padded = (
+                c.ljust(w) if i < self.labels else c.rjust(w)
+                for i, (c, w) in enumerate(zip(cells, widths, strict=True))
+            )
             return "  ".join(padded).rstrip()
 
         return "\n".join([self.title, *map(aligned, lines)])

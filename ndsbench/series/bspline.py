@@ -145,9 +145,7 @@ def penalty_rows(knots: Array, degree: int, order: int) -> tuple[Array, float]:
 
 
 @kernel
-def solve(
-    data: Array, data_rotated: Array, penalty: Array, strengths: Array
-) -> tuple[Array, Array, Array, float]:
+def solve(data: Array, data_rotated: Array, penalty: Array, strengths: Array) -> tuple[Array, Array, Array, float]:
     """Minimise ‖Rc - Z‖² + ‖strengths Pc‖².
 
     Returns c, the joint factor, the minimum, and log(det(joint factor) / det(leading block of strengths P)).
@@ -192,7 +190,10 @@ def covariance_roots(factor: Array) -> Array:
             if radius > 0.0:
                 cos, sin = root[k, k] / radius, spill[k - 1] / radius
                 for i in range(1, k + 1):
-                    root[i, k], spill[i - 1] = cos * root[i, k] + sin * spill[i - 1], cos * spill[i - 1] - sin * root[i, k]
+                    root[i, k], spill[i - 1] = (
+                        cos * root[i, k] + sin * spill[i - 1],
+                        cos * spill[i - 1] - sin * root[i, k],
+                    )
         root[0, 0] = 1.0 / factor[j, 0]
         for k in range(1, width):
             for i in range(1, k + 1):

@@ -2,55 +2,95 @@
 
 import numpy as np
 
-from .jit import BLOCK, Array, kernel
+from .jit import Array, kernel
+
+_HALF = 512  # of a block of points, which stays in the L1 cache
+_BLOCK = 2 * _HALF
+
+Eight = tuple[float, float, float, float, float, float, float, float]
+
+
+@kernel
+def _mapping(low: float, high: float) -> tuple[float, float, float]:
+    """x = ((t - middle) - lost) · scale, where `lost` is what rounding took from the middle."""
+    middle = 0.5 * low + 0.5 * high
+    return middle, 0.5 * ((low - middle) + (high - middle)), 2.0 / (high - low)
 
 
 @kernel
 def to_unit(t: Array, low: float, high: float, x: Array) -> bool:
     """Map `t` from [low, high] onto [-1, 1], into `x`. False if a point is outside, or NaN."""
-    middle = 0.5 * low + 0.5 * high
-    lost = 0.5 * ((low - middle) + (high - middle))  # what rounding took from the middle
-    scale = 2.0 / (high - low)
-    inside = 0
+    (middle, lost, scale), inside = _mapping(low, high), True
     for i in range(t.size):
-        inside += (t[i] >= low) & (t[i] <= high)
+        inside &= (t[i] >= low) & (t[i] <= high)
         x[i] = ((t[i] - middle) - lost) * scale
-    return inside == t.size
+    return inside
+
+
+@kernel
+def _down_from(c: Array, k: int) -> Eight:
+    return c[k], c[k - 1], c[k - 2], c[k - 3], c[k - 4], c[k - 5], c[k - 6], c[k - 7]
+
+
+@kernel
+def _two_steps(first: float, second: float, twice: float, b: tuple[float, float]) -> tuple[float, float]:
+    later = twice * b[0] + (first - b[1])
+    return twice * later + (second - b[0]), later
+
+
+@kernel
+def _eight_steps(c: Eight, twice: float, b: tuple[float, float]) -> tuple[float, float]:
+    b = _two_steps(c[2], c[3], twice, _two_steps(c[0], c[1], twice, b))
+    return _two_steps(c[6], c[7], twice, _two_steps(c[4], c[5], twice, b))
+
+
+@kernel
+def _middle_pass(c: Eight, work: Array, count: int) -> None:
+    """Two points at a time, interleaved, so that neither waits for its own last step."""
+    for i in range(min(count, _HALF)):
+        j = i + _HALF
+        p, q = (work[_BLOCK + i], work[2 * _BLOCK + i]), (work[_BLOCK + j], work[2 * _BLOCK + j])
+        p, q = _two_steps(c[0], c[1], work[i], p), _two_steps(c[0], c[1], work[j], q)
+        p, q = _two_steps(c[2], c[3], work[i], p), _two_steps(c[2], c[3], work[j], q)
+        p, q = _two_steps(c[4], c[5], work[i], p), _two_steps(c[4], c[5], work[j], q)
+        p, q = _two_steps(c[6], c[7], work[i], p), _two_steps(c[6], c[7], work[j], q)
+        (work[_BLOCK + i], work[2 * _BLOCK + i]), (work[_BLOCK + j], work[2 * _BLOCK + j]) = p, q
 
 
 @kernel
 def clenshaw(c: Array, t: Array, low: float, high: float, out: Array) -> bool:
     """b_k = c_k + 2x b_{k+1} - b_{k+2}, and the sum is c_0 + x b_1 - b_2 (Clenshaw 1955).
 
-    Eight steps a pass keep b in registers. False if a point is outside [low, high].
+    Eight steps a pass keep b in registers. The first pass also maps the points, and the last writes the sums.
+    False if a point is outside [low, high].
     """
-    passes = (c.size + 6) // 8
-    padded = np.zeros(8 * passes + 1)
+    last = 8 * max((c.size + 6) // 8, 2)
+    padded = np.zeros(last + 1)
     for k in range(c.size):
         padded[k] = c[k]
-    x, b1, b2 = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
-    for start in range(0, t.size, BLOCK):
-        values = out[start : start + BLOCK]
-        if not to_unit(t[start : start + BLOCK], low, high, x):
+    top, bottom, constant = _down_from(padded, last), _down_from(padded, 8), padded[0]
+    (middle, lost, scale), inside = _mapping(low, high), True
+    if last == 16:  # a short series needs no memory for b
+        for i in range(t.size):
+            inside &= (t[i] >= low) & (t[i] <= high)
+            twice = ((t[i] - middle) - lost) * (2.0 * scale)
+            b1, b2 = _eight_steps(bottom, twice, _eight_steps(top, twice, (0.0, 0.0)))
+            out[i] = 0.5 * twice * b1 + (constant - b2)
+        return inside
+    work = np.zeros(3 * _BLOCK)  # 2x, b_1 and b_2
+    for start in range(0, t.size, _BLOCK):
+        points, values = t[start : start + _BLOCK], out[start : start + _BLOCK]
+        for i in range(points.size):
+            inside &= (points[i] >= low) & (points[i] <= high)
+            work[i] = ((points[i] - middle) - lost) * (2.0 * scale)
+            work[_BLOCK + i], work[2 * _BLOCK + i] = _eight_steps(top, work[i], (0.0, 0.0))
+        if not inside:
             return False
-        for i in range(values.size):
-            b1[i] = b2[i] = 0.0
-        for k in range(8 * passes, 0, -8):
-            c7, c6, c5, c4 = padded[k], padded[k - 1], padded[k - 2], padded[k - 3]
-            c3, c2, c1, c0 = padded[k - 4], padded[k - 5], padded[k - 6], padded[k - 7]
-            for i in range(values.size):
-                twice, u, v = x[i] + x[i], b1[i], b2[i]
-                v = twice * u + (c7 - v)
-                u = twice * v + (c6 - u)
-                v = twice * u + (c5 - v)
-                u = twice * v + (c4 - u)
-                v = twice * u + (c3 - v)
-                u = twice * v + (c2 - u)
-                v = twice * u + (c1 - v)
-                b1[i], b2[i] = twice * v + (c0 - u), v
-        constant = padded[0]
-        for i in range(values.size):
-            values[i] = x[i] * b1[i] + (constant - b2[i])
+        for k in range(last - 8, 8, -8):
+            _middle_pass(_down_from(padded, k), work, points.size)
+        for i in range(points.size):
+            b1, b2 = _eight_steps(bottom, work[i], (work[_BLOCK + i], work[2 * _BLOCK + i]))
+            values[i] = 0.5 * work[i] * b1 + (constant - b2)
     return True
 
 

@@ -6,41 +6,37 @@ from .jit import Array, kernel
 
 
 @kernel
-def _one_series(c: Array, scale: float) -> Array:
+def _one_series(c: Array, scale: float, d: Array) -> None:
     """d_{k-1} = d_{k+1} + 2k c_k, with d_0 halved (Mason and Handscomb, section 2.4.5)."""
     n = c.size - 1
-    if n == 0:
-        return np.zeros(1)
-    d = np.empty(n)
     ahead = behind = 0.0
-    for j in range(n):
-        k = np.uint64(n - j)  # unsigned, which spares the check for a negative index
-        ahead, behind = behind + (2.0 * scale * (n - j)) * c[k], ahead
-        d[k - np.uint64(1)] = ahead
+    one, k, twice_k = np.uint64(1), np.uint64(n), 2.0 * n  # unsigned indices spare the check for negative ones
+    for _ in range(n):
+        ahead, behind = behind + twice_k * (scale * c[k]), ahead
+        k, twice_k = k - one, twice_k - 2.0
+        d[k] = ahead
     d[0] *= 0.5
-    return d
 
 
 @kernel
-def _many_series(c: Array, scale: float) -> Array:
+def _many_series(c: Array, scale: float, d: Array) -> None:
     """The same recurrence with the series in the inner loop."""
     n, series = c.shape[0] - 1, c.shape[1]
-    if n == 0:
-        return np.zeros((1, series))
-    d, zero = np.empty((n, series)), np.zeros(series)
+    zero = np.zeros(series)
     for k in range(n, 0, -1):
         row, source, above = d[k - 1], c[k], d[k + 1] if k + 1 < n else zero
         half = 0.5 if k == 1 else 1.0
         for j in range(series):
             row[j] = half * (above[j] + (2.0 * scale * k) * source[j])
-    return d
 
 
 def derivative(c: Array, order: int, length: float = 2.0) -> Array:
     """The coefficients of the derivative of a series on an interval of the given length."""
+    if order >= len(c):
+        return np.zeros_like(c[:1])
     once = _one_series if c.ndim == 1 else _many_series
-    if order == 1:
-        return once(c, 2.0 / length)
-    for _ in range(min(order, len(c))):
-        c = once(c, 2.0 / length)
+    while order:
+        source, order = c, order - 1
+        c = np.empty(c.size - 1 if c.ndim == 1 else (len(c) - 1, c.shape[1]))  # NumPy's memory has large pages
+        once(source, 2.0 / length, c)
     return c

@@ -11,8 +11,9 @@ from .threads import WORTH_A_THREAD, over_slices
 UNIT = (-1.0, 1.0)
 
 # Empirical crossovers.
-LONG_SERIES = 384  # terms from which a transform can beat the recurrence
-MANY_POINTS = 512  # points from which it does
+LONG_SERIES = 352  # terms from which a transform beats the recurrence, given
+MANY_POINTS = 1024  # this many points
+VERY_LONG_SERIES = 2048  # terms from which the recurrence loses too many digits at the ends, for any points
 MANY_SERIES = 8  # series from which a matrix product beats one recurrence each
 BLOCK_ENTRIES = 1 << 17  # of the basis held at once
 
@@ -31,7 +32,7 @@ def unit_points(t: Array, domain: tuple[float, float]) -> Array:
 
 def evaluate(c: Array, t: Array, domain: tuple[float, float] = UNIT) -> Array:
     """The series at the points `t` (one axis) of `domain`, with shape t.shape + c.shape[1:]."""
-    if len(c) >= LONG_SERIES and t.size >= MANY_POINTS:
+    if len(c) >= (LONG_SERIES if t.size >= MANY_POINTS else VERY_LONG_SERIES):
         return _by_transform(c, unit_points(t, domain), domain)
     if c.ndim == 1:
         return _by_recurrence(c, t, domain)

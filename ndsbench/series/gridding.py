@@ -8,25 +8,25 @@ window is Kaiser and Bessel's, whose transform has a closed form.
 from functools import cache, lru_cache
 
 import numpy as np
+import scipy  # its subpackages load on first use
 
-from .jit import BLOCK, Array, kernel, summing_kernel
+from .jit import Array, kernel, summing_kernel
 from .threads import over_slices
 
 _WIDTH = 16  # grid cells under the window
 _OVERSAMPLING = 2.0  # with this width, aliasing is below 1e-14
 _SHAPE = np.pi * _WIDTH * (1 - 0.5 / _OVERSAMPLING)
+_BLOCK = 64
 _TERMS = 7  # of the even and of the odd part of the polynomial that stands for the window on one cell
 
 
 @cache
 def _window_pieces() -> Array:
     """Monomial coefficients in u ∈ [-1, 1] of the window on each cell of its left half."""
-    from scipy.special import i0e
-
     u = np.polynomial.chebyshev.chebpts1(8 * _TERMS)
     z = ((u[:, None] + 1) / 2 + _WIDTH // 2 - 1 - np.arange(_WIDTH // 2)) / (_WIDTH / 2)
     root = np.sqrt(1 - z * z)
-    window = i0e(_SHAPE * root) * np.exp(-_SHAPE * z * z / (1 + root))
+    window = scipy.special.i0e(_SHAPE * root) * np.exp(-_SHAPE * z * z / (1 + root))
     return np.ascontiguousarray(np.polynomial.polynomial.polyfit(u, window, 2 * _TERMS - 1).T)
 
 
@@ -41,59 +41,56 @@ def _deconvolution(terms: int, cells: int) -> Array:
 
 
 @kernel
-def _weights(pieces: Array, u: Array, weights: Array) -> None:
-    """The window's 16 weights for each point; its symmetry gives two for one Horner pass."""
-    for j in range(_WIDTH // 2):
-        p, left, right = pieces[j], weights[j], weights[_WIDTH - 1 - j]
-        e0, e1, e2, e3, e4, e5, e6 = p[0], p[2], p[4], p[6], p[8], p[10], p[12]
-        o0, o1, o2, o3, o4, o5, o6 = p[1], p[3], p[5], p[7], p[9], p[11], p[13]
+def _weights(pieces: Array, u: Array, parts: Array) -> None:
+    """The even and the odd part of the window on each cell of its left half. The right half mirrors them."""
+    for j in range(_WIDTH):
+        p, row = pieces[j // 2, j % 2 :], parts[j]
+        p0, p1, p2, p3, p4, p5, p6 = p[0], p[2], p[4], p[6], p[8], p[10], p[12]
         for i in range(u.size):
             v = u[i] * u[i]
-            even = e0 + v * (e1 + v * (e2 + v * (e3 + v * (e4 + v * (e5 + v * e6)))))
-            odd = u[i] * (o0 + v * (o1 + v * (o2 + v * (o3 + v * (o4 + v * (o5 + v * o6))))))
-            left[i], right[i] = even + odd, even - odd
+            row[i] = p0 + v * (p1 + v * (p2 + v * (p3 + v * (p4 + v * (p5 + v * p6)))))
 
 
 @summing_kernel
-def _gather(grid: Array, first: np.ndarray, weights: Array, out: Array) -> None:
+def _gather(grid: Array, first: np.ndarray, u: Array, parts: Array, out: Array) -> None:
     for i in range(out.size):
-        total = 0.0
-        for j in range(_WIDTH):
-            total += weights[j, i] * grid[first[i] + np.uint64(j)]
-        out[i] = total
+        even = odd = 0.0
+        for j in range(_WIDTH // 2):
+            left, right = grid[first[i] + np.uint64(j)], grid[first[i] + np.uint64(_WIDTH - 1 - j)]
+            even += parts[2 * j, i] * (left + right)
+            odd += parts[2 * j + 1, i] * (left - right)
+        out[i] = even + u[i] * odd
 
 
 @kernel
-def _convolve(grid: Array, pieces: Array, x: Array, angles: Array, out: Array) -> None:
-    """`angles` are arccos |x|: measuring from the nearer end keeps both ends accurate."""
+def _convolve(grid: Array, pieces: Array, x: Array, values: Array) -> None:
+    """`values` come in as arccos |x|: measuring from the nearer end keeps both ends accurate."""
     cells = grid.size - _WIDTH
-    u, first, weights = np.empty(BLOCK), np.empty(BLOCK, np.uint64), np.empty((_WIDTH, BLOCK + 8))
-    for start in range(0, x.size, BLOCK):
-        points, theta = x[start : start + BLOCK], angles[start : start + BLOCK]
+    u, first, parts = np.empty(_BLOCK), np.empty(_BLOCK, np.uint64), np.empty((_WIDTH, _BLOCK + 8))
+    for start in range(0, x.size, _BLOCK):
+        points, angles = x[start : start + _BLOCK], values[start : start + _BLOCK]
         for i in range(points.size):
-            position = theta[i] * (cells / np.pi) + 0.5
+            position = angles[i] * (cells / np.pi) + 0.5
             cell = np.floor(position)
             offset = 2.0 * (position - cell) - 1.0
             u[i] = offset if points[i] >= 0 else -offset
             first[i] = np.uint64(cell if points[i] >= 0 else cells - cell)
-        _weights(pieces, u[: points.size], weights)
-        _gather(grid, first, weights, out[start : start + BLOCK])
+        _weights(pieces, u[: points.size], parts)
+        _gather(grid, first, u, parts, angles)
 
 
 def evaluate_by_gridding(c: Array, x: Array, out: Array) -> None:
     """One series at points `x` in [-1, 1]."""
-    from scipy.fft import dct, next_fast_len
-
-    cells, half = next_fast_len(max(int(_OVERSAMPLING * (c.size - 1)), _WIDTH), real=True), _WIDTH // 2
+    cells, half = scipy.fft.next_fast_len(max(int(_OVERSAMPLING * (c.size - 1)), _WIDTH), real=True), _WIDTH // 2
     grid = np.zeros(cells + _WIDTH)
     body = grid[half:-half]
     np.multiply(c, _deconvolution(c.size, cells), out=body[: c.size])
-    body[:] = dct(body, type=3, overwrite_x=True)
+    body[:] = scipy.fft.dct(body, type=3, overwrite_x=True)
     grid[:half], grid[-half:] = body[:half][::-1], body[-half:][::-1]
 
     def convolve(part: slice) -> None:
         angles = np.abs(x[part], out=out[part])
         np.arccos(np.minimum(angles, 1.0, out=angles), out=angles)
-        _convolve(grid, _window_pieces(), x[part], angles, angles)
+        _convolve(grid, _window_pieces(), x[part], angles)
 
     over_slices(convolve, x.size, 200)

@@ -7,7 +7,7 @@ up to WELL_CONDITIONED, and give way to a blocked QR factorisation beyond.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_solve, lapack, qr, solve_triangular
+import scipy  # its subpackages load on first use
 
 from .clenshaw import basis_rows
 from .evaluate import evaluate
@@ -32,7 +32,7 @@ def _sum_of_squares(residuals: Array) -> Array:
 
 def noise_growth(factor: Array) -> Array:
     """For each degree, how far noise grows in the fit's coefficients: an estimate of the condition number."""
-    inverse, singular = lapack.dtrtri(factor)
+    inverse, singular = scipy.linalg.lapack.dtrtri(factor)
     if singular:
         return np.full(len(factor), np.inf)
     with np.errstate(over="ignore"):
@@ -42,9 +42,9 @@ def noise_growth(factor: Array) -> Array:
 def _cholesky(x: Array, terms: int) -> tuple[Array, float]:
     """The Cholesky factor of the Gram matrix, cut before the first ill-conditioned degree, and its condition."""
     gram = gram_matrix(x, terms)
-    factor, failed = lapack.dpotrf(gram)
+    factor, failed = scipy.linalg.lapack.dpotrf(gram)
     while failed:
-        factor, failed = lapack.dpotrf(gram[: failed - 1, : failed - 1])
+        factor, failed = scipy.linalg.lapack.dpotrf(gram[: failed - 1, : failed - 1])
     growth = noise_growth(factor)
     kept = int(np.count_nonzero(growth <= WELL_CONDITIONED))
     return factor[:kept, :kept], growth[kept - 1] / np.sqrt(kept)
@@ -52,7 +52,9 @@ def _cholesky(x: Array, terms: int) -> tuple[Array, float]:
 
 def _solve(factor: Array, x: Array, y: Array, refinements: int) -> Array:
     def step(target: Array) -> Array:
-        return np.ascontiguousarray(cho_solve((factor, False), project(x, target, len(factor)), check_finite=False))
+        return np.ascontiguousarray(
+            scipy.linalg.cho_solve((factor, False), project(x, target, len(factor)), check_finite=False)
+        )
 
     c = step(y)
     for _ in range(refinements):
@@ -70,7 +72,7 @@ def _reduce_by_qr(x: Array, y: Array, terms: int) -> Reduced:
     factor, rotated = np.empty((0, terms)), np.empty((0, columns.shape[1]))
     residual = np.zeros(columns.shape[1])
     for start in range(0, x.size, step):
-        q, factor = qr(np.vstack([factor, basis_rows(x[start : start + step], terms).T]), mode="economic")
+        q, factor = scipy.linalg.qr(np.vstack([factor, basis_rows(x[start : start + step], terms).T]), mode="economic")
         target = np.vstack([rotated, columns[start : start + step]])
         rotated = q.T @ target
         residual += _sum_of_squares(target - q @ rotated)
@@ -96,9 +98,9 @@ def fit(x: Array, y: Array, degree: int, ridge: Array | None = None) -> tuple[Ar
         return _solve(factor, x, y, refinements=int(condition > _NEEDS_REFINING)), condition
     factor, rotated, _ = _reduce_by_cholesky(factor, x, y) if stable else _reduce_by_qr(x, y, degree + 1)
     if ridge is not None:
-        q, factor = qr(np.vstack([factor, np.diag(ridge)]), mode="economic")
+        q, factor = scipy.linalg.qr(np.vstack([factor, np.diag(ridge)]), mode="economic")
         rotated = q[: len(rotated)].T @ rotated
     condition = noise_growth(factor)[-1]
     if not np.isfinite(condition):
         return np.full_like(rotated, np.nan), np.inf
-    return np.ascontiguousarray(solve_triangular(factor, rotated)), condition
+    return np.ascontiguousarray(scipy.linalg.solve_triangular(factor, rotated)), condition

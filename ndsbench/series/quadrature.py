@@ -1,8 +1,10 @@
 """Chebyshev points, and the cosine transforms between values there and coefficients."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
+import scipy  # its subpackages load on first use
 
 from .jit import EPS, Array, kernel
 
@@ -37,7 +39,7 @@ def chebyshev_direction(x: Array, domain: tuple[float, float] = (-1.0, 1.0)) -> 
     # Far from the origin the points were rounded more coarsely; past 1e-12 they are different points.
     tolerance = min(8 * EPS * max(abs(low), abs(high)) * 2 / (high - low), 1e-12)
     sign, probe = (1 if x[0] < 0 else -1), x.size // 3
-    if abs(sign * x[probe] + np.cos(np.pi * probe / (x.size - 1))) > 2 * tolerance:
+    if abs(sign * x.item(probe) + math.cos(math.pi * probe / (x.size - 1))) > 2 * tolerance:
         return 0
     return sign if _all_near(x, float(sign), chebyshev_points(x.size), tolerance) else 0
 
@@ -47,18 +49,15 @@ def interpolate(values: Array) -> Array:
 
     This is Clenshaw–Curtis quadrature with the last coefficient halved, which the plain rule doubles.
     """
-    from scipy.fft import dct  # slow to import, and most calls never need it
-
-    c = dct(values[::-1], type=1, axis=0, norm="forward")
-    c[1:-1] *= 2
+    c = scipy.fft.dct(values[::-1], type=1, axis=0)
+    c *= 1 / (len(c) - 1)
+    c[:: len(c) - 1] *= 0.5
     return np.ascontiguousarray(c)
 
 
 def values_at_points(c: Array, count: int) -> Array:
     """The series at `count` >= len(c) ascending Chebyshev points."""
-    from scipy.fft import dct
-
     padded = np.zeros((count, *c.shape[1:]))
     padded[: len(c)] = c
     padded[1:-1] *= 0.5
-    return dct(padded, type=1, axis=0, overwrite_x=True)[::-1]
+    return scipy.fft.dct(padded, type=1, axis=0, overwrite_x=True)[::-1]

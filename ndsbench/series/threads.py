@@ -6,7 +6,6 @@ layers each fail one of those two.
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -30,6 +29,8 @@ def over_slices(task: Callable[[slice], Result], points: int, cost: int) -> list
     affordable = min(points * cost // WORTH_A_THREAD, _MOST_PIECES)
     if affordable < 2:
         return [task(slice(None))]
+    from concurrent.futures import ThreadPoolExecutor  # slow to import
+
     pieces = 1 << (affordable.bit_length() - 1)
     slices = [slice(points * i // pieces, points * (i + 1) // pieces) for i in range(pieces)]
     threads = min(thread_limit(), pieces)

@@ -41,7 +41,9 @@ class Study:
         self._recordings: dict[str, Recording] = {}
         with closing(Sandbox()) as sandbox:
             mistakes.each("methods", fields.get("methods", DEFAULTS["methods"]), lambda m: self._add_method(m, sandbox))
-            mistakes.each("problems", fields.get("problems", DEFAULTS["problems"]), lambda p: self._add_problem(p, sandbox))
+            mistakes.each(
+                "problems", fields.get("problems", DEFAULTS["problems"]), lambda p: self._add_problem(p, sandbox)
+            )
         mistakes.raise_any()
         self.plan = Plan(self._methods, self._problems, self.axes["setting"], self.axes["rank_by"])
         self._count = sum(math.prod(map(len, block)) for block in self._blocks())
@@ -77,14 +79,16 @@ class Study:
     def cases(self) -> Iterator[Case]:
         """Every case, lazily. Methods vary fastest, so an unfinished study still compares like with like."""
         for block in self._blocks():
-            for problem, information, noise, order, point, seed, run in itertools.product(*block):
-                yield Case(*run, problem, information, noise, order, *point, seed)
+            for problem, information, noise, order, (n, delta), seed, (method, tuning) in itertools.product(*block):
+                yield Case(method, tuning, problem, information, noise, order, n, delta, seed)
 
     def is_drawn(self, case: Case) -> bool:
         """Whether the report may draw this case's curves."""
         central = case.noise == RECORDED or (case.n, case.delta) == self.centre
         first = case.noise == ADVERSARIAL or case.seed == self.axes["seeds"][0]
-        shown = case.problem == WORST_CASE or (case.noise != ADVERSARIAL and case.tuning == self.traits[case.method].tuning)
+        shown = case.problem == WORST_CASE or (
+            case.noise != ADVERSARIAL and case.tuning == self.traits[case.method].tuning
+        )
         return central and first and shown
 
     def summary(self) -> dict[str, Any]:
@@ -135,7 +139,9 @@ class Study:
             cure = f"name the function too, as {thing}:NAME" if thing.endswith(".py") else None
             raise ValueError(cure or unknown("method", thing, installed()))
         from_theory = keywords.get("rule") == "a-priori"  # each case brings the setting that this rule needs
-        entry = Entry(source_of(thing, self._folder), {k: v for k, v in keywords.items() if (k, v) != ("rule", "a-priori")})
+        entry = Entry(
+            source_of(thing, self._folder), {k: v for k, v in keywords.items() if (k, v) != ("rule", "a-priori")}
+        )
         traits = sandbox.call(LOADING_TIME, describe_method, entry)
         self._methods[label] = entry
         self.traits[label] = traits._replace(tunable=False, tuning="a-priori") if from_theory else traits

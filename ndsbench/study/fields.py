@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, final
 
 import numpy as np
@@ -81,14 +82,14 @@ def checked_axes(given: Mapping[str, Any], mistakes: Mistakes) -> dict[str, Any]
     fields = DEFAULTS | dict(given)
     axes: dict[str, Any] = {}
     for key, choices in (("information", INFORMATION), ("noise", noise.NAMES), ("tuning", TUNINGS)):
-        axes[key] = mistakes.each(key, fields[key], lambda value, k=key, c=choices: one_of(k, value, c))  # type: ignore[misc]
+        axes[key] = mistakes.each(key, fields[key], partial(one_of, key, choices=choices))
     axes["orders"] = sorted(mistakes.each("orders", fields["orders"], lambda value: whole_number("an order", value)))
     axes["n"] = sorted(mistakes.each("n", fields["n"], _size))
     axes["delta"] = sorted(mistakes.each("delta", fields["delta"], _level), reverse=True)
     axes["seeds"] = _seeds(fields["seeds"], mistakes)
-    for key, choices in (("grid", ("full", "cross")), ("rank_by", tuple(ERROR_COLUMNS))):
+    for key, options in (("grid", ("full", "cross")), ("rank_by", tuple(ERROR_COLUMNS))):
         with mistakes.under(key):
-            axes[key] = one_of(key, fields[key], choices)
+            axes[key] = one_of(key, fields[key], options)
     with mistakes.under("format"):
         check_format(fields["format"])
     axes["setting"] = _classes(fields["setting"], axes["orders"], mistakes)
@@ -130,13 +131,19 @@ def _classes(given: Any, orders: list[int], mistakes: Mistakes) -> dict[int, dic
         return {}
     allowed = ("mu", "s", "p", "metric")
     mistakes.unknown_keys(given, allowed, "setting.")
-    keywords = {key: math.inf if value == "inf" else value for key, value in given.items() if key in allowed}
+    keywords: dict[str, Any] = {
+        key: math.inf if value == "inf" else value for key, value in given.items() if key in allowed
+    }
     mu, classes = keywords.pop("mu", {}), {}
     by_order = {str(key): value for key, value in mu.items()} if isinstance(mu, Mapping) else None
-    mistakes.found += [f"setting.mu.{key}: must be an order, such as 1" for key in by_order or () if not key.isdecimal()]
+    mistakes.found += [
+        f"setting.mu.{key}: must be an order, such as 1" for key in by_order or () if not key.isdecimal()
+    ]
     for order in orders:
         usual = _PAPER_MU.get(order, 2 * order + 2.5)
         with mistakes.under(f"setting (order {order})"):
-            setting = Setting(order=order, delta=0.5, mu=mu if by_order is None else by_order.get(str(order), usual), **keywords)
+            setting = Setting(
+                order=order, delta=0.5, mu=mu if by_order is None else by_order.get(str(order), usual), **keywords
+            )
             classes[order] = {key: getattr(setting, key) for key in allowed}
     return classes

@@ -54,7 +54,9 @@ def measure_adversary(method: Method, case: Case, setting: Setting, drawn: bool 
     column, extra = ERROR_COLUMNS[setting.metric], {"optimum": _optimum(setting, case.n)}
     if case.problem != WORST_CASE:
         trials = [_attack(*pair, case) for pair in _proof_adversary(case, setting)]
-        return max((_outcome(method, trial, case, False, **extra) for trial in trials), key=lambda o: getattr(o.row, column))
+        return max(
+            (_outcome(method, trial, case, False, **extra) for trial in trials), key=lambda o: getattr(o.row, column)
+        )
     method = best_tuned(method, setting, case.n) if case.tuning == "minimax" else method
     bound = worst_case(method, setting, case.n)
     extra |= {column: bound.lower, "guarantee": bound.upper}
@@ -68,7 +70,9 @@ def _proof_adversary(case: Case, setting: Setting) -> list[tuple[Array, Array]]:
     except ValueError as error:
         raise Declined(str(error)) from error
     k = np.arange(case.n + 1.0)
-    sharp = setting.delta * maximizer(np.exp(log_gains(case.order, setting.metric, k)) * (k <= setting.degree), setting.p)
+    sharp = setting.delta * maximizer(
+        np.exp(log_gains(case.order, setting.metric, k)) * (k <= setting.degree), setting.p
+    )
     return [(series.values, noise) for noise in (-padded(series.values, k.size), sharp, -sharp)]
 
 

@@ -63,7 +63,7 @@ def local_pool(plan: Plan, timeout: float, jobs: int) -> Iterator[Pool]:
     """`jobs` processes. A batch is one case, so an interruption loses none that was finished."""
     sandboxes, threads = _Sandboxes(plan, timeout), ThreadPoolExecutor(jobs)
     try:
-        yield Pool(partial(threads.submit, sandboxes.run), 1, lambda: 2 * jobs)
+        yield Pool(lambda batch: threads.submit(sandboxes.run, batch), 1, lambda: 2 * jobs)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         sandboxes.close()
@@ -75,7 +75,9 @@ _on_this_worker: dict[str, _Sandboxes] = {}
 def _run_remotely(run: str, libraries: str, plan: bytes, timeout: float, batch: bytes) -> list[Outcome]:
     if run not in _on_this_worker:
         if library_fingerprint() != libraries:
-            raise ValueError("a worker's Python, ndsbench, NumPy, SciPy or Numba differs from this one; install the same")
+            raise ValueError(
+                "a worker's Python, ndsbench, NumPy, SciPy or Numba differs from this one; install the same"
+            )
         _on_this_worker.setdefault(run, _Sandboxes(pickle.loads(plan), timeout))
     return _on_this_worker[run].run(pickle.loads(batch))
 

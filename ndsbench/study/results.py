@@ -92,7 +92,12 @@ def environment() -> dict[str, Any]:
     return {
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
-        "machine": {"system": platform.system(), "architecture": platform.machine(), "processor": processor, "cores": os.cpu_count()},
+        "machine": {
+            "system": platform.system(),
+            "architecture": platform.machine(),
+            "processor": processor,
+            "cores": os.cpu_count(),
+        },
     }
 
 

@@ -33,7 +33,9 @@ class _Strikes:
         for kind, most in _MOST_IN_A_ROW.items():
             run = self._in_a_row[method, kind] = self._in_a_row[method, kind] + 1 if status == kind else 0
             if run >= most or (kind == TIMEOUT and self._timeouts[method] >= _MOST_TIMEOUTS):
-                self.given_up.setdefault(method, f"not tried: the method {'hung' if kind == TIMEOUT else 'crashed'} too often")
+                self.given_up.setdefault(
+                    method, f"not tried: the method {'hung' if kind == TIMEOUT else 'crashed'} too often"
+                )
 
 
 def case_keys(study: Study) -> Callable[[Case], str]:

@@ -73,7 +73,9 @@ def source_of(thing: Any, folder: Path) -> Source:
     if not path.is_file():
         raise ValueError(f"there is no file {where}")
     texts, versions = _code_of([path], path.parent)
-    files = tuple((str(file.relative_to(path.parent)), text) for file, text in texts.items() if path.parent in file.parents)
+    files = tuple(
+        (str(file.relative_to(path.parent)), text) for file, text in texts.items() if path.parent in file.parents
+    )
     return Source(f"{path}:{attribute}", digest(attribute, list(texts.values()), versions), files=files)
 
 

@@ -66,7 +66,9 @@ def draw(problem: Problem | Recording, case: Case, p: float) -> Trial:
     delta, data = case.delta * problem.unit, None
     if case.information == "coefficients":
         c = problem.coefficients(case.n)
-        noise = noises.quadrature(problem, case.n, delta) if case.noise == "quadrature" else _noise(c, case, delta, p, rng)
+        noise = (
+            noises.quadrature(problem, case.n, delta) if case.noise == "quadrature" else _noise(c, case, delta, p, rng)
+        )
         data = Coefficients(c + noise, "orthonormal", domain=problem.domain)
     t = checkpoints(problem.domain, case.n)
     return Trial(data or _samples(problem, case, delta, p, rng), t, problem(t, case.order))

@@ -91,7 +91,7 @@ def _listen(requests: IO[bytes], calls: queue.SimpleQueue) -> None:
 
 def serve() -> None:
     """Answer calls until the parent closes the line."""
-    import scipy.fft  # noqa: F401 (loaded late elsewhere; here no case should pay for them)
+    import scipy.fft
     import scipy.interpolate  # noqa: F401
 
     requests, _session.replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")

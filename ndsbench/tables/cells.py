@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 SPACES = " "  # as a delimiter: any run of white space
-MISSING_WORDS = frozenset(["", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "null", "none", "nat", "-", "--", "?", "."])
+MISSING_WORDS = frozenset(
+    ["", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "null", "none", "nat", "-", "--", "?", "."]
+)
 EMPTY, VALUE, MISSING, DAMAGED, TEXT = " ", "v", "m", "d", "t"
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -16,7 +18,9 @@ _NUMBER = r"[-+−–]?(?:(?:\d|[.,]\d)(?:[\d.,'’\u00a0\u202f\u2009]| \d)*(?:[
 _VALUE = re.compile(rf"{_NUMBER}|(?:{_DAY})(?:(?:[t_]|,? +){CLOCK})?|{CLOCK}|\d+-\d+|\d+t\d+z?", re.IGNORECASE)
 _DAMAGED = re.compile(r"[-+(<>~$€£']?\d(?:[^\sa-z]|(?<![a-z]{2})[a-z])*|#[a-z/\d]+[!?]|#{3,}", re.IGNORECASE)
 _RUN_TOGETHER = re.compile(r"[-+\d.,e]*\d[\s;|]+(?!\d{3}(?:[ .,]\d|$))[-+\d.,e\s;|]+", re.IGNORECASE)
-_TOKEN = re.compile(rf"\"([^\"]*)\"|((?:{_DAY})(?: +\d+:\S+(?: [ap]m\b)?)?(?=\s|$)|\S+:\S+ [ap]m\b|[^ \t]+)", re.IGNORECASE)
+_TOKEN = re.compile(
+    rf"\"([^\"]*)\"|((?:{_DAY})(?: +\d+:\S+(?: [ap]m\b)?)?(?=\s|$)|\S+:\S+ [ap]m\b|[^ \t]+)", re.IGNORECASE
+)
 _DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 
 
@@ -29,7 +33,11 @@ def split(line: str, delimiter: str) -> list[str]:
             return [(quoted or bare).strip() for quoted, bare in _TOKEN.findall(line)]
         return line.split()
     try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else line.split(delimiter)
+        cells = (
+            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            if '"' in line
+            else line.split(delimiter)
+        )
     except csv.Error:
         cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
@@ -72,7 +80,11 @@ def find_delimiter(lines: list[str]) -> str:
     sample = [line[:2000] for line in (*lines[:300], *lines[300 :: 1 + len(lines) // 700]) if not is_comment(line)]
     trials = [(delimiter, 2) for delimiter in "\t;|,"] + [(SPACES, 1)] + [(delimiter, 1) for delimiter in "\t;,"]
     scores = [_score((split(line, delimiter) for line in sample), least) for delimiter, least in trials]
-    return next(delimiter for (delimiter, _), score in zip(trials, scores, strict=True) if score >= min(0.6 * max(scores), max(scores)))
+    return next(
+        delimiter
+        for (delimiter, _), score in zip(trials, scores, strict=True)
+        if score >= min(0.6 * max(scores), max(scores))
+    )
 
 
 def _score(rows: Iterable[list[str]], least: int) -> int:

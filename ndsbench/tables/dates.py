@@ -10,8 +10,18 @@ from dateutil import parser
 from .cells import CLOCK, MISSING_WORDS
 from .numbers import Blame
 
-_LOOKS = re.compile(r"\d+([-/])\d+\1\d+|\d{1,2}\.\d{1,2}\.(\d\d){1,2}(?!\d)|\d{4}\.\d{1,2}\.\d{1,2}(?!\d)|\d+:\d|\d{4}-\d\d$|\d{8}T\d|\d+[- ][A-Za-z]{3}|[A-Za-z]{3,9}\.?[- ]\d+,?[- ]\d")
-_PARTS = re.compile(r"(.*?)[Tt_, ]*(?<![\d:])(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?\s?(?:([ap])\.?m\.?)?\s?(z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?", re.IGNORECASE)
+_LOOKS = re.compile(
+    r"""\d+([-/])\d+\1\d+ | \d{1,2}\.\d{1,2}\.(\d\d){1,2}(?!\d) | \d{4}\.\d{1,2}\.\d{1,2}(?!\d) | \d{4}-\d\d$
+    | \d+[- ][a-z]{3} | [a-z]{3,9}\.?[- ]\d+,?[- ]\d  # with the month's name
+    | \d+:\d""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_PARTS = re.compile(
+    r"""(.*?) [t_, ]* (?<![\d:])                   # the date
+    (\d+) : (\d\d) (?: : (\d\d))? ([.,]\d+)?       # the time
+    \s? (?:([ap])\.?m\.?)? \s? (z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?""",
+    re.IGNORECASE | re.VERBOSE,
+)
 _NUMERIC_DAY = re.compile(r"(\d+)([-/.])(\d+)\2(\d+)")
 _EPOCH = date(1970, 1, 1)
 _SECOND = 10**9
@@ -51,7 +61,9 @@ def read_dates(cells: list[str], order: str | None, blame: Blame) -> tuple[np.nd
         return out.view(f"datetime64[{unit}]"), note
     falls = np.flatnonzero(np.diff(out[rows]) * scale < -12 * 3600 * _SECOND)
     if falls.size:
-        raise blame(rows[falls[0] + 1], "is over 12 hours before the row above, as if midnight had passed; add the dates")
+        raise blame(
+            rows[falls[0] + 1], "is over 12 hours before the row above, as if midnight had passed; add the dates"
+        )
     two_parts = re.fullmatch(r"\d+:\d\d", cells[rows[0]])
     return out.view(f"timedelta64[{unit}]"), "times read as hours:minutes" if two_parts else ""
 
@@ -89,7 +101,10 @@ def _day_order(days: dict[str, int], given: str | None, blame: Blame) -> tuple[s
         return "mdy", "dates read with the month first"
     if len(days) == 1:
         return "dmy", "all rows are on one date, shown with the day first"
-    raise blame(min(row for _, row in found), "is ambiguous: the day or the month may come first; pass --dates dmy or --dates mdy")
+    raise blame(
+        min(row for _, row in found),
+        "is ambiguous: the day or the month may come first; pass --dates dmy or --dates mdy",
+    )
 
 
 def _day(text: str, order: str) -> date:

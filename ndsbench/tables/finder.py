@@ -7,7 +7,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, final
 
-from .cells import DAMAGED, EMPTY, MISSING, SPACES, TEXT, VALUE, find_delimiter, is_comment, join_quoted, kind, shapes, split
+from .cells import (
+    DAMAGED,
+    EMPTY,
+    MISSING,
+    SPACES,
+    TEXT,
+    VALUE,
+    find_delimiter,
+    is_comment,
+    join_quoted,
+    kind,
+    shapes,
+    split,
+)
 from .source import Page
 
 _COMMENT = "#"
@@ -61,7 +74,9 @@ class Sheet:
     def _pattern(self, outline: str) -> str:
         if is_comment(outline):
             return _COMMENT
-        return "".join(MISSING if cell in self._marks else kind(cell) for cell in split(outline, self.delimiter)).rstrip()
+        return "".join(
+            MISSING if cell in self._marks else kind(cell) for cell in split(outline, self.delimiter)
+        ).rstrip()
 
     def cells(self, line: int) -> list[str]:
         """The cells of a line, counted from 0."""
@@ -101,10 +116,19 @@ def _is_row(pattern: str, usual: str, delimiter: str) -> bool:
         return False
     if TEXT not in filled:
         return True
-    if VALUE in usual and pattern[usual.index(VALUE) :][:1] == VALUE and len(pattern) >= len(usual) - 1 and delimiter != SPACES:
+    if (
+        VALUE in usual
+        and pattern[usual.index(VALUE) :][:1] == VALUE
+        and len(pattern) >= len(usual) - 1
+        and delimiter != SPACES
+    ):
         return True
     if delimiter == SPACES:  # prose splits into many cells, some of them numbers
-        return (pattern == usual and VALUE in usual) or (filled[0] == VALUE and filled.count(TEXT) <= max(len(filled) / 2, usual.count(TEXT) + 1)) or filled.count(VALUE) > max(len(filled) / 2, 1)
+        return (
+            (pattern == usual and VALUE in usual)
+            or (filled[0] == VALUE and filled.count(TEXT) <= max(len(filled) / 2, usual.count(TEXT) + 1))
+            or filled.count(VALUE) > max(len(filled) / 2, 1)
+        )
     return filled[0] == VALUE or filled.count(VALUE) >= 2
 
 
@@ -116,11 +140,15 @@ def _trimmed(sheet: Sheet, rows: list[int], floor: int) -> Block | None:
 
     def is_foreign(line: int, leading: bool) -> bool:
         own = sheet.patterns[line]
-        if own[first : first + 1] == TEXT or (VALUE not in own and re.fullmatch(r"[-\s,;|]+", sheet.lines[line]) and leading):
+        if own[first : first + 1] == TEXT or (
+            VALUE not in own and re.fullmatch(r"[-\s,;|]+", sheet.lines[line]) and leading
+        ):
             return True
         unlike = own != pattern and len(rows) > _LEAST_ROWS
         if leading:  # a count of rows, or pandas' ",0,1"
-            return unlike and not _header(sheet, line, pattern, floor) and (len(own) < len(pattern) or own[first] == EMPTY)
+            return (
+                unlike and not _header(sheet, line, pattern, floor) and (len(own) < len(pattern) or own[first] == EMPTY)
+            )
         return unlike and sheet.delimiter == SPACES and TEXT in own and TEXT not in pattern
 
     start = next((k for k, line in enumerate(rows) if not is_foreign(line, True)), len(rows))
@@ -153,12 +181,18 @@ def _is_units(names: list[str]) -> bool:
 
 def header_cells(sheet: Sheet, line: int, pattern: str) -> list[str]:
     """A header line's names. Between spaces a name may hold spaces of its own."""
-    text = re.sub(r"^\s*(#+|%+|//|!) ?", "", sheet.lines[line]) if sheet.patterns[line] == _COMMENT else sheet.lines[line]
+    text = (
+        re.sub(r"^\s*(#+|%+|//|!) ?", "", sheet.lines[line]) if sheet.patterns[line] == _COMMENT else sheet.lines[line]
+    )
     width, own = len(pattern.replace(EMPTY, "")), split(text, sheet.delimiter)
     if sheet.delimiter != SPACES and (len(own) > 1 or width == 1):
         return own
-    options = split(text, SPACES), re.split(r"\s{2,}|\t", text.strip()), re.split(r"\s+(?![(\[/\s])|(?<!/)\s+$", text.strip())
-    return next((names for names in options if len(names) == width and sheet.delimiter in (SPACES, "\t") ), own)
+    options = (
+        split(text, SPACES),
+        re.split(r"\s{2,}|\t", text.strip()),
+        re.split(r"\s+(?![(\[/\s])|(?<!/)\s+$", text.strip()),
+    )
+    return next((names for names in options if len(names) == width and sheet.delimiter in (SPACES, "\t")), own)
 
 
 def is_table(block: Block, longest: Block) -> bool:

@@ -18,13 +18,18 @@ _GRAMMAR = {
     for mark, other in (".,", ",.")
 }
 _PLAIN = {
-    mark: str.maketrans({mark: ".", "d": "e", "D": "e"} | dict.fromkeys(other + _GROUPS)) for mark, other in (".,", ",.")
+    mark: str.maketrans({mark: ".", "d": "e", "D": "e"} | dict.fromkeys(other + _GROUPS))
+    for mark, other in (".,", ",.")
 }
 
 
 def decimal_mark(cells: Sequence[str]) -> str | None:
     """The mark that these cells prove, if they prove one and only one."""
-    fits = {tuple(bool(_GRAMMAR[mark].fullmatch(cell.replace("−", "-"))) and mark in cell for mark in ".,") for cell in cells if _only_one(cell)}
+    fits = {
+        tuple(bool(_GRAMMAR[mark].fullmatch(cell.replace("−", "-"))) and mark in cell for mark in ".,")
+        for cell in cells
+        if _only_one(cell)
+    }
     proven = [mark for mark, flags in zip(".,", zip(*fits, strict=True), strict=False) if any(flags)]
     return proven[0] if len(proven) == 1 else None
 
@@ -34,7 +39,9 @@ def _only_one(cell: str) -> bool:
     return bool(_GRAMMAR["."].fullmatch(cell)) != bool(_GRAMMAR[","].fullmatch(cell))
 
 
-def read_numbers(cells: list[str], missing: Sequence[str], given: str | None, likely: str | None, blame: Blame) -> Array:
+def read_numbers(
+    cells: list[str], missing: Sequence[str], given: str | None, likely: str | None, blame: Blame
+) -> Array:
     """Floats, with NaN for missing cells. `given` is the user's decimal mark, and `likely` the table's."""
     absent = MISSING_WORDS | {mark.lower() for mark in missing}
     gaps = [cell.lower() in absent for cell in cells]
@@ -45,14 +52,23 @@ def read_numbers(cells: list[str], missing: Sequence[str], given: str | None, li
     if values is None:
         for row, cell in enumerate(cells):
             if not _GRAMMAR[mark].fullmatch(cell):
-                raise blame(row, f"is not a number with the decimal mark {mark!r}; mend it, or if it means no value, pass --missing {cell!r}")
+                raise blame(
+                    row,
+                    f"is not a number with the decimal mark {mark!r}; {_cure(cell)}",
+                )
         values = np.array([cell.translate(_PLAIN[mark]) for cell in cells], dtype=float)
     if not np.isfinite(values).all():
         row = int(np.isfinite(values).argmin())
-        raise blame(row, f"is not finite; mend it, or if it means no value, pass --missing {cells[row]!r}")
-    sentinels = [float(text.translate(_PLAIN[m])) for text in missing for m in (mark, ".") if _GRAMMAR[m].fullmatch(text)]
+        raise blame(row, f"is not finite; {_cure(cells[row])}")
+    sentinels = [
+        float(text.translate(_PLAIN[m])) for text in missing for m in (mark, ".") if _GRAMMAR[m].fullmatch(text)
+    ]
     values[np.array(gaps) | np.isin(values, sentinels)] = np.nan
     return values
+
+
+def _cure(cell: str) -> str:
+    return f"mend it, or if it means no value, pass --missing {cell[:60]!r}"
 
 
 def _plain(cells: list[str], mark: str) -> Array | None:
@@ -76,10 +92,12 @@ def _column_mark(cells: list[str], likely: str | None, blame: Blame) -> str:
                 return mark
     for row in marked:
         if cells[row].count(".") > 1:
-            raise blame(row, "has several dots and no decimal mark: a spreadsheet may have damaged it; export the data again")
+            raise blame(
+                row, "has several dots and no decimal mark: a spreadsheet may have damaged it; export the data again"
+            )
     sign = "." if "." in cells[marked[0]] else ","
     if sign == likely or (sign == "." and likely is None):
         return sign
     if cells[marked[0]].count(",") > 1 or (sign == "," and likely == "."):
         return "."
-    raise blame(marked[0], f"may hold a decimal mark or a thousands mark; pass --decimal . or --decimal ,")
+    raise blame(marked[0], "may hold a decimal mark or a thousands mark; pass --decimal . or --decimal ,")

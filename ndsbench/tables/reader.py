@@ -25,7 +25,9 @@ def read_table(name: str, layout: Layout, wanted: list[str], *, one_column: bool
     found = [(sheet, block) for sheet in sheets for block in _joined(sheet, layout, one_column) if block.values]
     if not found:
         raise ValueError("the file holds no table of numbers; check --delimiter and --encoding")
-    longest = max((block for _, block in found), key=lambda block: (min(block.values, 2) * (len(block.rows) > 2), len(block.rows)))
+    longest = max(
+        (block for _, block in found), key=lambda block: (min(block.values, 2) * (len(block.rows) > 2), len(block.rows))
+    )
     sheet, block = _chosen([item for item in found if is_table(item[1], longest)], layout.table)
     _check_between(sheet, block, one_column)
     _check_edges(sheet, block)
@@ -46,7 +48,9 @@ def _chosen(tables: list[tuple[Sheet, Block]], choice: str | None) -> tuple[Shee
         for k, (sheet, block) in enumerate(tables[:8], 1)
     )
     join = "" if choice == "all" or len(tables) == 1 else ", or join those with the same columns with --table all"
-    raise ValueError(f"the file holds {len(tables)} table{'s' * (len(tables) > 1)} ({listed}); choose one with --table K{join}")
+    raise ValueError(
+        f"the file holds {len(tables)} table{'s' * (len(tables) > 1)} ({listed}); choose one with --table K{join}"
+    )
 
 
 def _joined(sheet: Sheet, layout: Layout, one_column: bool) -> Iterator[Block]:
@@ -65,7 +69,9 @@ def _joined(sheet: Sheet, layout: Layout, one_column: bool) -> Iterator[Block]:
 def _continues(sheet: Sheet, above: Block, below: Block, layout: Layout, one_column: bool) -> bool:
     between = [i for i in range(above.rows[-1] + 1, below.rows[0]) if sheet.patterns[i] not in ("", "#")]
     short = min(len(above.rows), len(below.rows)) < 3
-    if len(above.pattern) != len(below.pattern) and not (short and not between and (above.header or len(above.rows) >= 3)):
+    if len(above.pattern) != len(below.pattern) and not (
+        short and not between and (above.header or len(above.rows) >= 3)
+    ):
         return False
     names, own = ([header_cells(sheet, line, block.pattern) for line in block.header] for block in (above, below))
     renamed = bool(between and own) and not any(line in names for line in own)

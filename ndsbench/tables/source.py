@@ -22,7 +22,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950", "cp850")
-_OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": "an old Excel workbook", b"\x1f\x8b": "gzip-compressed", b"%PDF": "a PDF", b"\x89HDF": "HDF5"}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook",
+    b"\x1f\x8b": "gzip-compressed",
+    b"%PDF": "a PDF",
+    b"\x89HDF": "HDF5",
+}
 
 
 class Page(NamedTuple):
@@ -69,7 +74,9 @@ def _read(name: str) -> bytes:
 
 
 def _too_large() -> ValueError:
-    return ValueError(f"the data is over the size limit of {MOST_BYTES // 10**6} MB; split it, or call ndsbench.differentiate")
+    return ValueError(
+        f"the data is over the size limit of {MOST_BYTES // 10**6} MB; split it, or call ndsbench.differentiate"
+    )
 
 
 def _encoding(content: bytes, wanted: list[str]) -> str:
@@ -99,7 +106,9 @@ def _array(content: bytes) -> Page:
     names = array.dtype.names
     kinds = {array.dtype[name].kind for name in names} if names else {array.dtype.kind}
     if not kinds <= set("iufM") or array.ndim not in ((1,) if names else (1, 2)) or not array.size:
-        raise ValueError(f"the array must hold real numbers in one or two axes; got {array.dtype} of shape {array.shape}")
+        raise ValueError(
+            f"the array must hold real numbers in one or two axes; got {array.dtype} of shape {array.shape}"
+        )
     lying = array.ndim == 2 and len(array) <= 3 and array.shape[1] > 2 * len(array)
     columns = [array[name] for name in names] if names else array if lying else array.reshape(len(array), -1).T
     cells = [map(str, column if column.dtype.kind == "M" else column.tolist()) for column in columns]

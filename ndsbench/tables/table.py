@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.errors import unknown
 from ..series.jit import Array
-from .cells import DAMAGED, EMPTY, MISSING_WORDS, SPACES, TEXT, VALUE, kind
+from .cells import DAMAGED, EMPTY, MISSING_WORDS, SPACES, VALUE, kind
 from .dates import is_clock, looks_dated, read_dates
 from .finder import Block, Layout, Sheet, header_cells
 from .numbers import Blame, decimal_mark, read_numbers
@@ -27,7 +27,9 @@ class Table:
         filled = {len(pattern.replace(EMPTY, "")) for pattern in patterns}
         named = max((sum(map(bool, names)) for names in headers), default=0)
         # Tabs that only align cells vary in number, while the filled cells do not.
-        self._squeezed = sheet.delimiter == "\t" and len(filled) == 1 and named in (0, *filled) and len(set(map(len, patterns))) > 1
+        self._squeezed = (
+            sheet.delimiter == "\t" and len(filled) == 1 and named in (0, *filled) and len(set(map(len, patterns))) > 1
+        )
         width = max(filled) if self._squeezed else max(map(len, patterns))
         self._check_widths(patterns, block, max((len(_without_end(names)) for names in headers), default=0))
         used = [j for j in range(width) if self._squeezed or any(p[j : j + 1].strip() for p in patterns)]
@@ -40,7 +42,11 @@ class Table:
     def _check_widths(self, patterns: Counter[str], block: Block, header_width: int) -> None:
         """A row with a cell too many, or between spaces too few, cannot be matched to the columns."""
         usual, delimiter = len(block.pattern), self.sheet.delimiter
-        if delimiter == "," and 0 < header_width < usual - 1 + (block.pattern[0] == VALUE) and VALUE in block.pattern[header_width:]:
+        if (
+            delimiter == ","
+            and 0 < header_width < usual - 1 + (block.pattern[0] == VALUE)
+            and VALUE in block.pattern[header_width:]
+        ):
             usual = header_width
         for pattern in () if self._squeezed else patterns:
             extra = pattern[max(usual, header_width) :].strip()
@@ -56,10 +62,14 @@ class Table:
         """A column by its name, with or without its unit and in any case, or by its number from 1."""
         for form in (_same, _folded, _bare):
             found = [
-                i for i, aliases in enumerate(self._aliases) if (wanted if form is _same else _folded(wanted)) in map(form, [*aliases, self.names[i]])
+                i
+                for i, aliases in enumerate(self._aliases)
+                if (wanted if form is _same else _folded(wanted)) in map(form, [*aliases, self.names[i]])
             ]
             if len(found) > 1:
-                raise ValueError(f"{flag} {wanted!r} fits columns {', '.join(str(i + 1) for i in found)}; give its number")
+                raise ValueError(
+                    f"{flag} {wanted!r} fits columns {', '.join(str(i + 1) for i in found)}; give its number"
+                )
             if found:
                 return found[0]
         if not wanted.isdecimal():
@@ -89,18 +99,28 @@ class Table:
     def numbers(self, column: int) -> Array:
         """A column of values; NaN where one is missing."""
         cells = self.cells(column)
-        return read_numbers(cells, self.layout.missing, self.layout.decimal, self._likely_mark(), self._blame(column, cells))
+        return read_numbers(
+            cells, self.layout.missing, self.layout.decimal, self._likely_mark(), self._blame(column, cells)
+        )
 
     def has_time_beside(self, column: int) -> bool:
         """Whether this column holds dates, and the next their times."""
         first = self.first_cell(column)
-        return looks_dated(first) and ":" not in first and column + 1 < len(self.names) and is_clock(self.first_cell(column + 1))
+        return (
+            looks_dated(first)
+            and ":" not in first
+            and column + 1 < len(self.names)
+            and is_clock(self.first_cell(column + 1))
+        )
 
     def abscissa(self, column: int) -> np.ndarray:
         """A column of numbers, dates or times. A number given to --missing does not count here: it may be a real x."""
         cells = self.cells(column)
         if self.has_time_beside(column):
-            cells = [f"{day} {clock}" if day and clock else "" for day, clock in zip(cells, self.cells(column + 1), strict=True)]
+            cells = [
+                f"{day} {clock}" if day and clock else ""
+                for day, clock in zip(cells, self.cells(column + 1), strict=True)
+            ]
         blame = self._blame(column, cells)
         if looks_dated(self.first_cell(column)):
             moments, note = read_dates(cells, self.layout.dates, blame)
@@ -118,7 +138,11 @@ class Table:
 
     def _likely_mark(self) -> str | None:
         sample = [cell for row in self.rows[:: 1 + len(self.rows) // 200] for cell in self.sheet.cells(row)[:50]]
-        return decimal_mark(sample) or ("," if self.sheet.delimiter == ";" and not any("." in cell and not looks_dated(cell) for cell in sample) else None)
+        return decimal_mark(sample) or (
+            ","
+            if self.sheet.delimiter == ";" and not any("." in cell and not looks_dated(cell) for cell in sample)
+            else None
+        )
 
     def _blame(self, column: int, cells: list[str]) -> Blame:
         return lambda row, problem: ValueError(

@@ -29,7 +29,9 @@ def f1(setting: Setting, *, signs: Any = "same", shift: int = 0) -> Coefficients
     exponent = mu - 1 / setting.p + 1 / s
     excess = -mu * math.log(3) - math.log(setting.delta)
     if excess > 0 and excess > exponent * math.log(_MOST_TERMS):
-        raise ValueError(f"f1 would need over {_MOST_TERMS:,} terms to hide under delta = {setting.delta:g}; raise delta or mu")
+        raise ValueError(
+            f"f1 would need over {_MOST_TERMS:,} terms to hide under delta = {setting.delta:g}; raise delta or mu"
+        )
     size = max(math.ceil(math.exp(excess / exponent) * (1 - 1e-14)) if excess > 0 else 1, r - 1)
     first = size + r + whole_number("shift", shift, -size)
     return _block(setting, np.arange(first, first + size), 3.0**-mu * size ** (-mu - 1 / s), signs)

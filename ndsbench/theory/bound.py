@@ -35,4 +35,10 @@ def witnessed(lower: float, upper: float, function: Array, noise: Array, *, atta
     if lower > upper * (1 + 1e-4):
         raise ArithmeticError(f"round-off has spoilt this bound: a witness reaches {lower}, above {upper}")
     upper = lower if upper <= lower * (1 + 1e-6) else upper
-    return Bound(lower, upper, attained or upper <= lower * (1 + 1e-4), Coefficients(function, "orthonormal"), Coefficients(noise, "orthonormal"))
+    return Bound(
+        lower,
+        upper,
+        attained or upper <= lower * (1 + 1e-4),
+        Coefficients(function, "orthonormal"),
+        Coefficients(noise, "orthonormal"),
+    )

@@ -81,7 +81,7 @@ def hilbert_optimum(setting: Setting, n: int) -> tuple[float, Array, float]:
 
     def excess(shape: Array) -> float:
         """Positive while the noise constraint binds first."""
-        return math.log(max(ratios @ shape**2, 1e-300))
+        return math.log(max(float(ratios @ shape**2), 1e-300))
 
     z, shape = balance(excess, lambda z: top(z)[1], 40, slope=0.0)
     upper = math.hypot(top(z)[0], tail(setting, terms) / math.sqrt(expit(-z)))

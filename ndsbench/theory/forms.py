@@ -79,7 +79,7 @@ def maximize(first: Term, second: Term, starts: Array, tolerance: float) -> tupl
         images_p, images_q = np.hstack([images_p, first.form(fresh)]), np.hstack([images_q, second.form(fresh)])
         p, q = basis.T @ images_p, basis.T @ images_q
         best = _within(first, second, p, q)
-        a, b = best @ p @ best, best @ q @ best
+        a, b = float(best @ p @ best), float(best @ q @ best)
         value, slope_p, slope_q = first.value(a) + second.value(b), first.slope(a), second.slope(b)
         levels, vectors = np.linalg.eigh(slope_p * p + slope_q * q)
         levels, vectors = levels[-3:], vectors[:, -3:]
@@ -96,7 +96,7 @@ def maximize(first: Term, second: Term, starts: Array, tolerance: float) -> tupl
 
 def _within(first: Term, second: Term, p: Array, q: Array) -> Array:
     def excess(v: Array) -> float:
-        return math.log(first.slope(v @ p @ v)) - math.log(second.slope(v @ q @ v))
+        return math.log(first.slope(float(v @ p @ v))) - math.log(second.slope(float(v @ q @ v)))
 
     def top(z: float) -> Array:
         return np.linalg.eigh(math.exp(min(z, 0)) * p + math.exp(-max(z, 0)) * q)[1][:, -1]

@@ -41,7 +41,9 @@ def optimal_error(setting: Setting, n: int | None = None) -> Bound:
         function = _sharpened(function, setting, n)
     given = function.size if n is None else min(n + 1, 16 * MOST_TERMS)
     function = padded(function, max(function.size, given))
-    return witnessed(derivative_size(function, setting), upper, function, -function[:given], attained=setting.metric == "C")
+    return witnessed(
+        derivative_size(function, setting), upper, function, -function[:given], attained=setting.metric == "C"
+    )
 
 
 def optimal_upper(setting: Setting, n: int | None) -> float:
@@ -74,7 +76,7 @@ def derivative_size(function: Array, setting: Setting) -> float:
 
 def _hidden(function: Array, setting: Setting, n: int | None) -> Array:
     """The largest multiple that is in the class and within the noise."""
-    seen = norm(function if n is None else function[: n + 1], setting.p) / setting.delta
+    seen = float(norm(function if n is None else function[: n + 1], setting.p)) / setting.delta
     return function / (max(class_norm(function, setting.mu, setting.s), seen) or 1.0)
 
 

@@ -46,9 +46,7 @@ def _log_odds(targets: Array, a: float, b: float) -> Array:
     return out
 
 
-def split(
-    log_d: Array, log_w: Array, counts: Array, log_tail: float, s: float, p: float, delta: float
-) -> Split:
+def split(log_d: Array, log_w: Array, counts: Array, log_tail: float, s: float, p: float, delta: float) -> Split:
     """Each head entry stands for `counts` terms. `log_tail` is log ‖w d‖_s′ over the terms outside the data."""
     live = log_d > -np.inf
     factors, head = np.ones(live.size), np.zeros(live.size)

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: report paper test lint asv speed accuracy rivals
+
+report: .venv/has-core
+	$(BIN)/ndsbench compare
+
+paper: .venv/has-core
+	$(BIN)/ndsbench paper
+
+test: .venv/has-test
+	$(BIN)/python -m pytest
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+asv: .venv/has-dev
+	$(BIN)/asv machine --yes
+	$(BIN)/asv run $(ASV_FLAGS)
+
+# A forced BLAS kernel would slow the peers.
+speed: .venv/has-speed
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.speed
+
+accuracy: .venv/has-speed
+	$(BIN)/python -m benchmarks.own_data
+
+rivals: .venv/has-peers
+	$(BIN)/ndsbench compare benchmarks/rivals.toml --out ndsbench-rivals
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-speed: benchmarks/requirements.txt .venv/has-core
+	$(BIN)/python -m pip install --quiet -r $<
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e '.$(if $(filter core,$*),,[$*])'
+	touch $@

@@ -1,0 +1,1 @@
+"""Benchmarks: `tracked` runs under asv; the others are scripts, run by make."""

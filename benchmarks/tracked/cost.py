@@ -1,0 +1,82 @@
+"""Time and memory against N. Peak memory includes the interpreter and its libraries, some 150 MB."""
+
+import numpy as np
+
+import ndsbench as nds
+from ndsbench.problems.catalog import FIXED
+from ndsbench.study.case import Case
+from ndsbench.study.trial import draw
+
+from . import jobs
+from .accuracy import METHODS, SETTING
+
+
+class _Timed:
+    """`setup` runs the job once, so that no timing includes compilation."""
+
+    repeat, rounds, warmup_time, timeout = (3, 7, 0.3), 1, 0.02, 120
+
+
+class Recover(_Timed):
+    """One recovery at the a-priori parameter, evaluated at 1,000 points."""
+
+    params = (METHODS, ["coefficients", "samples"], [2**8, 2**12, 2**16])
+    param_names = ("method", "information", "N")
+
+    def setup(self, method: str, information: str, n: int) -> None:
+        self.data = draw(
+            FIXED["paper-1"], Case(method, "a-priori", "paper-1", information, "sphere", 1, n, 1e-6, 0), 2
+        ).data
+        self.method, self.t = nds.get_method(method, setting=SETTING), np.linspace(-1, 1, 1000)
+        self.time_recover()
+
+    def time_recover(self, *_: object) -> None:
+        self.method.recover(self.data)(self.t)
+
+    def peakmem_recover(self, *_: object) -> None:
+        self.time_recover()
+
+
+class _Job(_Timed):
+    """The jobs of `make speed`."""
+
+    param_names = ("N",)
+
+    def setup(self, size: int) -> None:
+        self.run = self.build(size).run
+        self.run()
+
+    def time_job(self, _: int) -> None:
+        self.run()
+
+
+class Evaluate(_Job):
+    build, params = staticmethod(jobs.evaluate), ([16, 128, 512, 2**12, 2**18],)
+
+
+class DifferentiateCoefficients(_Job):
+    build, params = staticmethod(jobs.differentiate_coefficients), ([2**10, 2**15, 2**20],)
+
+
+class Fit(_Job):
+    build, params = staticmethod(jobs.fit), ([10**4, 10**5, 10**6],)
+
+
+class ChebyshevSamples(_Job):
+    build, params = staticmethod(jobs.chebyshev_samples), ([2**10, 2**15, 2**20],)
+
+
+class SmallCall(_Job):
+    build, params = staticmethod(jobs.small_call), ([4, 16, 64],)
+
+
+class ManySeries(_Job):
+    build, params = staticmethod(jobs.many_series), ([100, 1000, 10_000],)
+
+
+class TunedSpline(_Job):
+    build, params = staticmethod(jobs.tuned_spline), ([10**3, 10**4, 10**5],)
+
+
+class Auto(_Job):
+    build, params = staticmethod(jobs.auto), ([10**2, 10**4, 10**6],)

@@ -41,10 +41,11 @@ def compare(
     timeout, folder = min(positive_number("timeout", timeout), _LONGEST_TIMEOUT), Path(out)
     study = study if isinstance(study, Study) else Study.from_file(study)
     pools = cluster_pool(study.plan, timeout, scheduler) if scheduler else local_pool(study.plan, timeout, workers)
+    key = case_keys(study)
     with open_journal(folder) as journal:
         with pools as pool:
-            reused = run(study, journal, pool, fresh=fresh, progress=verbose)
-        write_results(folder, study.summary(), map(journal.get, map(case_keys(study), study.cases())))
+            reused = run(study, key, journal, pool, fresh=fresh, progress=verbose)
+        write_results(folder, study.summary(), map(journal.get, map(key, study.cases())))
         results = read_results(folder)
         summary = write_report(results)
     if verbose:

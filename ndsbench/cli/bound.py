@@ -83,7 +83,7 @@ def _guarantee(name: str, method: Any, setting: Any, answer: dict[str, Any]) -> 
     from ..theory.worst_case import best_tuned, worst_case
 
     try:
-        informed = method.replace(setting=setting) if "setting" in parameter_names(type(method)) else method
+        informed = method.replace(setting=setting) if "setting" in parameter_names(method.__class__) else method
         tuned = best_tuned(informed, setting, answer["n"])
         bound = worst_case(tuned, setting, answer["n"])
     except Declined as reason:

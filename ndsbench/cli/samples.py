@@ -52,10 +52,8 @@ def read_samples(
     rows = np.array(table.rows) + 1
     if not placed.all():
         note(f"left out {_counted(rows[~placed], 'row')} with no x, on {_lines(rows[~placed])}")
-    if samples.missing:
-        note(
-            f"{_counted(rows[np.isnan(values) & placed], 'missing value')}, on {_lines(rows[np.isnan(values) & placed])}"
-        )
+    if (gaps := rows[np.isnan(values) & placed]).size:
+        note(f"{_counted(gaps, 'missing value')}, on {_lines(gaps)}")
     if repeats := samples.t.size - samples.merged.t.size:
         note(f"rows that repeat an x: {repeats}; values at one x count as measurements of the same thing")
     blank = (
@@ -121,9 +119,8 @@ def _account(table: Table, chosen: str) -> None:
         if table.sheet.origin.endswith("text") and len(table.names) > 1
         else ""
     )
-    note(
-        f"read {len(table.rows)} rows, lines {table.rows[0] + 1}-{table.rows[-1] + 1} of {table.sheet.origin}{form}: {chosen}"
-    )
+    span = f"lines {table.rows[0] + 1}-{table.rows[-1] + 1} of {table.sheet.origin}"
+    note(f"read {len(table.rows)} rows, {span}{form}: {chosen}")
     if skipped := table.skipped():
         note(f"skipped {_counted(skipped, 'line')} outside the table's rows: {_lines(skipped)}")
     for text in table.notes:

@@ -65,13 +65,13 @@ def _sections(claims: dict[str, list[Claim]]) -> list[Section]:
     opening = (
         "On Optimal Recovery and Information Complexity in Numerical Differentiation and Summation, arXiv:2405.20020. "
         "Here κ is 1 in C and 1/2 in L2, and the rate is (μ − 2r + 1/s − κ)/(μ − 1/p + 1/s). An order holds if every "
-        f"fitted slope is within {TOLERANCE} of it; where a worst case is bracketed, both ends must be. Nothing is tuned "
-        "to match a printed number."
+        f"fitted slope is within {TOLERANCE} of it; where a worst case is bracketed, both ends must be. "
+        "Nothing is tuned to match a printed number."
     )
     evidence = {title: [item for claim in group for item in claim.evidence] for title, group in claims.items()}
     noise = (
         "The paper's noise is proportional to each coefficient, so it barely touches the high modes, and the errors "
-        "are nearly those of noise-free truncation. The L2 errors computed here are in the weighted norm that it defines."
+        "are nearly those of noise-free truncation. L2 errors here are in the weighted norm that it defines."
     )
     return [
         Section("Verdicts", opening, verdicts),

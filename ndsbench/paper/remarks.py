@@ -82,8 +82,8 @@ def legendre() -> Claim:
     ]
     return Claim(
         "In C, Chebyshev's rate (μ − 5/2)/μ beats Legendre's (μ − 3)/μ",
-        f"at μ = {mu}: {fitted[0]:.3f} and {fitted[1]:.3f}, for {theory[0]:.3f} and {theory[1]:.3f}. These are different "
-        f"problems; on the same data Legendre is {ratios.min():.2f} to {ratios.max():.2f} times worse",
+        f"at μ = {mu}: {fitted[0]:.3f} and {fitted[1]:.3f}, for {theory[0]:.3f} and {theory[1]:.3f}. "
+        f"These are different problems; on the same data Legendre is {ratios.min():.2f} to {ratios.max():.2f} times worse",
         bool(np.abs(np.subtract(fitted, theory)).max() <= TOLERANCE),
         (
             Drawing(
@@ -176,8 +176,8 @@ def norms_of_examples() -> Claim:
     short, long = (class_norm(FIXED["paper-2"].coefficients(n), 2, 2) for n in (50, 10_000))
     return Claim(
         "The test functions have norms near 1, at μ = 5.4, 2 and 6.5",
-        f"{first:.2f} (200 terms) and {third:.2f} for the first and third. |t|/7 is not in its class: {short:.2f} at 50 "
-        f"terms, {long:.1f} at 10,000; it needs μ < 3/2",
+        f"{first:.2f} (200 terms) and {third:.2f} for the first and third. |t|/7 is not in its class: "
+        f"{short:.2f} at 50 terms, {long:.1f} at 10,000; it needs μ < 3/2",
         max(first, long, third) < 1.2,
     )
 

@@ -81,8 +81,8 @@ class Plots:
                     axes, axis, group[0].order, *np.transpose(sorted(lowest.items())), metric=self.scores.metric
                 )
             yield drawing._replace(
-                caption=f"The problem {rows[0].problem} under {rows[0].noise} noise, {tuned(tuning)}, {drawing.caption} "
-                "Lines are medians over seeds, and bands run from the 10th to the 90th percentile. "
+                caption=f"The problem {rows[0].problem} under {rows[0].noise} noise, {tuned(tuning)}, "
+                f"{drawing.caption} Lines are medians over seeds, and bands run from the 10th to the 90th percentile. "
                 "The slopes are those of the worst case over the class."
             )
 
@@ -125,7 +125,7 @@ class Plots:
             axes.set(title=f"{information}, tuning: {tuning}", xlabel="factor over the best", ylabel="share of cases")
             axes.set_ylim(0, 1.02)
             log_axis(axes, "x", [1, 2, 5, 10, 20, 50, 100])
-        caption = "Performance profiles (Dolan and Moré): the share of cases in which a method is within a factor of the best."
+        caption = "Performance profiles (Dolan and Moré): how often a method is within a factor of the best."
         yield Drawing(figure, "profiles", caption + " A skipped or failed case never counts.")
 
     def recovered(self) -> Iterator[Drawing]:

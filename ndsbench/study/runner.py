@@ -49,9 +49,9 @@ def case_keys(study: Study) -> Callable[[Case], str]:
     return lambda case: digest(tuple(case), methods[case.method], problems[case.problem], shared[case.order])
 
 
-def run(study: Study, journal: Journal, pool: Pool, *, fresh: bool, progress: bool) -> int:
+def run(study: Study, key: Callable[[Case], str], journal: Journal, pool: Pool, *, fresh: bool, progress: bool) -> int:
     """Measure every case that the journal lacks. Returns how many it already had."""
-    key, strikes, reused = case_keys(study), _Strikes(), 0
+    strikes, reused = _Strikes(), 0
     returned: deque[Case] = deque()  # the unstarted rest of batches that ended early
 
     def record(case: Case, outcome: Outcome) -> None:

@@ -54,8 +54,8 @@ class Table:
             if short or (extra[:1] in (VALUE, DAMAGED) and (delimiter in (",", SPACES) or header_width)):
                 row = next(row for row in block.rows if self.sheet.patterns[row] == pattern)
                 raise ValueError(
-                    f"line {row + 1} has {len(pattern)} cells where {usual} are expected ({self.sheet.lines[row][:60]!r}); "
-                    "mend it, or check --delimiter"
+                    f"line {row + 1} has {len(pattern)} cells where {usual} are expected "
+                    f"({self.sheet.lines[row][:60]!r}); mend it, or check --delimiter"
                 )
 
     def find(self, wanted: str, flag: str) -> int:

@@ -26,6 +26,7 @@ _PRICE_OF_DOUBT = 6.0  # of the log of the derivative's own standard error
 _PRICE_OF_PENALTY_ORDER = 4.0  # high orders fit well, and then extrapolate the derivative at the ends
 _SHARE_OF_LIKELIHOOD = 0.3  # in choosing a bandwidth; the rest is Akaike's criterion
 _TEMPERATURE = 1.5
+_CALIBRATION = 0.9  # the models' priors are rougher than smooth signals, which makes their bands too wide
 _MOST_NOISE_GROWTH = 2.5  # of a polynomial's coefficient; beyond it the ends blow up
 _MOST_DEGREE = 128
 _MANY_KNOTS = 2048  # past these only one penalty order goes on, for speed
@@ -63,7 +64,7 @@ class Blend(NamedTuple):
         curves = np.array([model.derivative(u) for model in self.models])
         within = np.square([model.deviation(u) for model in self.models])
         variance = self.weights @ (within + (curves - self.weights @ curves) ** 2)
-        return np.sqrt(variance) * stdtrit(self.spare, 0.975) / stdtrit(np.inf, 0.975)
+        return _CALIBRATION * np.sqrt(variance) * stdtrit(self.spare, 0.975) / stdtrit(np.inf, 0.975)
 
 
 def blend(data: Samples, order: int, noise: float | None) -> Blend:

@@ -80,7 +80,8 @@ class FiniteDifference(Method):
         return min((data.domain[1] - data.domain[0]) / (2 * max(degree, 1)), self._widest(data, order))
 
     def exact_for(self, degree: int, data: Data, order: int) -> Self | None:
-        accuracy = self.accuracy or max(degree + 1 - order, 1)
+        nodes = order + degree + 1  # enough for the lower orders too
+        accuracy = self.accuracy or (nodes if isinstance(data, Coefficients) else data.distinct(nodes)) - order
         method = self.replace(accuracy=accuracy)
         return method.at(method._widest(data, order)) if order + accuracy > degree else None
 

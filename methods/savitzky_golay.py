@@ -14,10 +14,10 @@ from ndsbench.core.errors import Declined
 from ndsbench.core.grid import as_samples, is_even
 from ndsbench.core.method import Method
 from ndsbench.core.path import Data, Path
+from ndsbench.core.spectrum import check_conditioning
 from ndsbench.series.jit import Array
 
 _BLOCK_ENTRIES = 1 << 21
-_HOPELESS = 1e-12  # the least pivot of a window's QR factor, relative to the first
 
 
 @final
@@ -92,10 +92,12 @@ def _local_fits(t: Array, y: Array, counts: Array, points: Array, shape: tuple[i
     roots = np.sqrt(counts[rows[fitted]])
     nodes = (t[rows[fitted]] - t[first[fitted], None]) / half[fitted, None] - 1
     q, r = np.linalg.qr(chebvander(nodes, degree) * roots[..., None])
-    if (np.abs(np.diagonal(r, axis1=1, axis2=2)) < _HOPELESS * np.abs(r[:, 0, :1])).any():
-        raise Declined(f"a fit of degree {degree} in a window of {window} is too ill-conditioned; lower the degree")
+    inverse = np.linalg.inv(r) if np.diagonal(r, axis1=1, axis2=2).all() else np.full_like(r, np.inf)
+    check_conditioning(
+        float((np.abs(r[:, 0, 0]) * np.linalg.norm(inverse, axis=(1, 2))).max(initial=0)), degree, window
+    )
     slopes = chebvander((points - t[first]) / half - 1, degree - order) @ chebder(np.eye(degree + 1), order)
-    weights = (np.linalg.inv(r).mT @ slopes[..., None]).mT @ (q.mT * roots[:, None])
+    weights = (inverse.mT @ slopes[..., None]).mT @ (q.mT * roots[:, None])
     centre = y[first + window // 2]  # differences from it make a constant's derivative exactly zero
     values = weights @ (y[rows] - centre[:, None]).reshape(points.size, window, y[0].size)
     return (values[:, 0] / half[:, None] ** order).reshape(centre.shape) + (0 if order else centre)

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from . import testing
     from .comparison import compare
     from .core.approximation import Approximation
     from .core.coefficients import Coefficients
@@ -32,6 +33,7 @@ __all__ = [
     "differentiate",
     "get_method",
     "optimal_error",
+    "testing",
     "worst_case",
 ]
 
@@ -50,6 +52,7 @@ _HOMES = {
     "Setting": "theory.setting",
     "adversaries": "theory.adversaries",
     "optimal_error": "theory.optimum",
+    "testing": "testing",
     "worst_case": "theory.worst_case",
 }
 

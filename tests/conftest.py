@@ -11,6 +11,9 @@ _OWN_CACHE = None if "NUMBA_CACHE_DIR" in os.environ else tempfile.mkdtemp(prefi
 if _OWN_CACHE:
     os.environ["NUMBA_CACHE_DIR"] = _OWN_CACHE
 
+# BLAS threads only get in each other's way on these small matrices.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 

@@ -35,7 +35,11 @@ class Path(NamedTuple):
 def first_exact(path: Path, data: Data) -> int | None:
     """Where the round-off plateau starts, for data of size 1; None unless it starts before interpolation."""
     level = EPS if isinstance(data, Coefficients) else ROUND_OFF
-    exact = (path.residuals <= level**2 * path.size) & (path.freedom < path.size - 0.5)
+    spare = path.size - path.freedom
+    if path.size >= 32 and (spare >= path.size / 4).any():  # computed data has a plateau some way above ε
+        plateau = float(np.sqrt(path.residuals / np.maximum(spare, 1))[spare >= path.size / 4].min())
+        level = max(level, 1.5 * plateau) if plateau <= 256 * EPS else level
+    exact = (path.residuals <= level**2 * path.size) & (spare > 0.5)
     return int(exact.argmax()) if exact.any() else None
 
 

@@ -39,17 +39,22 @@ def check_degree(data: Data, degree: int) -> None:
         raise Declined(f"degree {degree} is beyond the data: {most + 1} {given} allow degree {most} at most")
 
 
-def fit_series(data: Samples, degree: int, ridge: Array | None = None) -> Array:
-    """The least-squares polynomial, with a warning or a refusal where it is ill-conditioned."""
-    c, condition = least_squares.fit(data.x, data.y, degree, ridge)
-    if condition > least_squares.WELL_CONDITIONED:
+def check_conditioning(condition: float, degree: int, points: int) -> None:
+    """Warn of an ill-conditioned polynomial fit, and decline a hopeless one."""
+    if not condition <= least_squares.WELL_CONDITIONED:
         message = (
-            f"a fit of degree {degree} to these {data.t.size} points is ill-conditioned (condition number "
+            f"a fit of degree {degree} to these {points} points is ill-conditioned (condition number "
             f"{condition:.0e}), and noise grows by as much; lower the degree, or sample at Chebyshev points"
         )
-        if condition > _HOPELESS:
+        if not condition <= _HOPELESS:
             raise Declined(message)
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warnings.warn(message, DataWarning, stacklevel=3)
+
+
+def fit_series(data: Samples, degree: int, ridge: Array | None = None) -> Array:
+    """The least-squares polynomial, checked for its conditioning."""
+    c, condition = least_squares.fit(data.x, data.y, degree, ridge)
+    check_conditioning(condition, degree, data.t.size)
     return c
 
 

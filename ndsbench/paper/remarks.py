@@ -83,7 +83,8 @@ def legendre() -> Claim:
     return Claim(
         "In C, Chebyshev's rate (μ − 5/2)/μ beats Legendre's (μ − 3)/μ",
         f"at μ = {mu}: {fitted[0]:.3f} and {fitted[1]:.3f}, for {theory[0]:.3f} and {theory[1]:.3f}. "
-        f"These are different problems; on the same data Legendre is {ratios.min():.2f} to {ratios.max():.2f} times worse",
+        f"These are different problems; on the same data Legendre is "
+        f"{ratios.min():.2f} to {ratios.max():.2f} times worse",
         bool(np.abs(np.subtract(fitted, theory)).max() <= TOLERANCE),
         (
             Drawing(

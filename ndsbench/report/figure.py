@@ -111,14 +111,13 @@ def add_legend(figure: Figure) -> None:
     for line in (line for axes in figure.axes for line in axes.lines if line.get_gid()):
         lines.setdefault(str(line.get_gid()), line)
         line.set_gid("")
-    if lines:
-        labels = [shortened(label) for label in lines]
-        fit = max(int(figure.get_figwidth() / (0.62 + 0.06 * float(np.quantile(list(map(len, labels)), 0.8)))), 1)
-        rows = math.ceil(len(lines) / fit)
-        figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
-        figure.legend(
-            lines.values(), labels, loc="outside upper center", ncols=math.ceil(len(lines) / rows), handlelength=2.8
-        )
+    for rows in range(1, len(lines) + 1):  # the fewest that fit
+        labels, columns = [shortened(label) for label in lines], math.ceil(len(lines) / rows)
+        legend = figure.legend(lines.values(), labels, loc="outside upper center", ncols=columns, handlelength=2.8)
+        if columns == 1 or legend.get_window_extent().width <= 0.94 * figure.bbox.width:
+            figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
+            return
+        legend.remove()
 
 
 def save(figure: Figure, folder: Path, name: str, caption: str) -> Picture:

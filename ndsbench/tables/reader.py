@@ -74,7 +74,8 @@ def _continues(sheet: Sheet, above: Block, below: Block, layout: Layout, one_col
     ):
         return False
     names, own = ([header_cells(sheet, line, block.pattern) for line in block.header] for block in (above, below))
-    renamed = bool(between and own) and not any(line in names for line in own)
+    worded = all(VALUE not in sheet.patterns[line] for line in below.header)  # or it is a damaged row
+    renamed = bool(between and own) and worded and not any(line in names for line in own)
     if renamed and (len(above.rows) < 3 or (sheet.delimiter != SPACES and len(above.pattern) > 1)):
         return False
     if layout.table == "all" or (short and not between):

@@ -37,7 +37,7 @@ class Table:
         self._places = sorted({*used, *(j for names in headers for j, name in enumerate(names) if name)})
         self._aliases = [[names[j] for names in headers if j < len(names) and names[j]] for j in self._places]
         self.names = [" ".join(aliases) or f"column {i + 1}" for i, aliases in enumerate(self._aliases)]
-        self._header = block.header
+        self.header = block.header
 
     def _check_widths(self, patterns: Counter[str], block: Block, header_width: int) -> None:
         """A row with a cell too many, or between spaces too few, cannot be matched to the columns."""
@@ -50,7 +50,7 @@ class Table:
             usual = header_width
         for pattern in () if self._squeezed else patterns:
             extra = pattern[max(usual, header_width) :].strip()
-            short = delimiter == SPACES and len(pattern) < usual and VALUE in block.pattern[len(pattern) :]
+            short = delimiter == SPACES and 0 < len(pattern) < usual and VALUE in block.pattern[len(pattern) :]
             if short or (extra[:1] in (VALUE, DAMAGED) and (delimiter in (",", SPACES) or header_width)):
                 row = next(row for row in block.rows if self.sheet.patterns[row] == pattern)
                 raise ValueError(
@@ -133,7 +133,7 @@ class Table:
 
     def skipped(self) -> list[int]:
         """The lines, from 1, that hold something and are neither rows nor header."""
-        taken = {*self.rows, *self._header}
+        taken = {*self.rows, *self.header}
         return [i + 1 for i, pattern in enumerate(self.sheet.patterns) if pattern and i not in taken]
 
     def _likely_mark(self) -> str | None:

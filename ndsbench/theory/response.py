@@ -96,5 +96,5 @@ class Response:
         rng = np.random.default_rng(0)
         smooth = class_weights(setting.mu, self.n + 1) * rng.standard_normal(self.n + 1)
         rough = setting.delta * rng.standard_normal(self.n + 1)
-        trials = (smooth + rough, -1e3 * smooth, 1e-3 * rough, rough / setting.delta, 0 * rough)
+        trials = (smooth + rough, -1e8 * smooth, 1e-3 * rough, rough / setting.delta, 0 * rough)
         return all(self.predicts(method, c) for c in trials)

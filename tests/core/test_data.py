@@ -1,0 +1,153 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.polynomial import Chebyshev, Hermite, Legendre, Polynomial
+
+import ndsbench as nds
+
+LINE = nds.Coefficients([1, 2, 3], "standard")
+T = np.arange(8.0)
+
+
+def chebyshev(degree=2):
+    return nds.get_method("chebyshev", degree=degree)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: nds.Coefficients([1, 2]), TypeError, "normalization is required"),
+        (lambda: nds.Coefficients([1, 2], "orthonormla"), ValueError, "did you mean 'orthonormal'"),
+        (lambda: nds.Coefficients([1, np.nan], "standard"), ValueError, r"c\[1\] is NaN"),
+        (lambda: nds.Coefficients([[1, np.inf]], "standard"), ValueError, r"c\[0, 1\]"),
+        (lambda: nds.Coefficients([], "standard"), ValueError, "empty"),
+        (lambda: nds.Coefficients([1j], "standard"), TypeError, "real"),
+        (lambda: nds.Coefficients(["1"], "standard"), TypeError, "real"),
+        (lambda: nds.Coefficients([[1], [1, 2]], "standard"), TypeError, "rectangular"),
+        (lambda: nds.Coefficients([1], "standard", "fourier"), ValueError, "basis"),
+        (lambda: nds.Coefficients([1], "standard", domain=(1, 1)), ValueError, "domain"),
+        (lambda: nds.Coefficients(Chebyshev([1]), "orthonormal"), ValueError, "standard"),
+        (lambda: nds.Samples([], []), ValueError, "empty"),
+        (lambda: nds.Samples(T, T[1:]), ValueError, "same length"),
+        (lambda: nds.Samples(T, [T, T]), ValueError, "axis=1"),
+        (lambda: nds.Samples([0, np.nan], [0, 1]), ValueError, r"t\[1\]"),
+        (lambda: nds.Samples([0, 1], [0, np.inf]), ValueError, "infinite"),
+        (lambda: nds.Samples([1, 1], [0, 1]), ValueError, "distinct"),
+        (lambda: nds.Samples(T, T, domain=(0, 3)), ValueError, "outside the domain"),
+        (lambda: chebyshev().recover(LINE, -1), ValueError, "order"),
+        (lambda: chebyshev().recover(LINE, 1.5), ValueError, "order"),
+        (lambda: chebyshev().recover(LINE, True), TypeError, "order"),
+        (lambda: chebyshev().recover([1, 2, 3]), TypeError, "Coefficients"),
+        (lambda: chebyshev(3).recover(LINE), ValueError, "degree 3 is beyond the data"),
+        (lambda: chebyshev(3).recover(nds.Samples([0, 1, 1, 2], T[:4])), ValueError, "3 distinct points"),
+        (lambda: chebyshev(2.5), ValueError, "degree"),
+        (lambda: chebyshev().recover(LINE)(1.001), ValueError, "outside the domain"),
+        (lambda: chebyshev().recover(LINE)([0, np.nan]), ValueError, "nan"),
+        (lambda: chebyshev().recover(LINE).band(0), ValueError, "no band"),
+        (lambda: chebyshev(400).recover(nds.Coefficients(np.ones(401), "standard"), 200), ValueError, "overflows"),
+        (lambda: nds.differentiate(T, T).band(1, level=95), ValueError, "level"),
+        (lambda: nds.differentiate(T), TypeError, "t is required"),
+        (lambda: nds.differentiate(T * np.nan, T), ValueError, "distinct points"),
+        (lambda: nds.get_method("chebychev"), ValueError, "did you mean 'chebyshev'"),
+        (lambda: nds.get_method("chebyshev", degre=3), TypeError, "did you mean 'degree'"),
+        (lambda: nds.get_method("chebyshev", degree=3, rule="gcv"), ValueError, "not both"),
+        (lambda: nds.get_method("chebyshev", rule="a-priori"), ValueError, "setting"),
+        (lambda: nds.get_method("optimal").recover(LINE), ValueError, "setting"),
+    ],
+)
+def test_bad_input_names_its_cause(call, error, words):
+    with pytest.raises(error, match=words):
+        call()
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        list,
+        np.int32,
+        np.float32,
+        lambda a: np.repeat(a, 2)[::2],
+        lambda a: np.broadcast_to(a, a.shape),
+        lambda a: a.astype(">f8"),
+    ],
+    ids=["list", "integer", "float32", "strided", "read-only", "big-endian"],
+)
+def test_any_kind_of_array_works_and_is_left_alone(form):
+    t, y = form(T.copy()), form(T**2)
+    result = chebyshev().recover(nds.Samples(t, y))
+    assert result(t) == pytest.approx(2 * T)
+    assert chebyshev(7).recover(nds.Coefficients(y, "standard"), 0)(1) == pytest.approx(140)
+    assert np.array_equal(t, T)
+    assert np.array_equal(y, T**2)
+
+
+def test_data_keeps_its_own_copy():
+    c = np.array([1.0, 2.0])
+    data = nds.Coefficients(c, "standard")
+    c[:] = 0
+    assert data.values.tolist() == [1, 2]
+    assert not data.values.flags.writeable
+
+
+def test_orthonormal_bases_are_the_papers():
+    assert chebyshev(1).recover(nds.Coefficients([1, 1], "orthonormal"), 0)(1) == pytest.approx(
+        (1 + 2**0.5) / np.pi**0.5
+    )
+    assert chebyshev(1).recover(nds.Coefficients([0, 1], "orthonormal", "legendre"))(0) == pytest.approx(1.5**0.5)
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        Chebyshev([1, 2, 3], [2, 5]),
+        Legendre([1, 2, 3], [5, 2]),
+        Polynomial([1, 2, 3]),
+        Hermite([1, 2, 3], [0, 1], [0, 4]),
+    ],
+)
+def test_numpy_series_go_in_and_come_out(series):
+    t = np.linspace(*series.domain, 5)
+    result = chebyshev().recover(nds.Coefficients(series))
+    assert result(t) == pytest.approx(series.deriv()(t))
+    assert result.to_numpy()(t) == pytest.approx(series.deriv()(t))
+
+
+def test_rounding_at_the_ends_is_forgiven():
+    assert chebyshev().recover(LINE)(np.nextafter(1, 2)) == pytest.approx(14)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Paris"])
+def test_dates_count_in_seconds(zone):
+    index = pd.date_range("2024-03-30 22:00", periods=12, freq="h", tz=zone)  # across a change of the clocks
+    result = nds.differentiate(pd.Series(7200.0 * np.arange(12), index))
+    assert result(index) == pytest.approx(2)
+    assert result(index[3]) == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("t", "step"),
+    [
+        (np.arange("2024-01-01", "2024-01-09", dtype="datetime64[D]"), 86400),
+        (np.arange(8).astype("timedelta64[ms]"), 1e-3),
+        (np.arange(8) * 10 + 1_700_000_000_000_000_001, 10),
+    ],
+)
+def test_other_abscissae(t, step):
+    assert nds.differentiate(T**2, t)(t) * step == pytest.approx(2 * T, abs=1e-9)
+
+
+def test_an_axis_is_kept_in_the_result():
+    y = np.arange(6.0).reshape(2, 1, 3) * T[:, None] ** 2
+    result = nds.differentiate(y, 1.0, axis=-2)
+    np.testing.assert_allclose(result(T), np.arange(6.0).reshape(2, 1, 3) * 2 * T[:, None], atol=1e-9)
+    assert result(2.0).shape == (2, 3)
+    assert result.band(T)[0].shape == y.shape
+
+
+@pytest.mark.parametrize(
+    "y",
+    [np.ma.array([0, 1, 99, 9, 16, 25], mask=[0, 0, 1, 0, 0, 0]), pd.Series([0, 1, None, 9, 16, 25], dtype="Int64")],
+)
+def test_masked_values_are_missing(y):
+    with pytest.warns(nds.DataWarning, match="1 missing"):
+        assert nds.differentiate(y, T[:6])(2) == pytest.approx(4)

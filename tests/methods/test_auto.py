@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from scipy.interpolate import make_smoothing_spline
+
+import ndsbench as nds
+from ndsbench.problems.catalog import FIXED
+from ndsbench.problems.noise import generator
+
+
+def noisy(name, level, seed, points=200):
+    t = np.linspace(*FIXED[name].domain, points)
+    y = FIXED[name](t)
+    return t, y + level * y.std() * generator(name, level, seed).standard_normal(points), FIXED[name](t, 1)
+
+
+def test_it_beats_scipy_s_spline():
+    ratios = []
+    for name in ("wave", "runge", "oscillation", "lorenz", "control-loop", "triangle"):
+        for level in (0.005, 0.05):
+            t, y, truth = noisy(name, level, 0)
+            index = np.arange(float(t.size))
+            theirs = make_smoothing_spline(t, y)(t, 1), make_smoothing_spline(index, y)(index, 1) / (t[1] - t[0])
+            ratios.append(np.std(nds.differentiate(y, t)(t) - truth) / min(np.std(slope - truth) for slope in theirs))
+    assert np.exp(np.mean(np.log(ratios))) <= 0.65
+    assert max(ratios) <= 1.3
+
+
+@pytest.mark.parametrize("name", ["wave", "runge", "oscillation", "lorenz"])
+def test_the_band_covers(name):
+    covered = []
+    for seed in range(20):
+        t, y, truth = noisy(name, 0.02, seed)
+        lower, upper = nds.differentiate(y, t).band(t)
+        covered.append((lower <= truth) & (truth <= upper))
+    assert 0.90 <= np.mean(covered) <= 0.99
+
+
+def test_the_band_follows_uneven_noise():
+    t = np.linspace(0, 3, 550)
+    lower, upper = nds.differentiate(np.sin(3 * t) + 0.002 * 40 ** (t / 3) * generator(0).standard_normal(550), t).band(
+        [0.4, 2.6]
+    )
+    assert (upper - lower)[1] > 4 * (upper - lower)[0]
+
+
+def test_the_band_covers_for_coefficients():
+    t, covered = np.linspace(-1, 1, 101), []
+    for seed in range(30):
+        c = FIXED["wave"].coefficients(60) + 1e-4 * generator(seed).standard_normal(61)
+        lower, upper = nds.get_method("auto").recover(nds.Coefficients(c, "orthonormal")).band(t)
+        covered.append((lower <= FIXED["wave"](t, 1)) & (FIXED["wave"](t, 1) <= upper))
+    assert 0.90 <= np.mean(covered) <= 0.99
+
+
+def test_points_too_few_to_show_their_noise_get_no_finite_band():
+    assert nds.differentiate([0, 1.1, 3.9], [0, 1, 2]).band(1) == (-np.inf, np.inf)
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "column", "quintic"),
+    [
+        ("Pezzack.txt", {"skiprows": 6}, 1, 4.16),
+        ("Pezzack.txt", {"skiprows": 6}, 2, 4.37),
+        ("vaughan1982.csv", {"skiprows": 1, "delimiter": ","}, 1, 0.45),
+        ("balltoss.txt", {"skiprows": 2}, 2, 0.51),
+    ],
+)
+def test_second_derivatives_of_real_data(shared_data, file, options, column, quintic):
+    table = np.loadtxt(shared_data / file, **options).T
+    truth = table[3] if len(table) == 4 else -9.81
+    error = nds.differentiate(table[column], table[0], 2)(table[0]) - truth
+    assert np.sqrt(np.mean(error**2)) <= 1.05 * quintic

@@ -1,0 +1,153 @@
+"""Accuracy gates. Each limit is 1.5 times the figure measured when it was set, so a doubled error fails."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+import ndsbench as nds
+from ndsbench.paper.examples import EXAMPLES, errors
+from ndsbench.problems.catalog import FIXED
+from ndsbench.testing import assert_conforms, assert_error, assert_near_optimal, assert_rate
+
+SETTING = nds.Setting(order=1, mu=5.4, delta=1e-6)
+CASES = [(problem, information) for problem in ("paper-1", "wave") for information in ("coefficients", "samples")]
+ERRORS = {
+    "chebyshev": (1.47e-4, 3.88e-5, 3.71e-4, 1.13e-4),
+    "legendre": (2.96e-4, 3.88e-5, 5.07e-4, 1.13e-4),
+    "tikhonov": (1.09e-4, 3.5e-5, 1.57e-3, 6.7e-4),
+    "finite-difference": (2.86e-4, 1.45e-4, 1.87e-3, 4.83e-4),
+    "spline": (1.47e-4, 5.55e-5, 1.32e-3, 3.37e-4),
+    "savitzky-golay": (1.44e-4, 6.04e-5, 1.39e-3, 3.74e-4),
+    "auto": (1.15e-4, 4.71e-5, 2.95e-4, 7.63e-5),
+    "optimal": (2.29e-4, 5.54e-5, 2.59e-3, 2.03e-3),
+}
+RATES = {  # in δ, and in N
+    "chebyshev": (0.78, 6.25),
+    "legendre": (0.73, 5.76),
+    "tikhonov": (0.71, 11.2),
+    "finite-difference": (0.68, 3.0),
+    "spline": (0.58, 5.08),
+    "savitzky-golay": (0.67, 2.65),
+    "auto": (0.81, 6.72),
+}
+OVER_OPTIMUM = {  # at N = 8, 32 and 128
+    "chebyshev": (1.002, 1.128, 1.128),
+    "legendre": (1.002, 1.607, 1.607),
+    "tikhonov": (1, 1.001, 1.002),
+    "finite-difference": (1, 1.428, 2.069),
+    "spline": (1, 1.041, 1.043),
+    "savitzky-golay": (1, 1.166, 1.352),
+    "optimal": (1, 1, 1),
+}
+
+
+@pytest.mark.parametrize("case", range(len(CASES)), ids=[" ".join(case) for case in CASES])
+@pytest.mark.parametrize("name", ERRORS)
+def test_error(name, case):
+    method, (problem, information) = nds.get_method(name), CASES[case]
+    method = method.replace(setting=SETTING) if method.needs_setting else method
+    limit = 1.5 * ERRORS[name][case]
+    found = assert_error(method, problem, n=128, delta=1e-5, information=information, at_most=limit)
+    assert 2 * found > limit, "the method has improved: tighten its gate"
+
+
+@pytest.mark.parametrize("name", RATES)
+def test_rates(name):
+    """An error that doubles at the fine end lowers the first rate by 0.09, and the second by 0.5."""
+    in_delta, in_n = RATES[name]
+    assert_rate(
+        name, "paper-1", n=128, delta=[1e-4, 1e-5, 1e-6, 1e-7], information="coefficients", at_least=in_delta - 0.06
+    )
+    assert_rate(name, "runge", n=[24, 48, 96], information="chebyshev-samples", at_least=in_n - 0.35)
+
+
+def test_the_optimal_method_has_the_theory_s_rate():
+    ladder = [nds.Setting(order=1, mu=5.4, delta=delta) for delta in (1e-7, 1e-10)]
+    coarse, fine = (nds.worst_case(nds.get_method("optimal", setting=step), step, 256).upper for step in ladder)
+    assert np.log10(coarse / fine) / 3 == pytest.approx(SETTING.rate, abs=0.005)
+
+
+@pytest.mark.parametrize("name", OVER_OPTIMUM)
+def test_worst_case_over_optimum(name):
+    for n, ratio in zip((8, 32, 128), OVER_OPTIMUM[name], strict=True):
+        assert assert_near_optimal(name, SETTING, n=n, at_most=1.02 * ratio) >= 1 - 1e-6
+
+
+@pytest.mark.parametrize(
+    ("example", "n", "degree", "uniform", "weighted"),
+    [
+        (0, None, 6, 2.37e-4, 1.31e-4),
+        (0, None, 9, 9.10e-5, 4.40e-5),
+        (0, None, 12, 2.62e-5, 1.04e-5),
+        (1, None, 4, 0.0221, 0.0145),
+        (1, None, 8, 0.00664, 0.00277),
+        (1, None, 10, 0.00514, 0.00191),
+        (2, None, 8, 0.0101, 0.00343),
+        (2, None, 29, 0.00314, 0.000596),
+        (2, None, 49, 0.00186, 0.000271),
+        (3, None, 4, 5.60e-4, 4.61e-4),
+        (3, None, 6, 2.79e-5, 1.95e-5),
+        (3, None, 8, 6.05e-7, 3.75e-7),
+        (4, 6, 4, 5.62e-4, 4.62e-4),
+        (4, 7, 6, 1.90e-5, 1.29e-5),
+    ],
+)
+def test_truncation_on_the_paper_s_examples(example, n, degree, uniform, weighted):
+    """The reference figures were computed separately, with NumPy and SciPy."""
+    problem = FIXED[EXAMPLES[example].problem]
+    c = problem.by_quadrature(n + 1) if n else problem.coefficients(64)
+    assert errors(EXAMPLES[example], c, degree) == pytest.approx((uniform, weighted), rel=5e-3)
+
+
+def forward(t, y, order):
+    return np.append(np.diff(y) / np.diff(t), (y[-1] - y[-2]) / (t[-1] - t[-2]))
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        lambda: assert_error(forward, "wave", at_most=1e-3),
+        lambda: assert_error("optimal", "wave", at_most=1),
+        lambda: assert_rate(forward, "wave", n=[50, 100], at_least=1.5),
+        lambda: assert_near_optimal("legendre", SETTING, at_most=1.5),
+        lambda: assert_near_optimal("auto", SETTING, at_most=1e9),
+    ],
+)
+def test_a_failed_gate_says_what_was_measured_and_how_to_see_it_again(gate):
+    with pytest.raises(
+        AssertionError, match=r"measured: .+\nallowed: .+\nreproduce: ndsbench.testing.assert_"
+    ) as first:
+        gate()
+    with pytest.raises(AssertionError) as second:
+        eval(
+            str(first.value).partition("reproduce: ")[2], {"ndsbench": nds, "forward": forward, "Setting": nds.Setting}
+        )
+    assert str(second.value) == str(first.value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Faulty(nds.Method):
+    linear = True
+    fault: str
+
+    def fit(self, data, order):
+        inner = nds.get_method("chebyshev", degree=6).recover(data, order)
+        length, size = data.domain[1] - data.domain[0], np.abs(data.array).max()
+        if self.fault == "modifies":
+            data.array[0] = 0
+        curves = {
+            "shapes": lambda t: inner(t)[:, None],
+            "t times 4": lambda t: inner(t) * length,
+            "y times 1024": lambda t: inner(t) + 1,
+            "second call": lambda t: inner(t) + np.random.default_rng().random(),
+            "linearity": lambda t: inner(t) + size / length,
+        }
+        return nds.Approximation(curves.get(self.fault, inner), data.domain)
+
+
+@pytest.mark.parametrize("fault", ["shapes", "t times 4", "y times 1024", "second call", "linearity", "modifies"])
+def test_conformance_finds_each_fault(fault):
+    assert_conforms(Faulty(fault="none"))
+    with pytest.raises(AssertionError, match=f"- on samples, [^\n]*{fault}"):
+        assert_conforms(Faulty(fault=fault))

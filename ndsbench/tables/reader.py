@@ -76,6 +76,8 @@ def _continues(sheet: Sheet, above: Block, below: Block, layout: Layout, one_col
     names, own = ([header_cells(sheet, line, block.pattern) for line in block.header] for block in (above, below))
     worded = all(VALUE not in sheet.patterns[line] for line in below.header)  # or it is a damaged row
     renamed = bool(between and own) and worded and not any(line in names for line in own)
+    if one_column and above.values == 1 and (above.header or not short) and len(between) == 1:
+        return below.rows[0] - above.rows[-1] == 2  # a word amid the values, which `_check_between` refuses
     if renamed and (len(above.rows) < 3 or (sheet.delimiter != SPACES and len(above.pattern) > 1)):
         return False
     if layout.table == "all" or (short and not between):

@@ -14,7 +14,10 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_help_imports_nothing_heavy():
-    program = "import sys\nfrom ndsbench.cli import main\ntry: main(['--help'])\nfinally: print({'numba', 'matplotlib', 'numpy'} & set(sys.modules))"
+    program = (
+        "import sys\nfrom ndsbench.cli import main\n"
+        "try: main(['--help'])\nfinally: print({'numba', 'matplotlib', 'numpy'} & set(sys.modules))"
+    )
     out = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
     assert "compare" in out
     assert out.endswith("set()\n")
@@ -24,7 +27,10 @@ def test_it_works_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(ROOT / "ndsbench", tmp_path / "ndsbench", ignore=shutil.ignore_patterns("__pycache__"))
     (blocked := tmp_path / "ndsbench" / "series" / "__pycache__").touch()  # a file blocks even root
     environment = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    program = "import ndsbench as n; print(n.__file__, n.get_method('chebyshev').recover(n.Coefficients([0, 0, 1], 'standard'))(1))"
+    program = (
+        "import ndsbench as n; data = n.Coefficients([0, 0, 1], 'standard'); "
+        "print(n.__file__, n.get_method('chebyshev').recover(data)(1))"
+    )
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=tmp_path, env=environment, capture_output=True, text=True
     )

@@ -105,10 +105,12 @@ def test_the_page_is_readable(twelve, tmp_path, width):
         "onload = () => { const page = frames[0].document, texts = [...page.querySelectorAll('svg text')];"
         "const box = e => e.getBoundingClientRect(), inside = (a, b) => a.left >= b.left - 2 && a.right <= b.right + 2;"
         "document.body.textContent = ['RESULT', page.documentElement.scrollWidth, texts.length,"
-        "Math.min(...texts.map(e => parseFloat(frames[0].getComputedStyle(e).fontSize) * e.ownerSVGElement.getScreenCTM().a)),"
+        "Math.min(...texts.map(e => parseFloat(frames[0].getComputedStyle(e).fontSize)"
+        " * e.ownerSVGElement.getScreenCTM().a)),"
         "texts.filter(e => !inside(box(e), box(e.ownerSVGElement))).length].join(' ') }</script>"
     )
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync"
     flags += " allow-file-access-from-files dump-dom" + " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [browser, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
     dom = subprocess.run(

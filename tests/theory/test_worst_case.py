@@ -1,3 +1,4 @@
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -173,7 +174,7 @@ def test_explicit_bound_then_f1_then_optimum_then_any_method(order, extra, s, p,
     best, given_some = nds.optimal_error(setting), nds.optimal_error(setting, 32)
     found = nds.worst_case(nds.get_method(name, setting=setting), setting, 32)
     chain = [explicit_bound(setting) if metric == "C" else 0, adversary, best.lower, given_some.upper]
-    assert all(low <= high * (1 + 1e-5) for low, high in zip(chain, chain[1:], strict=False))
+    assert all(low <= high * (1 + 1e-5) for low, high in itertools.pairwise(chain))
     assert given_some.lower <= found.upper * (1 + 1e-5)
     if metric == "C" or s == p == 2:
         assert given_some.upper <= given_some.lower * (1 + 1e-4)

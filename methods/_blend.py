@@ -31,6 +31,7 @@ _MOST_NOISE_GROWTH = 2.5  # of a polynomial's coefficient; beyond it the ends bl
 _MOST_DEGREE = 128
 _MANY_KNOTS = 2048  # past these only one penalty order goes on, for speed
 _MANY_POINTS = 50_000  # from here on all penalty orders share one degree, and so one pass over the data
+_GRADED = 20.0  # the ratio of spacings from which the bandwidth may follow them
 _LEAST_WEIGHT = 0.01
 
 
@@ -76,9 +77,12 @@ def blend(data: Samples, order: int, noise: float | None) -> Blend:
 
 def _blend(data: Samples, order: int, noise: float | None, precision: Array | None) -> Blend:
     size = data.merged.t.size
-    splines = _splines(data, order, noise, precision)
+    splines = _splines(data, order, noise, precision, graded=False)
+    if _is_graded(data.merged.t):
+        splines += _splines(data, order, noise, precision, graded=True)
     models = splines + (_polynomial(data, order, noise) if precision is None else [])
-    doubt = np.array([np.linalg.norm(model.deviation(np.linspace(0, 1, 129))) for model in models])
+    places = data.merged.t[np.linspace(0, size - 1, 129).round().astype(int)]
+    doubt = np.array([np.linalg.norm(model.deviation(places)) for model in models])
     penalties = np.array([model.params.get("penalty", order + 3) for model in models])
     score = (
         np.array([_akaike(model, size, noise) for model in models])
@@ -116,11 +120,17 @@ def _demerit(fit: Fit, order: int, noise: float | None) -> float:
     )
 
 
-def _splines(data: Samples, order: int, noise: float | None, precision: Array | None) -> list[Model]:
+def _is_graded(t: Array) -> bool:
+    """Whether the spacing, taken over many points, varies as it does on a logarithmic grid."""
+    spans = np.diff(t[:: max(t.size // 24, 4)])
+    return t.size >= 16 and spans.max() > _GRADED * spans.min()
+
+
+def _splines(data: Samples, order: int, noise: float | None, precision: Array | None, *, graded: bool) -> list[Model]:
     """For each penalty order its best spline, and one that adapts to local roughness."""
     least = max(order + 1, 2)
     penalties = [m for m in range(least, least + 5) if m == least or m <= data.merged.t.size - 3]
-    smoothers = cache(lambda degree: Smoother(data, degree, precision))
+    smoothers = cache(lambda degree: Smoother(data, degree, precision, graded=graded))
     expected = (noise or estimate_noise(data)) if precision is None else _noise_of(data, precision)
     models = []
     for penalty in penalties:
@@ -128,9 +138,9 @@ def _splines(data: Samples, order: int, noise: float | None, precision: Array | 
         smoother = smoothers(min(2 * penalty - 1, least + 5) if data.t.size < _MANY_POINTS else least + 5)
         limit = np.inf if penalty == penalties[len(penalties) // 2] else _MANY_KNOTS
         best = _best(smoother.scan(penalty, expected, 4, limit), order, noise)
-        models.append(_spline_model(best, order, adaptive=False))
+        models.append(_spline_model(best, order, noise, adaptive=False))
         if penalty < least + 4 and len(best.c) < 16 * _MANY_KNOTS and best.bandwidth * limit > 2:
-            models.append(_spline_model(adapt(best), order, adaptive=True))
+            models.append(_spline_model(adapt(best), order, noise, adaptive=True))
     return models
 
 
@@ -147,9 +157,15 @@ def _noise_of(data: Samples, precision: Array) -> float:
     return float(np.sqrt(np.mean(np.diff(data.merged.y, 2) ** 2 * precision[1:-1]) / 6))
 
 
-def _spline_model(fit: Fit, order: int, *, adaptive: bool) -> Model:
-    params = {"model": "adaptive spline" if adaptive else "spline", "penalty": fit.penalty, "bandwidth": fit.bandwidth}
-    return Model(params, fit.derivative(0), fit.derivative(order), fit.deviation(order), fit.residual, fit.freedom)
+def _spline_model(fit: Fit, order: int, noise: float | None, *, adaptive: bool) -> Model:
+    params = {
+        "model": "adaptive " * adaptive + "graded " * fit.smoother.graded + "spline",
+        "penalty": fit.penalty,
+        "bandwidth": fit.bandwidth,
+    }
+    return Model(
+        params, fit.derivative(0), fit.derivative(order), fit.deviation(order, noise), fit.residual, fit.freedom
+    )
 
 
 def _polynomial(data: Samples, order: int, noise: float | None) -> list[Model]:
@@ -173,14 +189,15 @@ def _polynomial(data: Samples, order: int, noise: float | None) -> list[Model]:
 
 
 def _uneven_precision(data: Samples, first: Blend) -> Array | None:
-    """The precision at each point, if the residuals' medians differ along t by more than chance allows."""
+    """The precision at each point, if the residuals' sizes differ along t by more than chance allows."""
     t, y, counts = data.merged
     groups = min(t.size // 40, 24)
     if groups < 3 or first.spare < 2 * t.size / 3:
         return None
     every = slice(None, None, 1 + t.size // 50_000)
     residuals = np.abs(y[every] - first.values(t[every])) * np.sqrt(counts[every])
-    levels = np.array([np.median(part) for part in np.array_split(residuals, groups)])
+    # A high quantile: the mean would see a kink as noise, and the median would see none in rounded data.
+    levels = np.array([np.quantile(part, 0.85) for part in np.array_split(residuals, groups)])
     levels = np.maximum(levels, max(levels.max() / 100, ROUND_OFF))
     if levels.max() < max(1 + 12 * np.sqrt(groups / residuals.size), 2) * levels.min():
         return None

@@ -39,9 +39,12 @@ class Octave(NamedTuple):
 
 @final
 class Smoother:
-    """The samples, and what fits to them share. `precision` is the inverse noise variance at each distinct point."""
+    """The samples, and what fits to them share. `precision` is the inverse noise variance at each distinct point.
 
-    def __init__(self, data: Samples, degree: int, precision: Array | None = None) -> None:
+    If `graded`, bandwidths are fractions of the points' count instead of the domain, so they follow the spacing.
+    """
+
+    def __init__(self, data: Samples, degree: int, precision: Array | None = None, *, graded: bool = False) -> None:
         t, y, counts = data.merged
         self.low, self.length = data.domain[0], data.domain[1] - data.domain[0]
         self.u, self.degree, self.series_shape = (t - self.low) / self.length, degree, y.shape[1:]
@@ -49,6 +52,7 @@ class Smoother:
         self.y = (y - self.level).reshape(t.size, -1)
         precision = counts if precision is None else precision
         self.weights, self.total = np.sqrt(precision), float(precision.sum())
+        self.graded, self._ruler = graded, np.linspace(0, 1, t.size) if graded else self.u
         self._octaves: dict[int, Octave] = {}
         self._penalties: dict[tuple[int, int], tuple[Array, float]] = {}
 
@@ -56,13 +60,15 @@ class Smoother:
     def close_gap(self) -> float:
         """The spacing of the points where they are dense: its lowest decile."""
         stride = 1 + self.u.size // 4096
-        gaps = np.diff(self.u[::stride]) / stride
+        gaps = np.diff(self._ruler[::stride]) / stride
         return max(float(np.partition(gaps, gaps.size // 10)[gaps.size // 10]), 1e-8)
 
     def octave(self, index: int) -> Octave:
         """The data reduced on knots about 2^-index apart."""
         if index not in self._octaves:
-            knots = bspline.thinned_knots(self.u, _UNEVEN * 0.5**index, self.degree)
+            knots = bspline.thinned_knots(self._ruler, _UNEVEN * 0.5**index, self.degree)
+            if self.graded:
+                knots = np.interp(knots, self._ruler, np.r_[0, self.u[1:-1], 1])
             self._octaves[index] = Octave(
                 knots, *bspline.reduce_samples(knots, self.degree, self.u, self.y, self.weights)
             )
@@ -78,8 +84,12 @@ class Smoother:
         """The spline of this bandwidth and penalty order."""
         bandwidth = max(bandwidth, self.close_gap / 30)  # this interpolates; less would drown in round-off
         index = octave_of(bandwidth) if index is None else index
-        rows = len(self.penalty(index, penalty)[0])
-        return Fit(self, index, penalty, bandwidth, np.full(rows, math.sqrt(self.total) * bandwidth**penalty))
+        strengths = np.full(len(self.penalty(index, penalty)[0]), math.sqrt(self.total) * bandwidth**penalty)
+        if self.graded:  # du/d(ruler), over the knots that each row of the penalty spans
+            knots, reach = self.octave(index).knots, self.degree + penalty + 1
+            marks = np.interp(knots, np.r_[0, self.u[1:-1], 1], self._ruler)
+            strengths *= ((knots[reach:] - knots[:-reach]) / (marks[reach:] - marks[:-reach])) ** (penalty - 0.5)
+        return Fit(self, index, penalty, bandwidth, strengths)
 
     def bandwidths(self, per_octave: int) -> list[float]:
         """From a polynomial fit down to interpolation."""
@@ -156,8 +166,8 @@ class Fit:
 
         return curve
 
-    def deviation(self, order: int) -> Curve:
-        """The posterior standard deviation of the derivative."""
-        knots, roots = self.octave.knots, math.sqrt(self.variance) * self.roots
+    def deviation(self, order: int, noise: float | None) -> Curve:
+        """The posterior standard deviation of the derivative, at the estimated noise unless one is given."""
+        knots, roots = self.octave.knots, (noise or math.sqrt(self.variance)) * self.roots
         low, length, degree = self.smoother.low, self.smoother.length, self.smoother.degree
         return lambda t: np.sqrt(bspline.variance(knots, degree, roots, order, (t - low) / length)) / length**order

@@ -18,6 +18,7 @@ from ndsbench.series.jit import Array
 
 from ._blend import blend
 from ._posterior import series_deviation, shrink
+from ._rounding import without_staircase
 
 _MOST_ORDER = 8
 _MOST_BANDED = 2048  # terms; the band of a longer series would need their square in memory
@@ -44,7 +45,13 @@ class Auto(Method):
             return _polynomial(data, order, points - 1, self.noise or np.inf)
         if order > _MOST_ORDER:
             raise Declined(f"auto differentiates noisy samples {_MOST_ORDER} times at most; use a series method")
-        return self._from_samples(data, order)
+        blocks, step = without_staircase(data)
+        result = (
+            self._from_samples(data, order) if step is None else self.replace(noise=None)._from_samples(blocks, order)
+        )
+        if step is not None:
+            result.params["rounding"] = step
+        return result
 
     def _from_samples(self, data: Samples, order: int) -> Approximation:
         (low, high), level = data.domain, float(data.y.mean())

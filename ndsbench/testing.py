@@ -19,7 +19,7 @@ from .problems.noise import NAMES as NOISES
 from .problems.problem import Problem
 from .study.case import ERROR_COLUMNS, INFORMATION, Case
 from .study.measure import measure
-from .theory.optimum import optimal_upper
+from .theory.optimum import proved_optimum
 from .theory.setting import Setting, checked_setting
 from .theory.worst_case import best_tuned, worst_case
 
@@ -83,7 +83,7 @@ def assert_near_optimal(method: Any, setting: Setting, *, at_most: float, n: int
     """
     __tracebackhide__ = True
     call = _call("assert_near_optimal", method, setting, at_most=at_most, n=n)
-    built, best = get_method(method), optimal_upper(checked_setting(setting), whole_number("n", n))
+    built, best = get_method(method), proved_optimum(checked_setting(setting), whole_number("n", n))
     if isinstance(method, str) and built.setting is None:
         built = built.replace(setting=setting)
     bound = _measured(call, lambda: worst_case(best_tuned(built, setting, n), setting, n))

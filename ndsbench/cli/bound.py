@@ -40,7 +40,7 @@ def command(
     answer: dict[str, Any] = _optimum(setting) | {"target": needs}
     answer["n"] = min(max(3 * (answer["fewest_n"] or _MOST_N), 16), _MOST_N) if n is None else n
     answer["methods"] = [_guarantee(name, method, setting, answer) for name, method in chosen.items()]
-    click.echo(json.dumps(answer, indent=1) if as_json else _text(answer))
+    click.echo(json.dumps(answer, indent=1, default=lambda value: value.item()) if as_json else _text(answer))
 
 
 def _optimum(setting: Any) -> dict[str, Any]:
@@ -79,12 +79,10 @@ def _needs(setting: Any, target: float, has_delta: bool) -> dict[str, Any]:
 
 def _guarantee(name: str, method: Any, setting: Any, answer: dict[str, Any]) -> dict[str, Any]:
     from ..core.errors import Declined
-    from ..core.method import parameter_names
     from ..theory.worst_case import best_tuned, worst_case
 
     try:
-        informed = method.replace(setting=setting) if "setting" in parameter_names(method.__class__) else method
-        tuned = best_tuned(informed, setting, answer["n"])
+        tuned = best_tuned(method.replace(setting=setting), setting, answer["n"])
         bound = worst_case(tuned, setting, answer["n"])
     except Declined as reason:
         return {"method": name, "declined": str(reason)}
@@ -95,7 +93,8 @@ def _guarantee(name: str, method: Any, setting: Any, answer: dict[str, Any]) -> 
         "value": getattr(tuned, tuned.parameter) if tuned.parameter else None,
         "attained": bound.lower,
         "guarantee": guarantee,
-        "over_optimum": guarantee and guarantee / answer["optimal_error"]["upper"],
+        "over_optimum": guarantee
+        and guarantee / answer["optimal_error"]["upper" if answer["optimal_error"]["exact"] else "lower"],
     }
 
 

@@ -54,6 +54,8 @@ def read_samples(
         note(f"left out {_counted(rows[~placed], 'row')} with no x, on {_lines(rows[~placed])}")
     if (gaps := rows[np.isnan(values) & placed]).size:
         note(f"{_counted(gaps, 'missing value')}, on {_lines(gaps)}")
+    if (turns := _turns(samples.t)).size:
+        note(f"warning: x turns back on {_lines(rows[placed][turns])}, but all rows are fitted as one curve")
     if repeats := samples.t.size - samples.merged.t.size:
         note(f"rows that repeat an x: {repeats}; values at one x count as measurements of the same thing")
     blank = (
@@ -123,8 +125,18 @@ def _account(table: Table, chosen: str) -> None:
     note(f"read {len(table.rows)} rows, {span}{form}: {chosen}")
     if skipped := table.skipped():
         note(f"skipped {_counted(skipped, 'line')} outside the table's rows: {_lines(skipped)}")
+    if short := table.short_rows():
+        note(f"warning: too few cells on {_lines(short)}; the last ones count as missing")
     for text in table.notes:
         note(text)
+
+
+def _turns(t: Array) -> np.ndarray:
+    """The rows at which x changes direction, if it runs in sweeps; shuffled rows have none."""
+    moves = np.flatnonzero(np.diff(t))
+    signs = np.sign(np.diff(t)[moves])
+    turns = moves[1:][signs[1:] != signs[:-1]] + 1
+    return turns if 4 * turns.size <= moves.size else turns[:0]
 
 
 def _counted(items: Any, noun: str) -> str:

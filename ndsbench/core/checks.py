@@ -15,7 +15,7 @@ _FLOAT = np.dtype(float)
 
 def whole_number(name: str, value: Any, least: int = 0) -> int:
     """`value` as an int that is at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
         raise ValueError(f"{name} must be a whole number, {least} or more; got {value}")
@@ -24,7 +24,7 @@ def whole_number(name: str, value: Any, least: int = 0) -> int:
 
 def positive_number(name: str, value: Any, *, or_zero: bool = False) -> float:
     """`value` as a finite float above zero."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     number = float(value)
     if not math.isfinite(number) or number < 0 or (number == 0 and not or_zero):

@@ -1,10 +1,12 @@
 """The one call for a user with noisy samples."""
 
+from datetime import timedelta
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from .abscissa import as_floats
 from .approximation import Approximation
 from .checks import positive_number, whole_number
 from .registry import get_method
@@ -24,6 +26,8 @@ def differentiate(y: Any, t: Any = None, order: int = 1, *, axis: int = 0) -> Ap
         if not hasattr(y, "iloc"):
             raise TypeError("t is required: the sample points, or the step between them")
         t = y.axes[axis]
+    elif isinstance(t, timedelta | np.timedelta64):
+        return differentiate(y, float(as_floats(t, None)), order, axis=axis)
     elif isinstance(t, Real) and whole_number("axis", axis, -np.ndim(y)) < np.ndim(y):
         t = positive_number("the step t", t) * np.arange(np.shape(y)[axis])
     return get_method("auto").recover(Samples(t, y, axis=axis), order)

@@ -1,5 +1,6 @@
 """The interface that every method implements."""
 
+import copy
 import inspect
 import warnings
 from abc import ABC, abstractmethod
@@ -21,6 +22,8 @@ from .samples import Samples
 from .spectrum import clean_degree
 
 RULES = ("a-priori", "own", *DATA_RULES)
+DATACLASS_HINT = "Decorate the class with @dataclass(frozen=True, kw_only=True), and annotate its parameters"
+_SHARED = ("rule", "setting", "noise")
 
 
 class Prior(Protocol):
@@ -56,6 +59,8 @@ class Method(ABC):
     noise: float | None = None
 
     def __post_init__(self) -> None:
+        if self.parameter is not None and not hasattr(self, self.parameter):
+            raise TypeError(f"{type(self).__name__} names the parameter {self.parameter!r}, but has no such field")
         if self.rule is not None:
             one_of("rule", self.rule, RULES)
             if self.parameter is None:
@@ -75,7 +80,7 @@ class Method(ABC):
 
     def candidates(self, data: Data, order: int) -> Sequence[Any]:
         """The range of the parameter for this data, from the most regularising value to the least."""
-        raise Declined(f"{type(self).__name__} lists no candidates; give it a value for {self.parameter}")
+        raise Declined(f"{type(self).__name__} lists no candidates for a parameter, so it cannot be tuned")
 
     def resolving(self, degree: int, data: Data, order: int) -> Any:
         """The parameter that resolves as much as a polynomial of this degree, for the a-priori rule."""
@@ -96,7 +101,7 @@ class Method(ABC):
 
     @property
     def params(self) -> dict[str, Any]:
-        """The arguments that would build this method again, without those that are None."""
+        """The method's parameters, without those that are None."""
         values = {name: getattr(self, name, None) for name in parameter_names(type(self))}
         return {name: value for name, value in values.items() if value is not None}
 
@@ -108,7 +113,18 @@ class Method(ABC):
 
     def replace(self, **params: Any) -> Self:
         """A copy with some parameters changed."""
-        return type(self)(**{**self.params, **params})
+        kind: Any = type(self)
+        names = parameter_names(kind)
+        # A subclass with its own __init__ need not take rule, setting and noise; they are set afterwards.
+        later = {name: params.pop(name, getattr(self, name)) for name in _SHARED if name not in names}
+        if not params:
+            other = copy.copy(self)
+        elif lacking := [name for name in (*names, *params) if name not in names or not hasattr(self, name)]:
+            raise TypeError(f"{kind.__name__} must take {lacking[0]!r} and keep it as an attribute. {DATACLASS_HINT}")
+        else:
+            other = kind(**{name: getattr(self, name) for name in names} | params)
+        vars(other).update(later)
+        return other
 
     def at(self, value: Any) -> Self:
         """A copy with the regularisation parameter fixed."""
@@ -153,8 +169,14 @@ class Method(ABC):
         if data.array.ndim == 2 and (self.adaptive or not self.vectorized):
             return side_by_side([self._recover_series(data.like(column), order) for column in data.array.T])
         if self.parameter is None or getattr(self, self.parameter) is not None:
-            return self.fit(data, order)
+            return self._checked_fit(data, order)
         return self._tune(data, order)
+
+    def _checked_fit(self, data: Data, order: int) -> Approximation:
+        result = self.fit(data, order)
+        if not isinstance(result, Approximation):
+            raise TypeError(f"{type(self).__name__}.fit must return an ndsbench.Approximation, not {type(result)}")
+        return result
 
     def _tune(self, data: Data, order: int) -> Approximation:
         report: dict[str, Any] = {"rule": self._rule}
@@ -164,7 +186,7 @@ class Method(ABC):
             chosen = self.own_choice(data, order)
         else:
             chosen, report["noise"] = self._choose_from(data, order)
-        result = chosen.fit(data, order)
+        result = chosen._checked_fit(data, order)
         name = str(self.parameter)
         result.params = {name: getattr(chosen, name), **result.params, **report}
         return result

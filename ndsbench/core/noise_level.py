@@ -60,6 +60,8 @@ def _plateau(c: Array) -> float:
     last, before = _rms(c[-length:]), _rms(c[-2 * length : -length])
     if last <= EPS * np.abs(c).max():
         return last
+    if np.quantile(np.abs(c[-max(length, 6) :]), 0.4) < 0.01 * last:  # noise fills every coefficient; spikes do not
+        return 0.0
     if before**2 > scipy.special.fdtri(length, length, 0.99) * last**2:
         # Still falling, or so near the end that only the last few could be noise.
         quarter = length // 2

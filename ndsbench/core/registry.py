@@ -1,19 +1,17 @@
 """Finding methods: by entry point, as `file.py:name`, or as `module:name`."""
 
-import hashlib
 import inspect
-import sys
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from .errors import unknown
 from .function_method import FunctionMethod
-from .method import Method, parameter_names
+from .method import DATACLASS_HINT, Method, parameter_names
+from .plugin_file import run_file
 
 GROUP = "ndsbench.methods"
 
@@ -42,8 +40,11 @@ def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method
     if isinstance(kind, type) and issubclass(kind, Method):
         for key in params:
             if key not in parameter_names(kind):
-                raise TypeError(f"{kind.__name__}: {unknown('parameter', key, parameter_names(kind))}")
-        return found.replace(**params) if isinstance(found, Method) else kind(**params)
+                hint = f". {DATACLASS_HINT}" if hasattr(kind, key) else ""
+                raise TypeError(f"{kind.__name__}: {unknown('parameter', key, parameter_names(kind))}{hint}")
+        if not isinstance(found, Method):
+            return kind(**params)
+        return found.replace(**params) if params else found
     if isinstance(found, type) or not callable(found):
         raise TypeError(f"a method is a name, a Method subclass or a function f(t, y, order); got {found!r}")
     try:
@@ -61,7 +62,7 @@ def load(name: str) -> Any:
     if not colon:
         cure = f"name the function too, as {name}:NAME" if name.endswith(".py") else None
         raise ValueError(cure or unknown("method", name, installed()))
-    module = _guarded(name, lambda: _run_file(Path(source)) if source.endswith(".py") else import_module(source))
+    module = _guarded(name, lambda: run_file(Path(source)) if source.endswith(".py") else import_module(source))
     if not hasattr(module, attribute):
         defined = [key for key, item in vars(module).items() if getattr(item, "__module__", "") == module.__name__]
         raise ValueError(f"{source}: {unknown('name', attribute, defined)}")
@@ -73,21 +74,3 @@ def _guarded(name: str, loader: Callable[[], Any]) -> Any:
         return loader()
     except (Exception, SystemExit) as error:
         raise Unavailable(f"{name} cannot be loaded: {type(error).__name__}: {error}") from error
-
-
-def _run_file(path: Path) -> ModuleType:
-    """Import a file under a name made from its text, so that an edit is never served from a cache."""
-    path = path.expanduser().resolve()
-    source = path.read_bytes()
-    name = f"_ndsbench_plugin_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
-    if name not in sys.modules:
-        if str(path.parent) not in sys.path:
-            sys.path.append(str(path.parent))  # for the file's own neighbours
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
-        try:
-            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]

@@ -40,22 +40,23 @@ def choose(method: Tunable, rule: str, data: Data, order: int, noise: float) -> 
         return path.values[_first(path.residuals <= EPS**2, otherwise=-1)]
     if (exact := first_exact(path, data)) is not None:
         return path.values[exact]
-    _warn_if_unresolved(path, data, noise)
     if rule == "discrepancy":
-        return path.values[_discrepancy(path, noise)]
-    return path.values[int(np.argmin(_gcv(path) if rule == "gcv" else _likelihood(path)))]
+        chosen = _discrepancy(path, noise)
+    else:
+        chosen = int(np.argmin(_gcv(path) if rule == "gcv" else _likelihood(path)))
+    _warn_if_unresolved(np.sqrt(path.residuals[chosen] / path.size), data, noise)
+    return path.values[chosen]
 
 
 def _nothing_to_smooth(data: Data, order: int, noise: float) -> bool:
     return noise == 0 if isinstance(data, Coefficients) else data.distinct(order + 3) < order + 3
 
 
-def _warn_if_unresolved(path: Path, data: Data, noise: float) -> None:
-    left = np.sqrt(path.residuals.min() / path.size)
-    if isinstance(data, Samples) and path.size >= 50 and left > max(3 * noise, 0.2 * data.y.std()):
+def _warn_if_unresolved(left: float, data: Data, noise: float) -> None:
+    if isinstance(data, Samples) and data.t.size >= 50 and left > max(4 * noise, 0.1 * data.y.std()):
         warnings.warn(
-            f"this method cannot follow the data: its closest fit misses {left / data.y.std():.0%} of the variation, "
-            "far more than the noise; use ndsbench.differentiate or a spline",
+            f"this method cannot follow the data: its fit misses {left / data.y.std():.0%} of the variation, "
+            "far more than the noise; use ndsbench.differentiate",
             DataWarning,
             stacklevel=2,
         )

@@ -29,26 +29,29 @@ def _failures(scores: Scores) -> Iterator[str]:
 
 
 def _worst_cases(scores: Scores) -> Iterator[str]:
-    central = [row for row in scores.worst if [row.n, row.delta] == scores.study["centre"]]
-    by_method = grouped(central, lambda row: row.method)
+    by_method = grouped(scores.worst, lambda row: row.method)
     most = {method: max(map(scores.over_optimum, rows)) for method, rows in by_method.items()}
     unbounded = [method for method, rows in by_method.items() if rows[0].guarantee == np.inf]
     bounded = sorted(set(most) - set(unbounded), key=lambda method: (most[method], method))
     if bounded:
         factors = _listed([f"{number(most[method])} for {method}" for method in bounded])
-        yield f"In the worst case, the error exceeds the least possible by a factor of at most {factors}."
+        yield f"Over all N, δ and r, the worst case exceeds the optimum by a factor of at most {factors}."
     for method in unbounded:
         yield f"{method} has no guarantee: a search found an error {number(most[method])} times the least possible."
 
 
 def _leader(arena: Arena, information: str, tuning: str) -> str:
-    where = f"On {'the data' if information == RECORDED else information + ' with random noise'}, {tuned(tuning)}"
+    where = f"On {'the data' if information == RECORDED else information}, {tuned(tuning)}"
     if len(arena.ranking) == 1:
         return f"{where}, only {arena.ranking[0]} has results."
     first, second = arena.ranking[:2]
     pair = arena.paired(second, first)
     if pair.differs and pair.ratio > 1:
         return f"{where}, {first} is the most accurate; the next, {second}, errs {interval_text(pair)} times as much."
+    if pair.differs:
+        return (
+            f"{where}, {first} ranks first, but {second} errs {interval_text(pair)} times as much where both succeed."
+        )
     doubt = "one seed cannot tell them apart" if np.isnan(pair.low) else "the seeds do not show it to be better"
     return f"{where}, {first} leads {second} (error ratio {interval_text(pair)}), but {doubt}."
 
@@ -74,8 +77,6 @@ def _subject(scores: Scores) -> Iterator[str]:
 
 
 def _oracle(scores: Scores) -> Iterator[str]:
-    if scores.main[0] != "oracle" and (arenas := scores.arenas.get("oracle")):
-        leaders = _listed([f"{arena.ranking[0]} on {information}" for information, arena in arenas.items()])
-        if len({arena.ranking[0] for arena in arenas.values()}) == 1:
-            leaders = next(iter(arenas.values())).ranking[0]
-        yield f"With each parameter chosen by an oracle, the tunable methods are led by {leaders}."
+    for information, arena in scores.arenas.get("oracle", {}).items() if scores.main[0] != "oracle" else ():
+        if len(arena.ranking) > 1:
+            yield _leader(arena, information, "oracle")

@@ -45,7 +45,8 @@ def worst_case_table(scores: Scores) -> Iterator[Table]:
             ["method", *(f"r = {order}" for order in orders)],
             [[method, *(cell(central[method], order) for order in orders)] for method in sorted(central, key=rank)],
             "1 is the best that any method can do with these coefficients. Linear methods are at their best "
-            "parameter. A figure after ≥ was found by search: that method has no guarantee.",
+            "parameter. A figure after ≥ was found by search: that method has no guarantee. Where the optimum is only "
+            "bracketed, its lower end is used.",
         )
 
 
@@ -78,8 +79,14 @@ def ranking_tables(scores: Scores, tuning: str) -> Iterator[Table]:
             ["method", "error / best", "over the leader", "differs", "best in", "solved", "ms"],
             [_standing(arena, method) for method in arena.ranking]
             + [[m, *"––––", f"0 of {len(arena.errors)}", "–"] for m in arena.methods if m not in arena.ranking],
-            f"Geometric means of the {scores.metric} error, with a paired 95% interval over seeds.",
+            f"Geometric means of the {scores.metric} error, with a paired 95% interval over seeds."
+            + _guests(arena, tuning),
         )
+
+
+def _guests(arena: Arena, tuning: str) -> str:
+    own = dict.fromkeys(row.method for row in arena.rows if row.tuning != tuning)
+    return f" These keep the tuning that they came with: {', '.join(own)}." if own else ""
 
 
 def _standing(arena: Arena, method: str) -> list[str]:

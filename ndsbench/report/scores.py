@@ -70,9 +70,13 @@ class Arena:
         return self.ratios[:, self.methods.index(method)]
 
     def score(self, method: str) -> float:
-        """The geometric mean of its ratios, over the cases that it solved."""
-        ratios = self.of(method)
-        return geometric_mean(ratios[np.isfinite(ratios)])
+        """The geometric mean of its ratios. So that skipping earns nothing, a case that it did not solve counts
+        as the worst that any method did there, or as its own mean if that is worse."""
+        own, worst = self.of(method), self.ratios.max(axis=1, where=np.isfinite(self.ratios), initial=0)
+        solved = np.isfinite(own)
+        if not solved.any():
+            return np.nan
+        return geometric_mean(np.where(solved, own, np.maximum(worst, geometric_mean(own[solved])))[worst > 0])
 
     @cached_property
     def ranking(self) -> list[str]:
@@ -113,7 +117,12 @@ class Scores:
     def arenas(self) -> dict[str, dict[str, Arena]]:
         """By tuning, then by information. Named rules are ranked only where the usual tunings are absent."""
         groups = grouped(self.random, lambda row: "data" if row.tuning == "fixed" else row.tuning)
-        usual = [tuning for tuning in ("data", "oracle") if tuning in groups and tuning in self.study["tuning"]]
+        asked = self.study["tuning"]
+        hosts = [tuning for tuning in (["data"] if "data" in asked else asked) if tuning in groups]
+        for tuning in [tuning for tuning in groups if hosts and tuning not in asked]:
+            guests = groups.pop(tuning)  # methods that bring their own tuning still meet the others
+            groups |= {host: groups[host] + guests for host in hosts}
+        usual = any(tuning in groups for tuning in ("data", "oracle"))
         shown = [tuning for tuning in ("data", "oracle", "a-priori") if tuning in groups] if usual else list(groups)
         arenas = {tuning: Arena(groups[tuning], self.column).split(lambda row: row.information) for tuning in shown}
         solved = {tuning: {kind: arena for kind, arena in by.items() if arena.ranking} for tuning, by in arenas.items()}

@@ -18,7 +18,7 @@ from .case import ADVERSARIAL, ADVERSARIES, RECORDED, TUNINGS, WORST_CASE, Case
 from .fields import DEFAULTS, MOST_CASES, Mistakes, checked_axes
 from .plan import Entry, Plan, Traits, check_problem, describe_method
 from .sandbox import Sandbox
-from .source import Source, source_of
+from .source import Source, digest, local_code_loaded, source_of
 
 LOADING_TIME = 30.0  # seconds that a plug-in may take to import
 
@@ -116,8 +116,8 @@ class Study:
             else:
                 main = [tuning for tuning in axes["tuning"] if axes["grid"] == "full" or tuning in ("oracle", "data")]
                 head = [label], axes["information"], axes["noise"], orders
-                yield *head, [(n, delta)], axes["seeds"], self._runs(axes["tuning"])
                 yield *head, [p for p in points if p != (n, delta)], axes["seeds"], self._runs(main or axes["tuning"])
+                yield *head, [(n, delta)], axes["seeds"], self._runs(axes["tuning"])
 
     def _runs(self, tunings: list[str]) -> list[tuple[str, str]]:
         return [
@@ -138,12 +138,12 @@ class Study:
         if isinstance(thing, str) and ":" not in thing and thing not in installed():
             cure = f"name the function too, as {thing}:NAME" if thing.endswith(".py") else None
             raise ValueError(cure or unknown("method", thing, installed()))
-        from_theory = keywords.get("rule") == "a-priori"  # each case brings the setting that this rule needs
+        from_theory = str(keywords.get("rule")) == "a-priori"  # each case brings the setting that this rule needs
         entry = Entry(
-            source_of(thing, self._folder), {k: v for k, v in keywords.items() if (k, v) != ("rule", "a-priori")}
+            source_of(thing, self._folder), {k: v for k, v in keywords.items() if k != "rule" or not from_theory}
         )
         traits = sandbox.call(LOADING_TIME, describe_method, entry)
-        self._methods[label] = entry
+        self._methods[label] = self._fingerprinted(entry, sandbox)
         self.traits[label] = traits._replace(tunable=False, tuning="a-priori") if from_theory else traits
         return label
 
@@ -162,8 +162,17 @@ class Study:
             self._recordings[label] = thing
         elif not built_in:
             sandbox.call(LOADING_TIME, check_problem, entry, self.axes["orders"])
-        self._problems[label] = entry
+        self._problems[label] = entry if built_in else self._fingerprinted(entry, sandbox)
         return label
+
+    def _fingerprinted(self, entry: Entry, sandbox: Sandbox) -> Entry:
+        """With a fingerprint that also covers the keywords, and whatever local code loading it drew in."""
+        if loaded := sandbox.call(LOADING_TIME, local_code_loaded):
+            sandbox.close()  # or the next entry would seem to need it too
+        keywords = source_of(sorted(entry.keywords.items()), self._folder).fingerprint
+        return entry._replace(
+            source=entry.source._replace(fingerprint=digest(entry.source.fingerprint, keywords, loaded))
+        )
 
 
 def _parts(item: Any, taken: Mapping[str, Entry]) -> tuple[Any, str, dict[str, Any]]:
@@ -179,6 +188,7 @@ def _parts(item: Any, taken: Mapping[str, Entry]) -> tuple[Any, str, dict[str, A
         name = Path(name).name if ".py:" in name and Path(name).name not in taken else name
         shown = (thing.params if isinstance(thing, Method) else {}) | keywords
         label = name + ("(" + ", ".join(f"{key}={value}" for key, value in shown.items()) + ")" if shown else "")
+        label = " ".join(label.split())
     if not isinstance(label, str) or not label.strip() or not label.isprintable():
         raise ValueError(f"a label must be one line of text; got {label!r}")
     if label in taken:

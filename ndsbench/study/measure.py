@@ -21,14 +21,13 @@ from ..theory import adversaries
 from ..theory.gains import log_gains
 from ..theory.norms import maximizer
 from ..theory.operators import padded
-from ..theory.optimum import optimal_error
+from ..theory.optimum import proved_optimum
 from ..theory.setting import Setting
 from ..theory.worst_case import MOST_COEFFICIENTS, best_tuned, least_of, worst_case
 from .case import ERROR_COLUMNS, OK, WORST_CASE, Case, Outcome, Row
 from .trial import Trial, checkpoints, draw
 
 _CURVE_POINTS = 241
-_optimum = cache(lambda setting, n: optimal_error(setting, n).upper)
 
 
 def measure(
@@ -51,7 +50,7 @@ def measure_adversary(method: Method, case: Case, setting: Setting, drawn: bool 
         raise Declined(f"worst cases are computed up to n = {MOST_COEFFICIENTS}")
     if case.tuning in ("minimax", "a-priori"):
         method = method.replace(setting=setting)
-    column, extra = ERROR_COLUMNS[setting.metric], {"optimum": _optimum(setting, case.n)}
+    column, extra = ERROR_COLUMNS[setting.metric], {"optimum": proved_optimum(setting, case.n)}
     if case.problem != WORST_CASE:
         trials = [_attack(*pair, case) for pair in _proof_adversary(case, setting)]
         return max(

@@ -73,7 +73,13 @@ def check_problem(entry: Entry, orders: list[int]) -> None:
     problem = problem_of(entry)
     if isinstance(problem, Problem):
         for order in {0, *orders}:
-            problem(checkpoints(problem.domain, 0), order)
+            try:
+                problem(checkpoints(problem.domain, 0), order)
+            except Declined:
+                continue
+            except Exception as error:
+                cure = "raise ndsbench.Declined for an order that it lacks"
+                raise ValueError(f"this problem fails at order {order} with {error!r}; {cure}") from None
 
 
 @final
@@ -105,11 +111,12 @@ class Plan:
         """Measure a case. Whatever goes wrong becomes its status."""
         try:
             (method, problem), setting = self.prepare(case), self.setting(case)
-            if setting and case.problem in ADVERSARIES:
-                return measure_adversary(method, case, setting, drawn)
-            if setting and problem is None:
+            if setting and problem is None and case.problem not in ADVERSARIES:
                 problem = catalog.class_member(setting.mu, setting.s, case.seed)
-            return measure(method, problem, case, setting, self.rank_by, drawn)
+            with self.methods[case.method].source.neighbours():
+                if setting and problem is None:
+                    return measure_adversary(method, case, setting, drawn)
+                return measure(method, problem, case, setting, self.rank_by, drawn)
         except Declined as reason:
             return unmeasured(case, SKIPPED, str(reason))
         except (Exception, SystemExit) as error:

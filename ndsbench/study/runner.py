@@ -2,7 +2,7 @@
 
 import itertools
 import sys
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import final
@@ -21,28 +21,43 @@ _MOST_TIMEOUTS = 10
 
 @final
 class _Strikes:
-    """Decides when a method has hung or crashed often enough to be given up."""
+    """Decides when a method has hung or crashed often enough to be given up, from some size on."""
 
     def __init__(self) -> None:
-        self._in_a_row: Counter[tuple[str, str]] = Counter()
-        self._timeouts: Counter[str] = Counter()
-        self.given_up: dict[str, str] = {}
+        self._in_a_row: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self._timeouts: dict[str, list[int]] = defaultdict(list)
+        self._given_up: dict[str, tuple[int, str]] = {}
 
-    def note(self, method: str, status: str) -> None:
-        self._timeouts[method] += status == TIMEOUT
+    def note(self, case: Case, status: str) -> None:
+        if status == TIMEOUT:
+            self._timeouts[case.method].append(case.n)
         for kind, most in _MOST_IN_A_ROW.items():
-            run = self._in_a_row[method, kind] = self._in_a_row[method, kind] + 1 if status == kind else 0
-            if run >= most or (kind == TIMEOUT and self._timeouts[method] >= _MOST_TIMEOUTS):
-                self.given_up.setdefault(
-                    method, f"not tried: the method {'hung' if kind == TIMEOUT else 'crashed'} too often"
-                )
+            sizes = self._in_a_row[case.method, kind]
+            sizes[:] = [*sizes, case.n] if status == kind else []
+            if len(sizes) >= most:
+                self._give_up(case.method, sizes, kind)
+        if len(self._timeouts[case.method]) >= _MOST_TIMEOUTS:
+            self._give_up(case.method, self._timeouts[case.method], TIMEOUT)
+
+    def _give_up(self, method: str, sizes: list[int], kind: str) -> None:
+        least = min(*sizes, self._given_up.get(method, (sizes[0],))[0])
+        self._given_up[method] = (
+            least,
+            f"not tried: it {'hung' if kind == TIMEOUT else 'crashed'} too often from N = {least} on",
+        )
+        sizes.clear()
+
+    def reason_against(self, case: Case) -> str:
+        """Why the case is not to be tried; empty if it is."""
+        least, reason = self._given_up.get(case.method, (0, ""))
+        return reason if case.n >= least else ""
 
 
 def case_keys(study: Study) -> Callable[[Case], str]:
     """A case's key covers all that its outcome depends on, so a change to any of it is a new case."""
     plan, libraries = study.plan, library_fingerprint()
     methods, problems = (
-        {label: digest(entry.source.fingerprint, sorted(entry.keywords.items())) for label, entry in entries.items()}
+        {label: entry.source.fingerprint or entry.source.name for label, entry in entries.items()}
         for entries in (plan.methods, plan.problems)
     )
     shared = {order: digest(libraries, plan.rank_by, keywords) for order, keywords in plan.classes.items()}
@@ -69,8 +84,8 @@ def run(study: Study, key: Callable[[Case], str], journal: Journal, pool: Pool, 
 
     def wanted(cases: Iterator[Case]) -> Iterator[tuple[Case, bool]]:
         while case := returned.popleft() if returned else next(cases, None):
-            if case.method in strikes.given_up:
-                record(case, unmeasured(case, ABANDONED, strikes.given_up[case.method]))
+            if reason := strikes.reason_against(case):
+                record(case, unmeasured(case, ABANDONED, reason))
             else:
                 yield case, study.is_drawn(case)
 
@@ -85,7 +100,7 @@ def run(study: Study, key: Callable[[Case], str], journal: Journal, pool: Pool, 
                 batch, outcomes = under_way.pop(future), future.result()
                 for (case, _), outcome in zip(batch, outcomes, strict=False):
                     record(case, outcome)
-                    strikes.note(case.method, outcome.row.status)
+                    strikes.note(case, outcome.row.status)
                 returned.extend(case for case, _ in batch[len(outcomes) :])
 
 

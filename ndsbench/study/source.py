@@ -1,31 +1,34 @@
-"""A method or a problem, in a form that can travel to another process and be fingerprinted there or here."""
+"""A method or a problem, in a form that can travel to another process, with a fingerprint of its code."""
 
-import ast
 import atexit
 import hashlib
+import inspect
+import io
 import re
 import shutil
 import sys
+import sysconfig
 import tempfile
-from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache
-from importlib.machinery import PathFinder
 from importlib.metadata import packages_distributions, version
 from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
 
+from ..core.plugin_file import beside, imported_names, with_neighbours
 from ..core.registry import installed, load
 
 LIBRARIES = ("ndsbench", "numpy", "scipy", "numba")
 _MOST_FILES = 300  # a larger installed package is known by its version alone
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 
 class Source(NamedTuple):
-    """A name for `registry.load` or a pickle; for a file, its text and that of the neighbours that it imports."""
+    """A name for `registry.load` or a pickle; for a file, its text and then that of the neighbours it imports."""
 
     name: str
     fingerprint: str
@@ -33,23 +36,34 @@ class Source(NamedTuple):
     files: tuple[tuple[str, bytes], ...] = ()
 
     def load(self) -> Any:
-        """The object. A file that is absent here, or that has changed, is run from the text that came along."""
+        """The object."""
         if self.pickled:
             return cloudpickle.loads(self.pickled)
-        path, _, attribute = self.name.rpartition(":")
-        folder = Path(path).parent
-        if all((folder / name).is_file() and (folder / name).read_bytes() == text for name, text in self.files):
-            return load(self.name)
-        folder = Path(tempfile.mkdtemp(prefix="ndsbench-"))
+        return load(
+            f"{_folder_of(self) / self.files[0][0]}:{self.name.rpartition(':')[2]}" if self.files else self.name
+        )
+
+    def neighbours(self) -> AbstractContextManager[None]:
+        """A context in which late imports find this file's own neighbours."""
+        folder = _folder_of(self) if self.files else Path()
+        return beside(folder, [folder / name for name, _ in self.files[1:]])
+
+
+@cache
+def _folder_of(source: Source) -> Path:
+    """A file that is absent here, or that has changed, is run from the text that came along."""
+    folder = Path(source.name.rpartition(":")[0]).parent
+    if not all((folder / name).is_file() and (folder / name).read_bytes() == text for name, text in source.files):
+        folder = Path(tempfile.mkdtemp(prefix="ndsbench-")).resolve()
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        for name, text in self.files:
+        for name, text in source.files:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(text)
-        return load(f"{folder / Path(path).name}:{attribute}")
+    return folder
 
 
 def digest(*parts: object) -> str:
-    """A short hash of the parts' reprs."""
+    """A short hash of the parts' reprs, which must show them whole."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
@@ -68,47 +82,79 @@ def source_of(thing: Any, folder: Path) -> Source:
     where, _, attribute = thing.rpartition(":")
     if thing in installed() or not where.endswith(".py"):
         module = installed()[thing].value if thing in installed() else thing
-        return Source(thing, digest(module, _code_of(_package_files(re.split("[.:]", module)[0]), None)))
+        return Source(thing, digest(module, _code_of(_package_files(re.split("[.:]", module)[0]))))
     path = (folder / Path(where).expanduser()).resolve()
     if not path.is_file():
         raise ValueError(f"there is no file {where}")
-    texts, versions = _code_of([path], path.parent)
-    files = tuple(
-        (str(file.relative_to(path.parent)), text) for file, text in texts.items() if path.parent in file.parents
-    )
-    return Source(f"{path}:{attribute}", digest(attribute, list(texts.values()), versions), files=files)
+    texts = with_neighbours(path)
+    files = tuple((str(file.relative_to(path.parent)), text) for file, text in texts.items())
+    return Source(f"{path}:{attribute}", digest(attribute, _code_of(list(texts))), files=files)
+
+
+def local_code_loaded() -> str:
+    """A fingerprint of the user's modules in this process, or nothing. It catches those found by a changed path."""
+    files = sorted(filter(None, map(_local_file, list(sys.modules.values()))))
+    return digest(_code_of(files)) if files else ""
+
+
+class _Surveyor(cloudpickle.Pickler):
+    """Notes the user's modules that an object draws on."""
+
+    def __init__(self) -> None:
+        super().__init__(io.BytesIO())
+        self.modules: dict[ModuleType, Path] = {}
+
+    def persistent_id(self, item: Any) -> None:
+        module = sys.modules.get(item.__module__) if inspect.isfunction(item) or inspect.isclass(item) else None
+        if module and (file := _local_file(module)):
+            self.modules[module] = file
 
 
 def _pickled(thing: Any) -> Source:
-    """Code outside installed packages is pickled by value, so the pickle itself shows any change to it."""
-    module = sys.modules.get(getattr(thing, "__module__", None) or "")
-    file = Path(getattr(module, "__file__", None) or "")
-    own = module is not None and file.is_file() and not _is_installed(file) and not _is_ours(module.__name__)
-    if own:
-        cloudpickle.register_pickle_by_value(module)
+    """The user's code is pickled by value, so that it travels, and so that the pickle shows its globals."""
+    surveyor, registered = _Surveyor(), []
     try:
+        surveyor.dump(thing)
+        for module in surveyor.modules:
+            cloudpickle.register_pickle_by_value(module)
+            registered.append(module)
         pickled = cloudpickle.dumps(thing)
     except Exception as error:
         raise ValueError(f"it cannot be sent to a worker process ({error}); give it as file.py:name") from None
     finally:
-        if own:
+        for module in registered:
             cloudpickle.unregister_pickle_by_value(module)
-    code = _code_of([file], file.parent) if file.is_file() and not _is_ours(str(module and module.__name__)) else ()
+    named = (item for item in (thing, getattr(thing, "function", None)) if hasattr(item, "__module__"))
+    packages = {str(item.__module__).partition(".")[0] for item in named} - {
+        "__main__",
+        "ndsbench",
+        *sys.stdlib_module_names,
+    }
+    code = _code_of([*surveyor.modules.values(), *(file for name in sorted(packages) for file in _package_files(name))])
     # cloudpickle tags each class with a random 32-digit id.
     return Source("", digest(re.sub(rb"\x8c [0-9a-f]{32}", b"", pickled), code), pickled)
 
 
-def _is_ours(module: str) -> bool:
-    return module.split(".")[0] == "ndsbench"
+def _local_file(module: Any) -> Path | None:
+    """The file of a module that is the user's own, and that no `Source` already holds."""
+    name, file = getattr(module, "__name__", ""), getattr(module, "__dict__", {}).get("__file__")
+    if (
+        not isinstance(file, str)
+        or not file.endswith(".py")
+        or re.match(r"ndsbench(_methods)?\b|_ndsbench_plugin", name)
+    ):
+        return None
+    path = Path(file)
+    return None if _is_installed(path) or _STANDARD_LIBRARY in path.parents or not path.is_file() else path
 
 
 def _is_installed(path: Path) -> bool:
     return bool({"site-packages", "dist-packages"} & set(path.parts))
 
 
-def _package_files(name: str, beside: Path | None = None) -> list[Path]:
+def _package_files(name: str) -> list[Path]:
     with suppress(ImportError, ValueError):
-        spec = find_spec(name) or (PathFinder.find_spec(name, [str(beside)]) if beside else None)
+        spec = find_spec(name)
         if spec and spec.submodule_search_locations:
             return sorted(path for root in spec.submodule_search_locations for path in Path(root).rglob("*.py"))
         if spec and spec.origin and spec.origin.endswith(".py"):
@@ -116,32 +162,23 @@ def _package_files(name: str, beside: Path | None = None) -> list[Path]:
     return []
 
 
-def _imports(text: bytes) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError):
-        for node in ast.walk(ast.parse(text)):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.split(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                yield node.module.split(".")[0]
-
-
 @cache
 def _distributions() -> Any:
     return packages_distributions()
 
 
-def _code_of(start: list[Path], beside: Path | None) -> tuple[dict[Path, bytes], list[str]]:
+def _code_of(start: list[Path]) -> tuple[list[bytes], list[str]]:
     """The text of these files and of all local code that they import, and the versions of the rest."""
     texts: dict[Path, bytes] = {}
-    versions, seen, waiting = [], {*LIBRARIES, *sys.stdlib_module_names}, start[:_MOST_FILES]
+    versions, seen, waiting = [], {*LIBRARIES, *(path.stem for path in start)}, start[:_MOST_FILES]
     while waiting:
         path = waiting.pop(0)
         texts[path] = path.read_bytes()
-        for name in sorted(set(_imports(texts[path])) - seen):
+        for name in sorted(imported_names(texts[path]) - seen):
             seen.add(name)
-            files = _package_files(name, beside)
+            files = _package_files(name)
             if files and not _is_installed(files[0]):
                 waiting += [file for file in files if file not in texts]
             else:
                 versions += [f"{owner} {version(owner)}" for owner in _distributions().get(name, [])]
-    return texts, sorted(versions)
+    return list(texts.values()), sorted(versions)

@@ -13,7 +13,7 @@ EMPTY, VALUE, MISSING, DAMAGED, TEXT = " ", "v", "m", "d", "t"
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DAY = rf"\d+[-/.]\d+[-/.]\d+|\d+[- ]{_MONTH}[- ,]+\d+|{_MONTH}[- ]\d+,?[- ]\d+"
-CLOCK = r"\d+:\d+(?::\d+)?(?:[.,]\d+)?(?:\s?[ap]\.?m\.?)?(?:\s?(?:z|utc|gmt|[+-]\d+(?::\d+)?))?"
+CLOCK = r"\d+:\d+(?::\d+)?(?:[.,]\d+)?(?:\s?[ap]\.?m\.?)?(?:\s?(?:z|[a-z]{3,4}|[+-]\d+(?::\d+)?))?"
 _NUMBER = r"[-+−–]?(?:(?:\d|[.,]\d)(?:[\d.,'’\u00a0\u202f\u2009]| \d)*(?:[ed][-+−]?\d+)?|inf(?:inity)?)"
 _VALUE = re.compile(rf"{_NUMBER}|(?:{_DAY})(?:(?:[t_]|,? +){CLOCK})?|{CLOCK}|\d+-\d+|\d+t\d+z?", re.IGNORECASE)
 _DAMAGED = re.compile(r"[-+(<>~$€£']?\d(?:[^\sa-z]|(?<![a-z]{2})[a-z])*|#[a-z/\d]+[!?]|#{3,}", re.IGNORECASE)

@@ -23,6 +23,7 @@ _PARTS = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _NUMERIC_DAY = re.compile(r"(\d+)([-/.])(\d+)\2(\d+)")
+_COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _EPOCH = date(1970, 1, 1)
 _SECOND = 10**9
 _NO_DATE = np.iinfo(np.int64).min
@@ -31,6 +32,13 @@ _NO_DATE = np.iinfo(np.int64).min
 def looks_dated(cell: str) -> bool:
     """Whether a cell starts as a date or a time does."""
     return bool(_LOOKS.match(cell))
+
+
+def are_dates(cells: list[str], first: str) -> bool:
+    """Whether a column holds dates. 20240131 is one only if all its fellows could be."""
+    if _COMPACT.fullmatch(first):
+        return all(_COMPACT.fullmatch(cell) or cell.lower() in MISSING_WORDS for cell in cells)
+    return looks_dated(first)
 
 
 def is_clock(cell: str) -> bool:
@@ -53,16 +61,22 @@ def read_dates(cells: list[str], order: str | None, blame: Blame) -> tuple[np.nd
             starts[day] = (_day(day, order) - _EPOCH).days * 86400 * _SECOND if day else 0
         except (ValueError, OverflowError):
             raise blame(row, "is not a date or a time that can be read; write it as 2024-01-31 13:45:00") from None
+    if (
+        not re.search(r"\d{4}", " ".join(days))
+        and max(starts.values()) - min(starts.values()) > 90 * 365 * 86400 * _SECOND
+    ):
+        raise blame(rows[0], "has a two-digit year, and the column's century is unclear; write the years in full")
     moments = [starts[day] + clock for day, clock, _ in parts]
     scale, unit = (1, "ns") if max(map(abs, moments)) < 2**62 else (1000, "us")
     out = np.full(len(cells), _NO_DATE)
     out[rows] = [min(moment // scale, 2**62) for moment in moments]
     if parts[0][0]:
         return out.view(f"datetime64[{unit}]"), note
-    falls = np.flatnonzero(np.diff(out[rows]) * scale < -12 * 3600 * _SECOND)
+    steps = np.diff(out[rows]) * scale
+    falls = np.flatnonzero((steps < -6 * 3600 * _SECOND) & (2 * np.sum(steps >= 0) >= steps.size))
     if falls.size:
         raise blame(
-            rows[falls[0] + 1], "is over 12 hours before the row above, as if midnight had passed; add the dates"
+            rows[falls[0] + 1], "is hours before the row above, as if midnight or noon had passed; add the dates"
         )
     two_parts = re.fullmatch(r"\d+:\d\d", cells[rows[0]])
     return out.view(f"timedelta64[{unit}]"), "times read as hours:minutes" if two_parts else ""
@@ -92,28 +106,31 @@ def _offset(zone: str | None) -> int:
 
 
 def _day_order(days: dict[str, int], given: str | None, blame: Blame) -> tuple[str, str]:
-    found = [(match, row) for day, row in days.items() if (match := _NUMERIC_DAY.fullmatch(day)) and len(match[1]) <= 2]
-    if not found or given:
+    matches = {row: found for day, row in days.items() if (found := _NUMERIC_DAY.fullmatch(day)) and len(found[1]) <= 2}
+    if not matches or given:
         return given or "dmy", ""
-    if any(int(match[1]) > 12 for match, _ in found) or found[0][0][2] == ".":
-        return "dmy", "dates read with the day first"
-    if any(int(match[3]) > 12 for match, _ in found):
+    row, sample = min(matches.items())
+    first, second, third = ({int(found[part]) for found in matches.values()} for part in (1, 3, 4))
+    if max(second) > 12 >= max(first):
         return "mdy", "dates read with the month first"
-    if len(days) == 1:
-        return "dmy", "all rows are on one date, shown with the day first"
-    raise blame(
-        min(row for _, row in found),
-        "is ambiguous: the day or the month may come first; pass --dates dmy or --dates mdy",
-    )
+    # With two-digit years, a last field that changes more than the first is likelier to be the day.
+    if len(sample[4]) <= 2 and len(third) > 1 and len(third) >= len(first) and max(third) <= 31:
+        raise blame(row, "is ambiguous: the year may come first or last; pass --dates ymd, dmy or mdy")
+    if max(first) > 12 or sample[2] == "." or len(days) == 1:
+        return "dmy", "dates read with the day first"
+    raise blame(row, "is ambiguous: the day or the month may come first; pass --dates dmy or --dates mdy")
+
+
+def _full_year(text: str) -> int:
+    return int(text) if len(text) > 2 else int(text) + (2000 if int(text) < 69 else 1900)
 
 
 def _day(text: str, order: str) -> date:
     if found := _NUMERIC_DAY.fullmatch(text):
-        first, second, third = int(found[1]), int(found[3]), int(found[4])
-        if len(found[1]) > 2:
-            return date(first, second, third)
-        year = third if len(found[4]) > 2 else third + (2000 if third < 69 else 1900)
-        return date(year, second, first) if order == "dmy" else date(year, first, second)
+        fields = dict(zip("ymd" if len(found[1]) > 2 else order, found.group(1, 3, 4), strict=True))
+        return date(_full_year(fields["y"]), int(fields["m"]), int(fields["d"]))
+    if _COMPACT.fullmatch(text):
+        return date.fromisoformat(text)
     if re.fullmatch(r"\d{4}-\d\d", text):
         return date.fromisoformat(text + "-01")
     if ":" in text or not re.search("[A-Za-z]{3}", text):

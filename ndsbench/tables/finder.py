@@ -149,7 +149,9 @@ def _trimmed(sheet: Sheet, rows: list[int], floor: int) -> Block | None:
             return (
                 unlike and not _header(sheet, line, pattern, floor) and (len(own) < len(pattern) or own[first] == EMPTY)
             )
-        return unlike and sheet.delimiter == SPACES and TEXT in own and TEXT not in pattern
+        return (
+            unlike and sheet.delimiter == SPACES and TEXT in own and TEXT not in pattern and not own.startswith(pattern)
+        )
 
     start = next((k for k, line in enumerate(rows) if not is_foreign(line, True)), len(rows))
     stop = next((k for k in range(len(rows), start, -1) if not is_foreign(rows[k - 1], False)), start)
@@ -185,6 +187,9 @@ def header_cells(sheet: Sheet, line: int, pattern: str) -> list[str]:
         re.sub(r"^\s*(#+|%+|//|!) ?", "", sheet.lines[line]) if sheet.patterns[line] == _COMMENT else sheet.lines[line]
     )
     width, own = len(pattern.replace(EMPTY, "")), split(text, sheet.delimiter)
+    below = sheet.lines[line + 1] if line + 1 < len(sheet.lines) else ""
+    if len(own) == len(pattern) - 1 and text.startswith('"') and below.startswith('"'):
+        return ["row", *own]  # R leaves its column of row labels unnamed
     if sheet.delimiter != SPACES and (len(own) > 1 or width == 1):
         return own
     options = (

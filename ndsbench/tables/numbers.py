@@ -96,7 +96,9 @@ def _column_mark(cells: list[str], likely: str | None, blame: Blame) -> str:
                 row, "has several dots and no decimal mark: a spreadsheet may have damaged it; export the data again"
             )
     sign = "." if "." in cells[marked[0]] else ","
-    if sign == likely or (sign == "." and likely is None):
+    # 998 beside 1.002 looks more like thousands than like a number that lost its decimals.
+    beside_hundreds = any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in cells)
+    if sign == likely or (sign == "." and likely is None and not beside_hundreds):
         return sign
     if cells[marked[0]].count(",") > 1 or (sign == "," and likely == "."):
         return "."

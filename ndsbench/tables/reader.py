@@ -80,22 +80,27 @@ def _continues(sheet: Sheet, above: Block, below: Block, layout: Layout, one_col
         return below.rows[0] - above.rows[-1] == 2  # a word amid the values, which `_check_between` refuses
     if renamed and (len(above.rows) < 3 or (sheet.delimiter != SPACES and len(above.pattern) > 1)):
         return False
+    if len(above.rows) == 1 and not above.header and sheet.cells(above.rows[0])[0] == str(len(below.rows)):
+        return False  # a count of the rows to come
     if layout.table == "all" or (short and not between):
         return True
     if one_column and above.values == 1:
         return not between or not (short or own)
-    carries_on = _carries_on(sheet, above, below, layout)
+    carries_on = _carries_on(sheet, above, below, layout, closely=short)
     return not between if carries_on is None else carries_on
 
 
-def _carries_on(sheet: Sheet, above: Block, below: Block, layout: Layout) -> bool | None:
-    """Whether the first column keeps its direction across the break; None if it has none."""
+def _carries_on(sheet: Sheet, above: Block, below: Block, layout: Layout, *, closely: bool) -> bool | None:
+    """Whether the first column keeps its direction across the break, and if asked its pace; None if it has none."""
     rows = [*above.rows[-4:], *below.rows[:4]]
     with suppress(ValueError, IndexError):
         probe = Table(sheet, replace(above, rows=rows, header=[]), layout._replace(dates=layout.dates or "dmy"))
         x = probe.abscissa(above.pattern.lstrip().index(VALUE))
         steps, seam = np.sign(np.diff(x.astype(float))), len(above.rows[-4:]) - 1
         directions = set(np.delete(steps, seam)) - {0}
+        sizes = np.abs(np.diff(x.astype(float)))
+        if closely and directions and sizes[seam] > 2.5 * np.delete(sizes, seam).max():
+            return False
         if len(directions) <= 1 and not np.isnan(steps).any():
             return not directions or steps[seam] in (0, *directions)
     return None
@@ -113,6 +118,10 @@ def _check_between(sheet: Sheet, block: Block, one_column: bool) -> None:
 
 def _check_edges(sheet: Sheet, block: Block) -> None:
     """A damaged first row would pass for a second header line, and a damaged last row for a footer."""
+    if len(block.pattern) == 1:
+        for line in block.header[1:]:
+            if re.fullmatch(r"o\.?l|over\w*|under\w*|err\w*|\w*\.\d+", sheet.lines[line].strip(), re.IGNORECASE):
+                raise _damaged(sheet, line)
     for line in (*block.header[1:][-1:], block.rows[-1] + 1):
         if line < len(sheet.lines) and _is_like_row(sheet, line, block):
             words = (cell for cell, own in zip(sheet.cells(line), sheet.patterns[line], strict=False) if own != VALUE)

@@ -92,7 +92,9 @@ def _encoding(content: bytes, wanted: list[str]) -> str:
     for name in ("utf-8", *_CODE_PAGES):
         with suppress(UnicodeError):
             text = content.decode(name)
-            if name == "utf-8" or all(word.isascii() or word in text for word in wanted):
+            if name == "utf-8" or all(
+                word.isascii() or word.casefold() in text[:100_000].casefold() for word in wanted
+            ):
                 return name
             readable.append(name)
     return readable[0] if readable else "latin-1"

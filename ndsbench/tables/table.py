@@ -11,7 +11,7 @@ import numpy as np
 from ..core.errors import unknown
 from ..series.jit import Array
 from .cells import DAMAGED, EMPTY, MISSING_WORDS, SPACES, VALUE, kind
-from .dates import is_clock, looks_dated, read_dates
+from .dates import are_dates, is_clock, looks_dated, read_dates
 from .finder import Block, Layout, Sheet, header_cells
 from .numbers import Blame, decimal_mark, read_numbers
 
@@ -37,7 +37,9 @@ class Table:
         self._places = sorted({*used, *(j for names in headers for j, name in enumerate(names) if name)})
         self._aliases = [[names[j] for names in headers if j < len(names) and names[j]] for j in self._places]
         self.names = [" ".join(aliases) or f"column {i + 1}" for i, aliases in enumerate(self._aliases)]
-        self.header = block.header
+        self.header, self._usual_width = block.header, block.pattern.rfind(VALUE) + 1
+        # Names that are fewer than the columns may belong to any of them.
+        self._names_fit = not 0 < named < block.values or any(len(names) >= len(block.pattern) for names in headers)
 
     def _check_widths(self, patterns: Counter[str], block: Block, header_width: int) -> None:
         """A row with a cell too many, or between spaces too few, cannot be matched to the columns."""
@@ -69,6 +71,10 @@ class Table:
             if len(found) > 1:
                 raise ValueError(
                     f"{flag} {wanted!r} fits columns {', '.join(str(i + 1) for i in found)}; give its number"
+                )
+            if found and not self._names_fit:
+                raise ValueError(
+                    f"{flag} {wanted!r}: the header has fewer names than the rows have cells; give a number"
                 )
             if found:
                 return found[0]
@@ -106,23 +112,23 @@ class Table:
     def has_time_beside(self, column: int) -> bool:
         """Whether this column holds dates, and the next their times."""
         first = self.first_cell(column)
-        return (
-            looks_dated(first)
-            and ":" not in first
-            and column + 1 < len(self.names)
-            and is_clock(self.first_cell(column + 1))
-        )
+        if not looks_dated(first) or ":" in first or column + 1 >= len(self.names):
+            return False
+        days = self.cells(column, self.rows[:1000])
+        named = re.search(r"time|clock|zeit|heure|hor[ae]|ora\b|utc|^column", self.names[column + 1], re.IGNORECASE)
+        return is_clock(self.first_cell(column + 1)) and (bool(named) or len(set(days)) < len(days))
 
     def abscissa(self, column: int) -> np.ndarray:
         """A column of numbers, dates or times. A number given to --missing does not count here: it may be a real x."""
         cells = self.cells(column)
         if self.has_time_beside(column):
+            self.notes.append(f"x takes its times of day from {self.names[column + 1]!r}")
             cells = [
                 f"{day} {clock}" if day and clock else ""
                 for day, clock in zip(cells, self.cells(column + 1), strict=True)
             ]
         blame = self._blame(column, cells)
-        if looks_dated(self.first_cell(column)):
+        if are_dates(cells, self.first_cell(column)):
             moments, note = read_dates(cells, self.layout.dates, blame)
             self.notes.append("x is in dates or times, so derivatives are per second" + (f"; {note}" if note else ""))
             return moments
@@ -130,6 +136,17 @@ class Table:
         x = read_numbers(cells, words, self.layout.decimal, self._likely_mark(), blame)
         exact = 2**53 < np.abs(x).max() < 9e18 and all(cell.isdecimal() for cell in cells)
         return np.array(list(map(int, cells))) if exact else x
+
+    def short_rows(self) -> list[int]:
+        """The lines, from 1, that end early. Their last cells count as missing, though another may be the one."""
+        width = self._usual_width
+        if self._squeezed or not self.sheet.origin.endswith("text"):
+            return []
+        return [
+            row + 1
+            for row in self.rows
+            if 0 < len(self.sheet.patterns[row]) < width and len(self.sheet.cells(row)) < width
+        ]
 
     def skipped(self) -> list[int]:
         """The lines, from 1, that hold something and are neither rows nor header."""

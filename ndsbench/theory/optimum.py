@@ -5,6 +5,7 @@ its negative. A filter's worst case bounds it from above.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -44,6 +45,13 @@ def optimal_error(setting: Setting, n: int | None = None) -> Bound:
     return witnessed(
         derivative_size(function, setting), upper, function, -function[:given], attained=setting.metric == "C"
     )
+
+
+@lru_cache(maxsize=256)
+def proved_optimum(setting: Setting, n: int) -> float:
+    """The optimum, or the lower end of its bracket, so that a ratio to it is never too small."""
+    best = optimal_error(setting, n)
+    return best.upper if best.exact else best.lower
 
 
 def optimal_upper(setting: Setting, n: int | None) -> float:

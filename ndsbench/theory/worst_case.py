@@ -39,7 +39,9 @@ def worst_case(method: Method, setting: Setting, n: int = 64) -> Bound:
             bound = _case(response, setting).bound()
             if response.predicts(method, bound.function.values[: n + 1] + bound.noise.values):
                 return bound
-        message = f"{type(method).__name__} claims to be linear but is not, so its worst case has no upper bound"
+        message = (
+            f"{type(method).__name__} claims to be linear but is not, or is swamped by round-off; it gets no guarantee"
+        )
         warnings.warn(message, DataWarning, stacklevel=2)
     return search(method, setting, n)
 

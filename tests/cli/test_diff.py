@@ -106,3 +106,11 @@ def test_real_files(cli, shared_data):
         assert run(name, "-y", column, "--order", 2).derivative.median() == pytest.approx(-9.81, abs=0.25)
     code, _, err = cli("diff", shared_data / "setaram_dsc_mangled.csv")
     assert (code, "line 2" in err, "50.026.184" in err) == (2, True, True)
+
+
+def test_short_rows_and_an_x_that_turns_back_get_warnings(cli, tmp_path):
+    (tmp_path / "d.tsv").write_text(
+        "t\ta\tb\n" + "".join(f"{i % 10}\t{i}" + "\t1" * (i != 5) + "\n" for i in range(20))
+    )
+    err = cli("diff", tmp_path / "d.tsv")[2]
+    assert ("too few cells on line 7" in err, "turns back on lines 12-13" in err) == (True, True)

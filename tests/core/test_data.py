@@ -151,3 +151,8 @@ def test_an_axis_is_kept_in_the_result():
 def test_masked_values_are_missing(y):
     with pytest.warns(nds.DataWarning, match="1 missing"):
         assert nds.differentiate(y, T[:6])(2) == pytest.approx(4)
+
+
+@pytest.mark.parametrize("step", [np.timedelta64(25_000_000, "ns"), np.timedelta64(25, "ms"), pd.Timedelta("25ms")])
+def test_a_duration_as_the_step(step):
+    assert nds.differentiate(T, step)(0) == pytest.approx(40)

@@ -53,3 +53,22 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         temporary.write_text("half")
         raise OSError("the disk is full")
     assert [(item.name, item.read_text()) for item in tmp_path.iterdir()] == [("out.txt", "old")]
+
+
+class OwnInit(nds.Method):
+    linear = True
+
+    def __init__(self, degree=3):
+        self.kept = degree
+
+    def fit(self, data, order):
+        return nds.get_method("chebyshev", degree=self.kept).recover(data, order)
+
+
+def test_a_method_is_never_rebuilt_with_other_parameters():
+    setting = nds.Setting(mu=5.4, delta=1e-6)
+    assert nds.worst_case(OwnInit(13).replace(setting=setting), setting, 24).upper == pytest.approx(
+        4.12299e-4, rel=1e-5
+    )
+    with pytest.raises(TypeError, match="keep it as an attribute"):
+        OwnInit(13).replace(degree=5)

@@ -78,3 +78,8 @@ def test_a_method_that_cannot_follow_the_data_says_so():
     t = np.linspace(0, 1, 3000)
     with pytest.warns(nds.DataWarning, match="cannot follow"):
         nds.get_method("chebyshev").recover(nds.Samples(t, np.sin(1200 * t)))
+
+
+@pytest.mark.parametrize("name", ["chebyshev", "legendre", "tikhonov", "auto"])
+def test_one_high_mode_is_not_noise(name):
+    assert nds.get_method(name).recover(nds.Coefficients(np.polynomial.Chebyshev.basis(60)))(1) == pytest.approx(3600)

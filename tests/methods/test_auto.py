@@ -70,3 +70,26 @@ def test_second_derivatives_of_real_data(shared_data, file, options, column, qui
     truth = table[3] if len(table) == 4 else -9.81
     error = nds.differentiate(table[column], table[0], 2)(table[0]) - truth
     assert np.sqrt(np.mean(error**2)) <= 1.05 * quintic
+
+
+@pytest.mark.parametrize(("level", "allowed"), [(0, 1e-5), (0.01, 0.05)])
+def test_a_logarithmic_grid(level, allowed):
+    t = np.geomspace(1, 1e6, 300)
+    found = nds.differentiate(np.log(t) + level * generator(0).standard_normal(t.size), t)(t)
+    assert np.sqrt(np.mean((found * t - 1) ** 2)) < allowed
+
+
+@pytest.mark.parametrize("level", [0, 0.02, 0.06])
+def test_the_stairs_of_rounded_data_are_not_traced(level):
+    t = np.linspace(0, 3, 2000)
+    for y, truth in ((20 + t, 1), (np.sin(3 * t), 3 * np.cos(3 * t)), (2 * np.exp(-4 * t), -8 * np.exp(-4 * t))):
+        rounded = np.round(y + level * generator(0).standard_normal(t.size), 1)
+        assert np.sqrt(np.mean((nds.differentiate(rounded, t)(t) - truth) ** 2)) < 0.15
+
+
+def test_a_given_noise_level_sets_the_band():
+    t, y, _ = noisy("wave", 0.01, 0)
+    narrow, wide = (
+        np.ptp(nds.get_method("auto", noise=noise).recover(nds.Samples(t, y)).band(0)) for noise in (0.01, 1)
+    )
+    assert wide > 10 * narrow

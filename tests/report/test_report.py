@@ -119,3 +119,17 @@ def test_the_page_is_readable(twelve, tmp_path, width):
     page_width, texts, smallest_font, cut_off = map(float, re.search(r"RESULT ([\d. ]+)", dom)[1].split())
     assert page_width <= width
     assert (texts > 100, smallest_font >= 9, cut_off) == (True, True, 0)
+
+
+def test_a_method_cannot_win_by_skipping():
+    found = arena(best=[1, 1], steady=[2, 200], picky=[4, 1])
+    found.errors[1, 2] = np.nan
+    assert found.ranking == ["best", "steady", "picky"]
+
+
+def test_the_first_finding_holds_for_every_row(cli, tmp_path):
+    shutil.copytree(HERE / "format-1", tmp_path, dirs_exist_ok=True)
+    most = max(
+        row.guarantee / row.optimum for row in read_results(tmp_path) if row.method == "=quintic" and row.guarantee
+    )
+    assert f"{most:.2f} for =quintic" in cli("compare", "--redraw", "--out", tmp_path)[1]

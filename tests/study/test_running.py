@@ -1,5 +1,7 @@
 """Studies survive their methods, their users and their machines."""
 
+import functools
+import importlib
 import os
 import signal
 import socket
@@ -207,3 +209,55 @@ def test_a_cluster_that_loses_a_worker_and_lacks_the_method_s_file(folder, monke
             workers[0].kill()
             assert running.result(180).failures == 0
     pd.testing.assert_frame_equal(rows(), rows("local"), check_exact=True)
+
+
+def errors_of(*methods, out="out", **fields):
+    fields = {"problems": "wave", "information": "samples", "orders": 1, "n": 64, "delta": 1e-5, "seeds": 1} | fields
+    return [row.error_c for row in nds.compare(nds.Study(methods=methods, **fields), out, jobs=1, timeout=2)]
+
+
+@pytest.mark.parametrize("where", ["import helper\ndef f(t, y, order):", "def f(t, y, order):\n    import helper"])
+def test_plug_ins_keep_their_own_neighbours(folder, where):
+    for factor in (1, 100):
+        (folder / str(factor)).mkdir()
+        (folder / str(factor) / "helper.py").write_text(f"FACTOR = {factor}")
+        (folder / str(factor) / "m.py").write_text(
+            f"import numpy\n{where}\n    return helper.FACTOR * numpy.gradient(y, t)"
+        )
+    right, scaled = errors_of("1/m.py:f", "100/m.py:f")
+    assert (right, scaled) == pytest.approx((1.1, 99 * 9.2), rel=0.1)  # h f″(1) / 2, and 99 max |f′|
+
+
+def test_a_change_on_an_added_path_or_deep_in_an_array_is_seen(folder):
+    (folder / "lib").mkdir()
+    (folder / "m.py").write_text(
+        f"import sys; sys.path.insert(0, {str(folder / 'lib')!r}); import far\n"
+        "def f(t, y, order, w): return 0 * y + far.LEVEL * w[1000]"
+    )
+    found = []
+    for level, weight in ((100, 1), (10_000, 1), (10_000, 100)):
+        (folder / "lib" / "far.py").write_text(f"LEVEL = {level}")
+        found += errors_of({"name": "m.py:f", "label": "m", "w": np.where(np.arange(2001) == 1000, weight, 0)})
+    assert found == pytest.approx([1e2, 1e4, 1e6], rel=0.15)
+
+
+def test_a_change_to_a_wrapped_function_is_seen(folder, monkeypatch):
+    monkeypatch.syspath_prepend(folder)
+    for level in (100, 10_000):
+        (folder / "wrapped.py").write_text(f"def f(t, y, order, w): return 0 * y + {level} * w")
+        monkeypatch.delitem(sys.modules, "wrapped", raising=False)
+        function = importlib.import_module("wrapped").f
+        found = errors_of({"name": nds.get_method(function, w=1), "label": "m"}, functools.partial(function, w=2))
+        assert found == pytest.approx([level, 2 * level], rel=0.15)
+
+
+def test_a_method_that_hangs_on_large_data_keeps_its_small_results(folder):
+    (folder / "m.py").write_text("import time\ndef f(t, y, order):\n    time.sleep(99 * (t.size > 50))\n    return y")
+    found = errors_of("m.py:f", problems=["wave", "runge"], n=[16, 64], seeds=3)
+    assert [error is not None for error in found] == [True] * 3 + [False] * 3 + [True] * 3 + [False] * 3
+
+
+def test_a_method_with_its_own_tuning_meets_the_others(cli, folder):
+    (folder / "study.toml").write_text(STUDY.format(degree=9, seeds=2) + 'tuning = "gcv"')
+    ranking = cli(*COMMAND[3:], "--methods", "spline,mine.py:good")[1].partition("Ranking on")[2]
+    assert ("spline" in ranking, "mine.py:good" in ranking) == (True, True)

@@ -80,12 +80,20 @@ NAMED = {
     "section title between spaces": (HEAD + TOP + "Step,2\n" + BOTTOM).replace(",", " "),
     "repeated header": HEAD + TOP + "\n" + HEAD + BOTTOM,
     "footer": CLEAN + "Total,1249.13\n\nSaved 3/8/2021 4:36 PM\nMean,156.1\n",
+    "numeric footer": CLEAN + "\nPeaks\n15,100\n",
+    "flags on the last rows": CLEAN.replace(",", " ").replace("8.5", "8.5 OVER"),
     "text column": CLEAN.replace("\n", ',"run 12, ""ok"""\n'),
     "ditto marks": CLEAN.replace("\n", ',"\n'),
     "workbook": workbook([["A title"], [], ["time", "Température"], *zip(X, Y, strict=True)], [["notes"]]),
     "structured array": saved(np.rec.fromarrays([X, Y], names="time,Température")),
 }
-UNNAMED = {"bare": BODY, "counted": "8\n" + BODY, "array": saved(np.c_[X, Y]), "lying array": saved(np.array([X, Y]))}
+UNNAMED = {
+    "bare": BODY,
+    "counted": "8\n" + BODY,
+    "counted twice": "8,2\n\n" + BODY,
+    "array": saved(np.c_[X, Y]),
+    "lying array": saved(np.array([X, Y])),
+}
 
 
 @pytest.mark.parametrize("form", [*NAMED, *UNNAMED])
@@ -122,6 +130,11 @@ def test_missing_values_keep_their_rows(read, cell, missing):
         ("t;y\n0;50.026.184\n0,2;5.002.491\n0,4;50.022.881\n", "line 2.*'50.026.184'"),
         ("t\ty\n1\t1,234\n2\t2,345\n3\t3,456\n", "--decimal"),
         ("t,y\n01/02/2024,1\n02/02/2024,2\n03/02/2024,4\n", "--dates"),
+        ("t;y\n1;996\n2;998\n3;1.000\n4;1.002\n", "--decimal"),
+        ("t,y\n24-03-01,1\n24-03-02,2\n24-03-03,4\n", "--dates ymd"),
+        ("t,y\n12/31/67,1\n12/31/68,2\n12/31/69,4\n", "century"),
+        ("t,y\n12:00:00,1\n12:30:00,2\n1:00:00,4\n1:30:00,5\n", "noon"),
+        ("t,y\n" + "2024-10-27 00:00:00 CEST,0\n" * 3, "line 2.*not a date"),
         ("t,y\n2024-02-28,1\n2024-02-30,2\n2024-03-01,4\n", "line 3"),
         ("t,y\n23:59:58,1\n23:59:59,2\n00:00:00,4\n", "midnight"),
         (CLEAN + "\n" + BODY, "2 tables.*--table"),
@@ -176,6 +189,7 @@ def test_a_single_column(read):
     assert np.isnan(read("1\n2\n\n4\n5\n", one_column=True, missing=[""]).numbers(0)).nonzero()[0].tolist() == [2]
     for text, words in (
         ("1,5\n2,5\n3,5\n", "--decimal"),
+        ("y\nOL\n2\n3\n4\n", "line 2"),
         ("y\n1\n2\n3\nerror\n5\n6\n7\n", "line 5"),
         ("y\n1\n2\n3\n4\nerror\n6\n", "line 6"),
     ):
@@ -228,3 +242,23 @@ def test_fuzzed_text_gives_a_table_or_a_clear_error(tmp_path_factory, edits, fro
         lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
         accounted = {*table.rows, *table.header, *(line - 1 for line in table.skipped())}
         assert all(i in accounted for i, line in enumerate(lines) if any(map(str.isdigit, line)))
+
+
+@pytest.mark.parametrize("delimiter", ["\t", " ", ","])
+def test_r_s_row_labels_have_no_name(read, delimiter):
+    text = '"t","y"\n' + "".join(f'"{i}",{row}' for i, row in enumerate(ROWS, 1))
+    table = read(text.replace(",", delimiter))
+    assert (table.abscissa(table.find("t", "-x")).tolist(), table.numbers(table.find("y", "-y")).tolist()) == (X, Y)
+
+
+def test_too_few_names_are_not_trusted(read):
+    with pytest.raises(ValueError, match="fewer names"):
+        read("t\ty\n" + "1\t2\t3\n" * 4).find("y", "-y")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["d,y\n20240131,1\n20240201,2\n20240202,4\n", "d,sleep\n2024-01-31,7:04\n2024-02-01,8:15\n2024-02-02,6:00\n"],
+)
+def test_days_are_a_day_apart(read, text):
+    assert (np.diff(read(text).abscissa(0)) == np.timedelta64(1, "D")).all()

@@ -42,9 +42,9 @@ def best_times(*calls: Callable[[], Any]) -> list[float]:
     timers = [timeit.Timer(call) for call in calls]
     first = [min(timer.repeat(2, 1)) for timer in timers]
     best = list(first)
-    for turn in range(9):
+    for turn in range(25):
         for i, timer in enumerate(timers):
-            if turn * first[i] < 1:
+            if turn * first[i] < 2:
                 count = max(int(0.02 / first[i]), 1)
                 best[i] = min(best[i], timer.timeit(count) / count)
     return best

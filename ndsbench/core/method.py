@@ -168,28 +168,25 @@ class Method(ABC):
     def _recover_series(self, data: Data, order: int) -> Approximation:
         if data.array.ndim == 2 and (self.adaptive or not self.vectorized):
             return side_by_side([self._recover_series(data.like(column), order) for column in data.array.T])
-        if self.parameter is None or getattr(self, self.parameter) is not None:
-            return self._checked_fit(data, order)
-        return self._tune(data, order)
-
-    def _checked_fit(self, data: Data, order: int) -> Approximation:
-        result = self.fit(data, order)
+        method, report = self, None
+        if self.parameter is not None and getattr(self, self.parameter) is None:
+            method, report = self._tuned(data, order)
+        result = method.fit(data, order)
         if not isinstance(result, Approximation):
             raise TypeError(f"{type(self).__name__}.fit must return an ndsbench.Approximation, not {type(result)}")
+        if report:
+            name = str(self.parameter)
+            result.params = {name: getattr(method, name), **result.params, **report}
         return result
 
-    def _tune(self, data: Data, order: int) -> Approximation:
-        report: dict[str, Any] = {"rule": self._rule}
+    def _tuned(self, data: Data, order: int) -> tuple[Self, dict[str, Any]]:
+        """The method with its parameter chosen, and what to report of the choice."""
         if self.setting is not None and self._rule == "a-priori":
-            chosen = self.at(self.resolving(self.setting.degree, data, order))
-        elif self._rule == "own":
-            chosen = self.own_choice(data, order)
-        else:
-            chosen, report["noise"] = self._choose_from(data, order)
-        result = chosen._checked_fit(data, order)
-        name = str(self.parameter)
-        result.params = {name: getattr(chosen, name), **result.params, **report}
-        return result
+            return self.at(self.resolving(self.setting.degree, data, order)), {"rule": self._rule}
+        if self._rule == "own":
+            return self.own_choice(data, order), {"rule": self._rule}
+        chosen, noise = self._choose_from(data, order)
+        return chosen, {"rule": self._rule, "noise": noise}
 
     def _choose_from(self, data: Data, order: int) -> tuple[Self, float]:
         # At unit size no square overflows, and the choice cannot depend on the unit of y.

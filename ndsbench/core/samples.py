@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, final
 import numpy as np
 
 from ..series.evaluate import unit_points
-from ..series.finite import all_finite
+from ..series.finite import all_finite, extent
 from ..series.jit import Array
 from .abscissa import as_floats, origin_of
 from .checks import first_position, interval, real_array, whole_number
@@ -34,14 +34,15 @@ class Samples:
 
     def __init__(self, t: Any, y: Any, *, axis: int = 0, domain: Any = None) -> None:
         self.origin = origin_of(t)
-        self.t = _checked_points(as_floats(t, self.origin))
+        self.t = as_floats(t, self.origin)
+        ends = _checked_ends(self.t)
         values = real_array("y", y)
         self.axis = _checked_axis(values, axis, self.t.size)
         values = np.moveaxis(values, self.axis, 0) if self.axis else values
         self.series_shape = values.shape[1:]
         self.y = np.ascontiguousarray(values if values.ndim < 3 else values.reshape(len(values), -1))
         self.missing = 0 if all_finite(self.y) else _count_missing(self.y)
-        self.domain = _checked_domain(self.t, None if domain is None else as_floats(domain, self.origin))
+        self.domain = _checked_domain(*ends, None if domain is None else as_floats(domain, self.origin))
 
     @property
     def array(self) -> Array:
@@ -86,12 +87,13 @@ class Samples:
         return f"Samples(t={self.t!r}, y={self.y!r}, domain={self.domain})"
 
 
-def _checked_points(t: Array) -> Array:
+def _checked_ends(t: Array) -> tuple[float, float]:
     if t.ndim != 1 or not t.size:
         raise ValueError(f"t must have one axis and not be empty; got shape {t.shape}")
-    if not all_finite(t):
+    first, last = extent(t)
+    if not -np.inf < first <= last < np.inf:
         raise ValueError(f"t must be finite, but t{first_position(~np.isfinite(t))} is NaN or infinite; drop that row")
-    return t
+    return first, last
 
 
 def _checked_axis(y: Array, axis: Any, points: int) -> int:
@@ -111,8 +113,7 @@ def _count_missing(y: Array) -> int:
     return int(np.isnan(y).sum())
 
 
-def _checked_domain(t: Array, domain: Array | None) -> tuple[float, float]:
-    first, last = float(t.min()), float(t.max())
+def _checked_domain(first: float, last: float, domain: Array | None) -> tuple[float, float]:
     if domain is None:
         if first == last:
             raise ValueError(f"t needs at least 2 distinct points, but all its samples are at {first}")

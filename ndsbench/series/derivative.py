@@ -9,12 +9,15 @@ from .jit import Array, kernel
 def _one_series(c: Array, scale: float, d: Array) -> None:
     """d_{k-1} = d_{k+1} + 2k c_k, with d_0 halved (Mason and Handscomb, section 2.4.5)."""
     n = c.size - 1
-    ahead = behind = 0.0
     one, k, twice_k = np.uint64(1), np.uint64(n), 2.0 * n  # unsigned indices spare the check for negative ones
-    for _ in range(n):
-        ahead, behind = behind + twice_k * (scale * c[k]), ahead
-        k, twice_k = k - one, twice_k - 2.0
-        d[k] = ahead
+    first = second = 0.0  # the two parities, which do not wait for each other
+    for _ in range(n // 2):
+        first += twice_k * (scale * c[k])
+        second += (twice_k - 2.0) * (scale * c[k - one])
+        k, twice_k = k - one - one, twice_k - 4.0
+        d[k + one], d[k] = first, second
+    if n % 2:
+        d[0] = first + 2.0 * (scale * c[1])
     d[0] *= 0.5
 
 

@@ -6,7 +6,7 @@ from .clenshaw import basis_rows, clenshaw, to_unit
 from .gridding import evaluate_by_gridding
 from .jit import Array
 from .quadrature import chebyshev_direction, values_at_points
-from .threads import WORTH_A_THREAD, over_slices
+from .threads import MEMORY_COST, WORTH_A_THREAD, over_slices
 
 UNIT = (-1.0, 1.0)
 
@@ -25,7 +25,7 @@ class OutsideDomain(ValueError):
 def unit_points(t: Array, domain: tuple[float, float]) -> Array:
     """`t` mapped from `domain` onto [-1, 1]."""
     x = np.empty(t.size)
-    if not to_unit(t, *domain, x):
+    if not all(over_slices(lambda part: to_unit(t[part], *domain, x[part]), t.size, MEMORY_COST)):
         raise OutsideDomain
     return x
 

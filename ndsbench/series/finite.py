@@ -3,6 +3,9 @@
 import numpy as np
 
 from .jit import Array, kernel
+from .threads import MEMORY_COST, over_slices
+
+_LARGE = 1 << 20  # entries from which threads pay
 
 
 @kernel
@@ -12,3 +15,11 @@ def all_finite(values: Array) -> bool:
     for i in range(flat.size):
         finite += abs(flat[i]) < np.inf
     return finite == flat.size
+
+
+def extent(values: Array) -> tuple[float, float]:
+    """The least and the greatest value; NaN if there is one."""
+    if values.size < _LARGE:
+        return float(values.min()), float(values.max())
+    ends = np.array(over_slices(lambda part: (values[part].min(), values[part].max()), values.size, MEMORY_COST))
+    return float(ends.min()), float(ends.max())

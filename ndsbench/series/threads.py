@@ -11,6 +11,7 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 WORTH_A_THREAD = 8_000_000  # multiply-adds; empirical: about five times the cost of starting one
+MEMORY_COST = 16  # of passing one number through main memory, in multiply-adds
 _MOST_PIECES = 16
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from ndsbench.series import least_squares
 from ndsbench.series.evaluate import evaluate
+from ndsbench.series.finite import extent
 from ndsbench.series.threads import over_slices, thread_limit
 
 X = np.random.default_rng(0).uniform(-1, 1, 400_000)
@@ -50,3 +51,11 @@ def test_the_environment_limits_threads(monkeypatch, name):
 
 def test_small_calls_are_not_split():
     assert over_slices(lambda part: part, 1000, 100) == [slice(None)]
+
+
+def test_a_large_array_s_extent_sees_every_piece():
+    values = np.zeros(1 << 21)
+    values[[5, -5]] = -2, 3
+    assert extent(values) == (-2, 3)
+    values[1 << 20] = np.nan
+    assert np.isnan(extent(values)).all()

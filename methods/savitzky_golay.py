@@ -6,6 +6,7 @@ from typing import Self, final
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebvander
+from scipy.sparse import csr_array
 
 from ndsbench.core.approximation import Approximation
 from ndsbench.core.checks import whole_number
@@ -51,11 +52,16 @@ class SavitzkyGolay(Method):
             raise Declined(
                 f"this needs order ≤ degree < window ≤ distinct points; got {order}, {degree}, {window} and {t.size}"
             )
-        even, step = is_even(t) and counts.max() == 1, max(_BLOCK_ENTRIES // (window * (degree + y[0].size)), 1)
+        even = is_even(t) and counts.max() == 1
+        step = max(_BLOCK_ENTRIES // (window * (2 if even else degree + 1)), 1)
+
+        level = y[t.size // 2]  # differences from it make a constant's derivative exactly zero
+        centred = y - level
 
         def curve(points: Array) -> Array:
             parts = np.split(points, range(step, points.size, step))
-            return np.concatenate([_local_fits(t, y, counts, part, (window, degree, order), even) for part in parts])
+            fits = [_local_fits(t, centred, counts, part, (window, degree, order), even) for part in parts]
+            return np.concatenate(fits) + (0 if order else level)
 
         return Approximation(curve, data.domain, {"window": window, "degree": degree})
 
@@ -98,6 +104,6 @@ def _local_fits(t: Array, y: Array, counts: Array, points: Array, shape: tuple[i
     )
     slopes = chebvander((points - t[first]) / half - 1, degree - order) @ chebder(np.eye(degree + 1), order)
     weights = (inverse.mT @ slopes[..., None]).mT @ (q.mT * roots[:, None])
-    centre = y[first + window // 2]  # differences from it make a constant's derivative exactly zero
-    values = weights @ (y[rows] - centre[:, None]).reshape(points.size, window, y[0].size)
-    return (values[:, 0] / half[:, None] ** order).reshape(centre.shape) + (0 if order else centre)
+    scaled = weights[:, 0] / half[:, None] ** order
+    matrix = csr_array((scaled.ravel(), rows.ravel(), window * np.arange(points.size + 1)), (points.size, t.size))
+    return matrix @ y

@@ -114,10 +114,11 @@ class Study:
                 runs = self._runs([tuning for tuning in axes["tuning"] if tuning != "a-priori"])
                 yield [label], [RECORDED], [RECORDED], orders, [(recording.t.size - 1, 0.0)], seeds, runs
             else:
-                main = [tuning for tuning in axes["tuning"] if axes["grid"] == "full" or tuning in ("oracle", "data")]
-                head = [label], axes["information"], axes["noise"], orders
-                yield *head, [p for p in points if p != (n, delta)], axes["seeds"], self._runs(main or axes["tuning"])
-                yield *head, [(n, delta)], axes["seeds"], self._runs(axes["tuning"])
+                usual = [tuning for tuning in axes["tuning"] if axes["grid"] == "full" or tuning in ("oracle", "data")]
+                for order, point in itertools.product(orders, sorted(points)):
+                    central = (order, point) == (axes["orders"][len(axes["orders"]) // 2], self.centre)
+                    runs = self._runs(usual if usual and not central else axes["tuning"])
+                    yield [label], axes["information"], axes["noise"], [order], [point], axes["seeds"], runs
 
     def _runs(self, tunings: list[str]) -> list[tuple[str, str]]:
         return [

@@ -42,9 +42,9 @@ def best_times(*calls: Callable[[], Any]) -> list[float]:
     timers = [timeit.Timer(call) for call in calls]
     first = [min(timer.repeat(2, 1)) for timer in timers]
     best = list(first)
-    for turn in range(25):
+    for turn in range(15):
         for i, timer in enumerate(timers):
-            if turn * first[i] < 2:
+            if turn * first[i] < 1:
                 count = max(int(0.02 / first[i]), 1)
                 best[i] = min(best[i], timer.timeit(count) / count)
     return best
@@ -150,12 +150,18 @@ ROWS: dict[str, Callable[[], Iterator[Line]]] = {
 }
 
 
+def median_of_three(measure: Callable[[], Iterator[Line]]) -> list[Line]:
+    """On a shared machine a single ratio moves by a fifth."""
+    runs = [list(measure()) for _ in range(3)]
+    return [sorted(lines, key=lambda line: line.ratio)[1] for lines in zip(*runs, strict=True)]
+
+
 def main() -> None:
     os.environ["OMP_NUM_THREADS"] = "1"
     rows = []
     with threadpool_limits(1):
         for job, measure in ROWS.items():
-            for line in measure() if any(word in job for word in sys.argv[1:] or [""]) else ():
+            for line in median_of_three(measure) if any(word in job for word in sys.argv[1:] or [""]) else ():
                 verdict = "" if line.ratio >= line.target else "missed"
                 rows.append(
                     [

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..series.finite import LARGE, threaded_copy
 from ..series.jit import Array
 from .errors import unknown
 
@@ -42,7 +43,7 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
 def real_array(name: str, values: Any) -> Array:
     """A new float64 array in C order. Masked and absent entries become NaN."""
     if type(values) is np.ndarray and values.dtype is _FLOAT:
-        return values.copy()
+        return values.copy() if values.size < LARGE else threaded_copy(values)
     try:
         array = np.asanyarray(values)
         if array.dtype.kind == "O" and hasattr(values, "to_numpy"):

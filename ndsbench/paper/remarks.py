@@ -131,7 +131,7 @@ def explicit_constant() -> Claim:
     gaps = [optimum / explicit for explicit, _, optimum in chains]
     return Claim(
         "The explicit constant c_p gives a lower bound in C",
-        f"it lies {min(gaps):.3g} to {max(gaps):.3g} times below the optimum, in {len(rows)} settings",
+        f"it lies {min(gaps):,.0f} to {max(gaps):,.0f} times below the optimum, in {len(rows)} settings",
         all(explicit <= adversary <= optimum for explicit, adversary, optimum in chains),
         (
             Table(

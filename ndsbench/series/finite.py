@@ -1,11 +1,11 @@
-"""One-pass checks of arrays, for validation that costs less than the work it guards."""
+"""Copying and checking arrays, for validation that costs less than the work it guards."""
 
 import numpy as np
 
 from .jit import Array, kernel
 from .threads import MEMORY_COST, over_slices
 
-_LARGE = 1 << 20  # entries from which threads pay
+LARGE = 1 << 19  # entries from which threads pay
 
 
 @kernel
@@ -17,9 +17,16 @@ def all_finite(values: Array) -> bool:
     return finite == flat.size
 
 
+def threaded_copy(values: Array) -> Array:
+    """A large copy's time goes on mapping new memory, which threads can share."""
+    out = np.empty(values.shape)
+    over_slices(lambda part: np.copyto(out[part], values[part]), len(values), MEMORY_COST * out[0].size)
+    return out
+
+
 def extent(values: Array) -> tuple[float, float]:
     """The least and the greatest value; NaN if there is one."""
-    if values.size < _LARGE:
+    if values.size < LARGE:
         return float(values.min()), float(values.max())
     ends = np.array(over_slices(lambda part: (values[part].min(), values[part].max()), values.size, MEMORY_COST))
     return float(ends.min()), float(ends.max())

@@ -5,12 +5,13 @@ layers each fail one of those two.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable
 from typing import TypeVar
 
 Result = TypeVar("Result")
 
-WORTH_A_THREAD = 8_000_000  # multiply-adds; empirical: about five times the cost of starting one
+WORTH_A_THREAD = 4_000_000  # multiply-adds; empirical: about twice the cost of starting one
 MEMORY_COST = 16  # of passing one number through main memory, in multiply-adds
 _MOST_PIECES = 16
 
@@ -34,11 +35,19 @@ def over_slices(task: Callable[[slice], Result], points: int, cost: int) -> list
 
     pieces = 1 << (affordable.bit_length() - 1)
     slices = [slice(points * i // pieces, points * (i + 1) // pieces) for i in range(pieces)]
-    threads = min(thread_limit(), pieces)
+    threads, waiting, done = min(thread_limit(), pieces), deque(enumerate(slices)), {}
 
-    def share(thread: int) -> list[Result]:
-        return [task(part) for part in slices[pieces * thread // threads : pieces * (thread + 1) // threads]]
+    def work() -> None:  # each takes the next piece, so a thread that starts late holds nobody up
+        while True:
+            try:
+                index, part = waiting.popleft()
+            except IndexError:
+                return
+            done[index] = task(part)
 
     with ThreadPoolExecutor(threads) as pool:
-        others = pool.map(share, range(1, threads))
-        return share(0) + [result for results in others for result in results]
+        others = [pool.submit(work) for _ in range(threads - 1)]
+        work()
+        for other in others:
+            other.result()
+    return [done[index] for index in range(pieces)]

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
-WORTH_A_THREAD = 4_000_000  # multiply-adds; empirical: about twice the cost of starting one
+WORTH_A_THREAD = 8_000_000  # multiply-adds; empirical: a few times the cost of starting one
 MEMORY_COST = 16  # of passing one number through main memory, in multiply-adds
 _MOST_PIECES = 16
 
@@ -31,11 +31,13 @@ def over_slices(task: Callable[[slice], Result], points: int, cost: int) -> list
     affordable = min(points * cost // WORTH_A_THREAD, _MOST_PIECES)
     if affordable < 2:
         return [task(slice(None))]
-    from concurrent.futures import ThreadPoolExecutor  # slow to import
-
     pieces = 1 << (affordable.bit_length() - 1)
     slices = [slice(points * i // pieces, points * (i + 1) // pieces) for i in range(pieces)]
-    threads, waiting, done = min(thread_limit(), pieces), deque(enumerate(slices)), {}
+    if (threads := min(thread_limit(), pieces)) == 1:
+        return list(map(task, slices))
+    from concurrent.futures import ThreadPoolExecutor  # slow to import
+
+    waiting, done = deque(enumerate(slices)), {}
 
     def work() -> None:  # each takes the next piece, so a thread that starts late holds nobody up
         while True:

@@ -1,6 +1,6 @@
 """`make accuracy`: `differentiate` beside SciPy's smoothing spline, and the coverage of its band.
 
-The problems and seeds here were not used to set the constants of `auto`.
+These draws were not used to set the constants of `auto`, though functions like some of these were.
 """
 
 from concurrent.futures import ProcessPoolExecutor

@@ -44,6 +44,9 @@ def choose(method: Tunable, rule: str, data: Data, order: int, noise: float) -> 
         chosen = _discrepancy(path, noise)
     else:
         chosen = int(np.argmin(_gcv(path) if rule == "gcv" else _likelihood(path)))
+        # Both scores shun fits with little freedom to spare, which a spline may need to follow a whole spectrum.
+        if isinstance(data, Coefficients) and path.residuals[chosen] > path.size * (3 * noise) ** 2:
+            chosen = _discrepancy(path, noise)
     _warn_if_unresolved(np.sqrt(path.residuals[chosen] / path.size), data, noise)
     return path.values[chosen]
 
@@ -74,8 +77,8 @@ def _spare(path: Path, margin: float) -> Array:
 def _discrepancy(path: Path, noise: float) -> int:
     """Morozov: the smoothest fit whose residual the noise explains, within two standard deviations."""
     allowed = noise**2 * (path.size + 2 * np.sqrt(2 * path.size))
-    reachable = path.residuals[_spare(path, 0.5) > 1e-9].min(initial=np.inf)
-    return _first(path.residuals <= max(allowed, reachable * (1 + 2 * np.sqrt(2 / path.size))), otherwise=-1)
+    reachable = path.residuals.min() * (1 + 2 * np.sqrt(2 / path.size))
+    return _first(path.residuals <= max(allowed, reachable), otherwise=-1)
 
 
 def _gcv(path: Path) -> Array:

@@ -32,8 +32,8 @@ class Plots:
         bounded = [row for row in self.scores.worst if row.guarantee != np.inf]
         for drawing, _, _ in self._by_order(bounded, "worst-ratio", self.scores.over_optimum, "worst case / optimum"):
             yield drawing._replace(
-                caption=f"Each linear method's worst case at its best parameter, over the least possible with the "
-                f"same coefficients, {drawing.caption}"
+                caption=f"Each linear method's worst case over the least possible with the same coefficients, "
+                f"{drawing.caption} A free parameter is at its best value."
             )
 
     def worst_errors(self) -> Iterator[Drawing]:

@@ -44,8 +44,8 @@ def worst_case_table(scores: Scores) -> Iterator[Table]:
             f"Worst case over the optimum, N = {n}, δ = {delta:g}",
             ["method", *(f"r = {order}" for order in orders)],
             [[method, *(cell(central[method], order) for order in orders)] for method in sorted(central, key=rank)],
-            "1 is the best that any method can do with these coefficients. Linear methods are at their best "
-            "parameter. A figure after ≥ was found by search: that method has no guarantee. Where the optimum is only "
+            "1 is the best that any method can do with these coefficients. A free parameter is at its best "
+            "value. A figure after ≥ was found by search: that method has no guarantee. Where the optimum is only "
             "bracketed, its lower end is used.",
         )
 

@@ -83,3 +83,11 @@ def test_a_method_that_cannot_follow_the_data_says_so():
 @pytest.mark.parametrize("name", ["chebyshev", "legendre", "tikhonov", "auto"])
 def test_one_high_mode_is_not_noise(name):
     assert nds.get_method(name).recover(nds.Coefficients(np.polynomial.Chebyshev.basis(60)))(1) == pytest.approx(3600)
+
+
+@pytest.mark.parametrize("rule", ["likelihood", "gcv", "discrepancy"])
+def test_a_spline_may_use_all_its_freedom_on_coefficients(rule):
+    case = {"problem": "chirp", "order": 1, "n": 64, "delta": 1e-6, "information": "coefficients", "seeds": 3}
+    assert median_error(nds.get_method("spline", rule=rule), **case) <= 3.5 * median_error(
+        "spline", oracle=True, **case
+    )

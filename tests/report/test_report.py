@@ -21,7 +21,7 @@ HOSTILE = ['<img src=x onerror="document.title=1">', "=1+1", "_a $x^2$ & 50% #|"
 
 def test_a_study_stored_by_the_first_release_opens_whole(cli, tmp_path):
     shutil.copytree(HERE / "format-1", tmp_path, dirs_exist_ok=True)
-    rows, stored = list(read_results(tmp_path)), pd.read_csv(tmp_path / "results.csv", float_precision="round_trip")
+    rows, stored = list(read_results(tmp_path)), pd.read_csv(tmp_path / "results.csv", converters={"error_c": float})
     assert [row.error_c for row in rows] == stored.error_c.tolist()
     assert {row.method for row in rows} == {"chebyshev", "=quintic", "auto"}
     assert {row[:9] for row in rows} == set(nds.Study.from_file(HERE / "format-1.toml").cases())

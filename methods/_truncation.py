@@ -7,7 +7,6 @@ from typing import ClassVar, Self
 
 from ndsbench.core import spectrum
 from ndsbench.core.approximation import Approximation, SeriesApproximation
-from ndsbench.core.checks import whole_number
 from ndsbench.core.method import Method
 from ndsbench.core.path import Data, Path
 from ndsbench.core.samples import Samples
@@ -27,8 +26,7 @@ class Truncation(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.degree is not None:
-            object.__setattr__(self, "degree", whole_number("degree", self.degree))
+        self._check_whole_numbers(degree=0)
 
     @abstractmethod
     def truncate(self, c: Array, terms: int) -> Array:

@@ -8,7 +8,7 @@ from typing import Self, final
 import numpy as np
 
 from ndsbench.core.approximation import Approximation, Curve
-from ndsbench.core.checks import positive_number, whole_number
+from ndsbench.core.checks import positive_number
 from ndsbench.core.coefficients import Coefficients
 from ndsbench.core.errors import Declined
 from ndsbench.core.grid import as_samples
@@ -45,8 +45,7 @@ class FiniteDifference(Method):
         super().__post_init__()
         if self.step is not None:
             positive_number("step", self.step)
-        if self.accuracy is not None:
-            object.__setattr__(self, "accuracy", whole_number("accuracy", self.accuracy, 1))
+        self._check_whole_numbers(accuracy=1)
 
     def fit(self, data: Data, order: int) -> Approximation:
         step, count = float(self.step or 0), self._nodes(data, order)

@@ -9,7 +9,6 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 from scipy.sparse import csr_array
 
 from ndsbench.core.approximation import Approximation
-from ndsbench.core.checks import whole_number
 from ndsbench.core.coefficients import Coefficients
 from ndsbench.core.errors import Declined
 from ndsbench.core.grid import as_samples, is_even
@@ -40,9 +39,7 @@ class SavitzkyGolay(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name, least in (("window", 2), ("degree", 0)):
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
+        self._check_whole_numbers(window=2, degree=0)
 
     def fit(self, data: Data, order: int) -> Approximation:
         t, y, counts = as_samples(data, even=True).merged

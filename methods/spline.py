@@ -8,7 +8,7 @@ from typing import Self, final
 import numpy as np
 
 from ndsbench.core.approximation import Approximation
-from ndsbench.core.checks import positive_number, whole_number
+from ndsbench.core.checks import positive_number
 from ndsbench.core.coefficients import Coefficients
 from ndsbench.core.errors import Declined
 from ndsbench.core.grid import as_samples
@@ -43,9 +43,7 @@ class Spline(Method):
         super().__post_init__()
         if self.bandwidth is not None and positive_number("bandwidth", self.bandwidth) > 10:
             raise ValueError(f"bandwidth is a fraction of the domain, 10 at most; got {self.bandwidth}")
-        for name in ("penalty", "degree"):
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, whole_number(name, getattr(self, name), 1))
+        self._check_whole_numbers(penalty=1, degree=1)
 
     def fit(self, data: Data, order: int) -> Approximation:
         bandwidth, (penalty, degree) = self.bandwidth or 1.0, self._shape(data, order)

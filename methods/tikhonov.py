@@ -9,7 +9,7 @@ from scipy.linalg import svd
 
 from ndsbench.core import spectrum
 from ndsbench.core.approximation import Approximation, SeriesApproximation
-from ndsbench.core.checks import positive_number, whole_number
+from ndsbench.core.checks import positive_number
 from ndsbench.core.coefficients import Coefficients
 from ndsbench.core.method import Method
 from ndsbench.core.path import ROUND_OFF, Data, Path
@@ -47,8 +47,7 @@ class Tikhonov(Method):
             positive_number("alpha", self.alpha, or_zero=True)
         if self.mu is not None:
             positive_number("mu", self.mu)
-        if self.degree is not None:
-            object.__setattr__(self, "degree", whole_number("degree", self.degree))
+        self._check_whole_numbers(degree=0)
 
     def fit(self, data: Data, order: int) -> Approximation:
         alpha, mu = self.alpha or 0.0, self._mu(order)

@@ -11,7 +11,6 @@ import numpy as np
 from ..core.approximation import Approximation
 from ..core.errors import DataWarning, Declined
 from ..core.files import replacing
-from ..core.function_method import FunctionMethod
 from ..core.method import Method
 from ..core.path import Data
 from ..core.registry import get_method
@@ -76,7 +75,7 @@ def _values(method: Method, data: Data, order: int, result: Approximation) -> Ap
     """The smoothed function: from the fit that gave the derivative, where its parameters pin that down."""
     if order == 0:
         return result
-    if method.parameter and not isinstance(method, FunctionMethod):
+    if method.parameter:
         chosen = {key: value for key, value in result.params.items() if key not in ("rule", "noise", "missing")}
         try:
             return method.at(chosen.pop(method.parameter)).replace(**chosen).recover(data, 0)

@@ -74,6 +74,12 @@ class Method(ABC):
         if self.noise is not None:
             positive_number("noise", self.noise, or_zero=True)
 
+    def _check_whole_numbers(self, **least: int) -> None:
+        """Turn each named field that is set into an int, no less than its given least value."""
+        for name, lowest in least.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole_number(name, value, lowest))
+
     @abstractmethod
     def fit(self, data: Data, order: int) -> Approximation:
         """The derivative of this order, from finite data, with the parameter set. Raise `Declined` if unable."""

@@ -54,14 +54,19 @@ def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method
     return FunctionMethod(function=found, keywords=params)
 
 
+def check_name(name: str) -> None:
+    """Refuse a name that is neither installed nor of the form `where:name`. This imports nothing."""
+    if ":" not in name and name not in installed():
+        cure = f"name the function too, as {name}:NAME" if name.endswith(".py") else None
+        raise ValueError(cure or unknown("method", name, installed()))
+
+
 def load(name: str) -> Any:
     """The object that a name stands for."""
     if name in installed():
         return _guarded(name, installed()[name].load)
-    source, colon, attribute = name.rpartition(":")
-    if not colon:
-        cure = f"name the function too, as {name}:NAME" if name.endswith(".py") else None
-        raise ValueError(cure or unknown("method", name, installed()))
+    check_name(name)
+    source, _, attribute = name.rpartition(":")
     module = _guarded(name, lambda: run_file(Path(source)) if source.endswith(".py") else import_module(source))
     if not hasattr(module, attribute):
         defined = [key for key, item in vars(module).items() if getattr(item, "__module__", "") == module.__name__]

@@ -11,7 +11,7 @@ from typing import Any, final
 from ..core.checks import interval
 from ..core.errors import unknown
 from ..core.method import Method
-from ..core.registry import installed
+from ..core.registry import check_name
 from ..problems import catalog
 from ..problems.problem import Recording
 from .case import ADVERSARIAL, ADVERSARIES, RECORDED, TUNINGS, WORST_CASE, Case
@@ -136,9 +136,8 @@ class Study:
 
     def _add_method(self, item: Any, sandbox: Sandbox) -> str:
         thing, label, keywords = _parts(item, self._methods)
-        if isinstance(thing, str) and ":" not in thing and thing not in installed():
-            cure = f"name the function too, as {thing}:NAME" if thing.endswith(".py") else None
-            raise ValueError(cure or unknown("method", thing, installed()))
+        if isinstance(thing, str):
+            check_name(thing)
         from_theory = str(keywords.get("rule")) == "a-priori"  # each case brings the setting that this rule needs
         entry = Entry(
             source_of(thing, self._folder), {k: v for k, v in keywords.items() if k != "rule" or not from_theory}

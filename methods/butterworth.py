@@ -28,12 +28,20 @@ _CEILING = 1.1  # on Challis's cut-off, times that of least BIC; empirical
 class Butterworth(LowPass):
     """Filter forwards and backwards, and take central differences `order` times.
 
-    `cutoff`, in cycles per unit of t, and `filter_order` (4) are those of one pass, as in `scipy.signal.butter`. So
-    the two passes halve a wave at the cut-off, and away from the ends this is `sosfiltfilt` and then `np.gradient`.
-    The ends are padded with polynomials of `end_degree` (order + 1, and at least 3), which keeps the method linear.
+    Away from the ends this is SciPy's `sosfiltfilt` and then `np.gradient`. The ends are padded with polynomials,
+    which keeps the method linear.
 
     The cut-off is chosen by Challis's (1999) rule: the residuals should have the least autocorrelation. Correlated
     noise would drive that up to the Nyquist frequency, so BIC with AR(1) errors sets a ceiling.
+
+    Parameters
+    ----------
+    cutoff : float, optional
+        That of one pass, as in `scipy.signal.butter`, in cycles per unit of t. The two passes halve a wave there.
+    filter_order : int, optional
+        That of one pass; 4 by default.
+    end_degree : int, optional
+        The degree of the polynomials that continue each end. By default order + 1, and at least 3.
     """
 
     filter_orders = (4, 2, 6)

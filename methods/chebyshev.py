@@ -55,8 +55,15 @@ class Truncation(Method):
 class Chebyshev(Truncation):
     """Keep the Chebyshev coefficients up to `degree`, and differentiate that polynomial.
 
-    If the noise in the orthonormal coefficients has ‖ξ‖_p ≤ `delta`, with `p` = 2 by default, give that in place of
-    `degree`. The discrepancy principle then chooses the degree, and `worst_case` proves a bound on the error.
+    Parameters
+    ----------
+    degree : int, optional
+        The last term that is kept. On samples that are not at Chebyshev points, the degree of a least-squares fit.
+    delta : float, optional
+        In place of `degree`: the noise in the orthonormal coefficients has ‖ξ‖_p ≤ `delta`. The discrepancy principle
+        then chooses the degree, and `worst_case` proves a bound on the error.
+    p : float, optional
+        The exponent of that norm; 2 by default.
     """
 
     basis = "chebyshev"

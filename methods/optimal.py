@@ -16,8 +16,11 @@ _LEAST_FACTOR = 1e-20  # keeps the ridge finite
 class Optimal(Method):
     """The filter that attains the optimal error of `setting`, wherever that is known exactly.
 
-    With a `SampleSetting` it takes samples, and has its own `weights` at each point. With a `Setting` it is optimal
-    for coefficients; on samples it then damps each term as much, with no such guarantee.
+    Parameters
+    ----------
+    setting : Setting or SampleSetting
+        With a `SampleSetting` it takes samples, and has its own `weights` at each point. With a `Setting` it is optimal
+        for coefficients; on samples it then damps each term as much, with no such guarantee.
     """
 
     linear = True

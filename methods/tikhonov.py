@@ -25,8 +25,16 @@ class Tikhonov(Method):
     """Minimise misfit² + alpha ‖max(1, k)^mu c_k‖² over orthonormal Chebyshev coefficients up to `degree`.
 
     On coefficients this is the filter 1 / (1 + alpha k^(2 mu)). On M samples the misfit is π/M times the sum of
-    squares, and the constant is free, so that shifting y changes no derivative. `mu` defaults to that of
-    `setting`, or else to 2 order + 3.
+    squares, and the constant is free, so that shifting y changes no derivative.
+
+    Parameters
+    ----------
+    alpha : float, optional
+        The weight of the penalty.
+    mu : float, optional
+        How fast the penalty grows with k. By default that of `setting`, or else 2 order + 3.
+    degree : int, optional
+        The last term. By default every coefficient is used, and a fit to samples has degree 256 at most.
     """
 
     parameter = "alpha"

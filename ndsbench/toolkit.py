@@ -1,4 +1,16 @@
-"""What the author of a method may use. The built-in methods use nothing else; see docs/your-method.md."""
+"""What the author of a method may use. The built-in methods use nothing else; see docs/your-method.md.
+
+Attributes
+----------
+Array : type
+    A NumPy array of float64, for annotations.
+Curve : type
+    A function that takes M points, and returns shape (M,) or (M, series).
+Data : type
+    What a method can be given: `Coefficients` or `Samples`.
+ROUND_OFF : float
+    The noise in clean data of size 1: four times the machine epsilon.
+"""
 
 from typing import Any
 
@@ -89,7 +101,7 @@ def optimal_weights(setting: Any, at: Any = None) -> Array:
 
 
 def optimal_curve(setting: Any, samples: Any) -> Curve:
-    """Those weights applied to samples, without forming their matrix.
+    """The weights of `optimal_weights` applied to samples, without forming their matrix.
 
     Parameters
     ----------

@@ -24,7 +24,11 @@ class Auto(Method):
 
     Samples are a smooth signal with jumps and kinks, under noise that may be correlated, uneven or heavy-tailed, and
     with outliers. Coefficients are shrunk by their own decay. Clean polynomials come back to round-off.
-    `ndsbench.differentiate` describes the parameters, which state what is known of samples.
+
+    Parameters
+    ----------
+    noise, white, outliers, breaks, highest_frequency : optional
+        What is known of samples, as for `ndsbench.differentiate`.
     """
 
     noise: Any = None

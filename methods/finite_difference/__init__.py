@@ -37,8 +37,14 @@ _EPS = float(np.finfo(float).eps)
 class FiniteDifference(Method):
     """Differentiate the polynomial through `order + accuracy` values that are about `step` apart.
 
-    The error is O(step^accuracy) everywhere: the stencil slides inwards at the ends, and its weights are exact
-    for its own nodes. `step` is in the units of t. `accuracy` is 4, or less if the points are too few.
+    The stencil slides inwards at the ends, and its weights are exact for its own nodes.
+
+    Parameters
+    ----------
+    step : float, optional
+        In the units of t. It is never below the samples' spacing.
+    accuracy : int, optional
+        The error is O(step^accuracy) everywhere. By default 4, or less if the points are too few.
     """
 
     parameter = "step"

@@ -35,13 +35,22 @@ _LEAST_WAVELENGTHS = 8
 class Fourier(LowPass):
     """Multiply the FFT by (2πif)^order and by the exponential filter 2^-(f / `cutoff`)^`filter_order`.
 
-    `cutoff` is in cycles per unit of t. It is chosen by BIC with AR(1) errors. Data that is not periodic is made so:
-    a polynomial of `end_degree` (order + 1, and at least 3) continues each end, and far from the data the two blend
-    into each other. `filter_order` is then 8.
+    Data that is not periodic is made so: a polynomial continues each end, and far from the data the two blend into
+    each other.
 
-    With `periodic`, or a `period` in the units of t, there are no ends. `filter_order` is then 32, or 8 if tuning
-    prefers that. Even samples need no `period`: tuning finds out whether the last sample repeats the first. At a given
-    `cutoff` it is taken not to, as in the FFT, unless the two are equal to round-off.
+    Parameters
+    ----------
+    cutoff : float, optional
+        The frequency that is halved, in cycles per unit of t. It is chosen by BIC with AR(1) errors.
+    filter_order : int, optional
+        By default 8. For periodic data it is 32, or 8 if tuning prefers that.
+    end_degree : int, optional
+        The degree of the polynomials that continue each end. By default order + 1, and at least 3.
+    periodic : bool
+        Whether the samples span one period, and so have no ends. Tuning finds out whether the last sample repeats the
+        first. At a given `cutoff` it is taken not to, as in the FFT, unless the two are equal to round-off.
+    period : float, optional
+        In the units of t. It implies `periodic`, and uneven samples need it.
     """
 
     filter_orders = (8, 4, 16)

@@ -16,7 +16,14 @@ _MOST_POINTS = 3000
 @final
 @dataclass(frozen=True, kw_only=True)
 class DerivativeKalman(SampledPeer):
-    """The `derivative` package's `Kalman`. The package has no tuner: its own choice is alpha = 1, with t in steps."""
+    """The `derivative` package's `Kalman`.
+
+    Parameters
+    ----------
+    alpha : float, optional
+        The weight of the penalty, for t in the data's own unit. The package has no tuner: its own choice is 1, with t
+        in steps.
+    """
 
     parameter = "alpha"
     parameter_has_units = True

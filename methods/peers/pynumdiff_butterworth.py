@@ -20,8 +20,14 @@ _MOST_ITERATIONS = 10_000  # both several times what its own optimiser tries
 class Butterworth(SampledPeer):
     """PyNumDiff's zero-phase Butterworth filter followed by differences, `butterdiff`.
 
-    Its own optimiser also chooses `filter_order` and `num_iterations`; otherwise they are 2 and 1. `bandlimit`,
-    in cycles per unit of t, guides the optimiser.
+    Parameters
+    ----------
+    cutoff_freq : float, optional
+        As a share of the Nyquist frequency.
+    filter_order, num_iterations : int, optional
+        The library's own optimiser chooses these too; otherwise they are 2 and 1.
+    bandlimit : float, optional
+        The signal's, in cycles per unit of t. It guides the optimiser, and by default is read off the power spectrum.
     """
 
     parameter = "cutoff_freq"

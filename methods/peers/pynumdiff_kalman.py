@@ -21,11 +21,18 @@ _DECIMALS = 9  # the library's prior jumps at whole values of the ratio's logari
 class Kalman(SampledPeer):
     """PyNumDiff's Rauch–Tung–Striebel smoother, `rtsdiff`.
 
-    `model_order` is its `order`. Its own optimiser also chooses that and `forwardbackward`; otherwise they are 3
-    and True. `bandlimit`, in cycles per unit of t, guides the optimiser, which needs an even grid.
-
-    The library's prior for the first state depends on the unit of t. With `rescale`, which all tuning sets, it gets
-    t in a unit of 100 mean steps. `log_qr_ratio` is for the data's own unit either way.
+    Parameters
+    ----------
+    log_qr_ratio : float, optional
+        The logarithm of the process noise over the measurement noise, for t in the data's own unit.
+    model_order, forwardbackward : optional
+        The library's `order` and `forwardbackward`. Its own optimiser, which needs an even grid, chooses these too;
+        otherwise they are 3 and True.
+    bandlimit : float, optional
+        The signal's, in cycles per unit of t. It guides the optimiser, and by default is read off the power spectrum.
+    rescale : bool, optional
+        Whether the library gets t in a unit of 100 mean steps, since its prior for the first state depends on that
+        unit. All tuning sets it.
     """
 
     parameter = "log_qr_ratio"

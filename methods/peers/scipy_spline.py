@@ -20,8 +20,11 @@ _SEARCH_UNITS = (1, 100)  # mean steps
 class ScipySpline(Peer):
     """SciPy's cubic `make_smoothing_spline`.
 
-    Its search for `lam` by GCV depends on the unit of t, so it runs with t in steps and in hundreds of steps, and the
-    lower GCV score wins.
+    Parameters
+    ----------
+    lam : float, optional
+        The weight of the penalty. SciPy's search for it by GCV depends on the unit of t, so that runs with t in steps
+        and in hundreds of steps, and the lower GCV score wins.
     """
 
     parameter = "lam"

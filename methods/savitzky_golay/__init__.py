@@ -41,7 +41,14 @@ class SavitzkyGolay(Method):
     """Fit a polynomial of `degree` to the `window` nearest samples, and differentiate it.
 
     Each fit is in the Chebyshev basis of its own window, so high degrees are stable. It is evaluated at the point
-    asked for, so an even window shifts nothing. `degree` defaults to order + 3.
+    asked for, so an even window shifts nothing.
+
+    Parameters
+    ----------
+    window : int, optional
+        The number of samples in each fit.
+    degree : int, optional
+        By default order + 3.
     """
 
     parameter = "window"

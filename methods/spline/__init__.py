@@ -25,8 +25,14 @@ _MOST_DEGREE = 15  # beyond it B-splines are too ill-conditioned
 class Spline(Method):
     """A spline of `degree` whose derivative of order `penalty` is penalised; `bandwidth` sets how hard.
 
-    `bandwidth` is a fraction of the domain: wavelengths below 2π times it are damped. By default `penalty` is
-    order + 2 and at least 4, and `degree` is penalty + 1: a quintic up to the second derivative.
+    Parameters
+    ----------
+    bandwidth : float, optional
+        A fraction of the domain: wavelengths below 2π times it are damped.
+    penalty : int, optional
+        By default order + 2, and at least 4.
+    degree : int, optional
+        By default penalty + 1, and at least order + 2 and 5.
     """
 
     parameter = "bandwidth"

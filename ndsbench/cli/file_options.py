@@ -21,9 +21,9 @@ def together(*options: Decorator) -> Decorator:
 
 def _file_options(y: Decorator) -> Decorator:
     return together(
-        click.option("-x", metavar="COL", help="The abscissa's column, by name or by number from 1.  [default: 1]"),
+        click.option("-x", metavar="COL", help="The column of x, by name or by number from 1.  [default: 1]"),
         y,
-        click.option("--step", metavar="H", help="The spacing of values that have no abscissa, such as -2 or 1/30."),
+        click.option("--step", metavar="H", help="The spacing of values that have no x, such as -2 or 1/30."),
         click.option("--missing", metavar="V", multiple=True, help="A cell that means no value, such as -999."),
         click.option("--table", metavar="K", help='Which of several tables or sheets to read, or "all".'),
         click.option("--dates", type=click.Choice(["dmy", "mdy", "ymd"]), help="The order of day, month and year."),
@@ -34,7 +34,7 @@ def _file_options(y: Decorator) -> Decorator:
     )
 
 
-file_options = _file_options(click.option("-y", metavar="COL", help="The values' column.  [default: 2]"))
+file_options = _file_options(click.option("-y", metavar="COL", help="The column of y.  [default: 2]"))
 file_options_with_several_y = _file_options(
-    click.option("-y", metavar="COL", multiple=True, help="The values' column; repeat it for more.  [default: 2]")
+    click.option("-y", metavar="COL", multiple=True, help="The column of y; repeat it for more.  [default: 2]")
 )

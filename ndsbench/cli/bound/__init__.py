@@ -19,9 +19,15 @@ _FOR_COEFFICIENTS = ("mu", "s", "p", "metric")
 @click.option("--mu", type=float, help="Coefficients: the smoothness of the class.")
 @click.option("--s", "-s", type=float, default=2, show_default=True, help="Coefficients: the class's norm.")
 @click.option("--p", "-p", type=float, default=2, show_default=True, help="Coefficients: the noise's norm, or inf.")
-@click.option("--metric", type=click.Choice(["C", "L2"], case_sensitive=False), default="C", show_default=True)
+@click.option(
+    "--metric",
+    type=click.Choice(["C", "L2"], case_sensitive=False),
+    default="C",
+    show_default=True,
+    help="Coefficients: the error's norm. C is the largest error, and L2 a weighted root mean square.",
+)
 @click.option("--target", type=float, metavar="ERROR", help="Find the noise level, and the step or N, that this needs.")
-@click.option("--n", "-n", type=click.IntRange(0, 4096), help="Give N samples, or c_0 … c_N.  [default: enough]")
+@click.option("--n", "-n", type=click.IntRange(0, 4096), help="Methods get N samples, or c_0 … c_N.  [default: enough]")
 @click.option("--methods", metavar="A,B", help="Whose guarantees to show.  [default: built-in]")
 @click.option("--json", "as_json", is_flag=True, help="Write JSON instead of a table.")
 def command(methods: str | None, as_json: bool, **flags: Any) -> None:

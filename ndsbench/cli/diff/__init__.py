@@ -22,14 +22,16 @@ _group_options = together(
 _scale_options = together(
     click.option("--per", type=click.Choice(list(SECONDS)), help="The unit of time for dated rows.  [default: second]"),
     click.option("--period", metavar="P", help="y is an angle that wraps around at this: 360, or 2pi."),
-    click.option("--log", type=click.Choice(["x", "y", "xy"]), multiple=True, help="Take the natural logarithm of it."),
+    click.option(
+        "--log", type=click.Choice(["x", "y", "xy"]), multiple=True, help="Take the natural logarithm of x or y."
+    ),
 )
 _knowledge_options = together(
-    click.option("--noise", metavar="VALUE|COL", multiple=True, help="Its standard deviation, or each row's own."),
+    click.option("--noise", metavar="VALUE|COL", multiple=True, help="The noise's standard deviation, or its column."),
     click.option("--white", is_flag=True, help="The noise is independent from row to row, so ripples are signal."),
     click.option("--no-outliers", is_flag=True, help="No row is an outlier."),
     click.option("--breaks", metavar="X[,X…]|none", multiple=True, help="Where y jumps, in numbers or dates."),
-    click.option("--highest-frequency", metavar="F", help="That of the signal, in cycles per unit of x."),
+    click.option("--highest-frequency", metavar="F", help="The signal's highest, in cycles per unit of x."),
 )
 _guarantee_options = together(
     click.option(
@@ -40,11 +42,15 @@ _guarantee_options = together(
 )
 _coefficient_options = together(
     click.option(
-        "--coefficients", type=click.Choice(["orthonormal", "standard"]), help="Read coefficients, so normalised."
+        "--coefficients",
+        type=click.Choice(["orthonormal", "standard"]),
+        help="Read a series' coefficients, so normalised.",
     ),
-    click.option("--basis", type=click.Choice(["chebyshev", "legendre"]), help="Theirs.  [default: chebyshev]"),
-    click.option("--domain", type=float, nargs=2, metavar="A B", help="Theirs.  [default: -1 1]"),
-    click.option("--points", type=click.IntRange(2, 10**7), help="Even points to evaluate them at.  [default: 201]"),
+    click.option(
+        "--basis", type=click.Choice(["chebyshev", "legendre"]), help="The series' polynomials.  [default: chebyshev]"
+    ),
+    click.option("--domain", type=float, nargs=2, metavar="A B", help="The series' interval.  [default: -1 1]"),
+    click.option("--points", type=click.IntRange(2, 10**7), help="Even points to evaluate it at.  [default: 201]"),
 )
 
 
@@ -58,10 +64,10 @@ _coefficient_options = together(
     type=click.FloatRange(0, 1, min_open=True, max_open=True),
     default=0.95,
     show_default=True,
-    help="The band's level.",
+    help="The probability that the band holds the truth.",
 )
-@click.option("-o", "--output", type=_TARGET, help="Write the CSV here.")
-@click.option("--plot", type=_TARGET, metavar="PNG", help="Draw the result.")
+@click.option("-o", "--output", type=_TARGET, help="Write the CSV here, and not to standard output.")
+@click.option("--plot", type=_TARGET, metavar="PNG", help="Draw the result in this PNG, SVG or PDF file.")
 @file_options_with_several_y
 @_group_options
 @_scale_options
@@ -71,8 +77,9 @@ _coefficient_options = together(
 def command(file: str, output: Path | None, plot: Path | None, **flags: Any) -> None:
     """Differentiate columns of FILE (- for standard input).
 
-    Writes CSV with the columns x, value, derivative, lower and upper, in the order of the input's rows. With several
-    -y, each has its own four. The labels of --by come last.
+    FILE is a table in text, .xlsx or .npy. The output is CSV, in the order of the input's rows, with the columns x,
+    value (the smoothed y), derivative, and lower and upper (the derivative's band). With several -y, each has its own
+    four. The labels of --by come last.
     """
     from ...common.files import replacing
     from .choice import Choice

@@ -33,7 +33,7 @@ _LEAST_WAVELENGTHS = 8
 @final
 @dataclass(frozen=True, kw_only=True)
 class Fourier(LowPass):
-    """Multiply the FFT by (2πif)^order and by the exponential filter 2^-(f / `cutoff`)^`filter_order`.
+    """Multiply the FFT by (2πif)^order and by the exponential filter 2^-(f / cutoff)^filter_order.
 
     Data that is not periodic is made so: a polynomial continues each end, and far from the data the two blend into
     each other.

@@ -31,6 +31,11 @@ class Coefficients:
     domain : (float, float)
         The interval that is mapped onto [-1, 1].
 
+    Attributes
+    ----------
+    array : ndarray
+        The values, under the name that `Samples` shares. Not to be written to.
+
     Examples
     --------
     >>> Coefficients([0, 1], normalization="standard").convert("orthonormal").values.round(4)

@@ -38,6 +38,8 @@ class Samples:
 
     Attributes
     ----------
+    t, y : ndarray
+        The points, and the values in shape (M,) or (M, series).
     present : ndarray of bool, or None
         Where `fit` gets the samples without their missing values, this marks which of the user's rows are left.
 

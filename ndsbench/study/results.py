@@ -30,7 +30,7 @@ class Results:
 
     Attributes
     ----------
-    folder : Path
+    folder : pathlib.Path
         Where the results and their report are.
     about : dict
         The contents of study.json.

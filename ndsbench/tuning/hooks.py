@@ -9,22 +9,7 @@ from .path import Path, probed_path
 
 
 class Hooks:
-    """What a method may override, to gain a rule, speed or exactness. docs/your-method.md lists them.
-
-    Attributes
-    ----------
-    default_rule : str
-        The rule that chooses the parameter when the user names none.
-    parameter_has_units : bool
-        Whether the parameter's meaning changes with the unit of t. The conformance check allows for that.
-    needs_setting : bool
-        Whether the method is useless without `setting`. A study then gives it each case's own.
-    takes_delta : bool
-        Whether the method has the fields `delta` and `p`, None by default, for coefficients whose noise has
-        ‖ξ‖_p ≤ δ. Given `delta`, the discrepancy principle chooses a degree, which `resolving` is asked about.
-    most_exact_degree : int
-        The highest degree that `exact_for` is asked about.
-    """
+    """What a method may override, to gain a rule, speed or exactness. `Method` describes the attributes."""
 
     default_rule: ClassVar[str] = "likelihood"
     parameter_has_units: ClassVar[bool] = False

@@ -55,6 +55,17 @@ class Method(Hooks, ABC):
         A claim that `fit` is linear in the data. `worst_case` verifies it, and is then exact.
     vectorized : bool
         Whether `fit` takes many series at once.
+    default_rule : str
+        The rule that chooses the parameter when the user names none.
+    parameter_has_units : bool
+        Whether the parameter's meaning changes with the unit of t. The conformance check allows for that.
+    needs_setting : bool
+        Whether the method is useless without `setting`. A study then gives it each case's own.
+    takes_delta : bool
+        Whether the method has the fields `delta` and `p`, None by default, for coefficients whose noise has
+        ‖ξ‖_p ≤ δ. Given `delta`, the discrepancy principle chooses a degree, which `resolving` is asked about.
+    most_exact_degree : int
+        The highest degree that `exact_for` is asked about.
 
     Examples
     --------

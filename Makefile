@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report suite records paper test lint asv speed accuracy rivals
+.PHONY: report suite records paper test lint docs pictures asv speed accuracy rivals
 
 report: .venv/has-core
 	$(BIN)/ndsbench compare
@@ -23,6 +23,15 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Afresh each time, since Sphinx repeats no warning for a page that it has kept.
+docs: .venv/has-docs
+	rm -rf ndsbench-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs . ndsbench-docs
+	@echo "Manual: ndsbench-docs/index.html"
+
+pictures: .venv/has-core
+	$(BIN)/python docs/tools/pictures.py
 
 asv: .venv/has-dev
 	$(BIN)/asv machine --yes

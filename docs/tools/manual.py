@@ -73,6 +73,8 @@ def _escape(lines: list[str]) -> None:
 
 def _read_docstring(app: Sphinx, kind: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
     _escape(lines)
+    if kind == "module":  # only a class can list its attributes as fields
+        lines[:] = NumpyDocstring(lines, Config(napoleon_use_ivar=False), what=kind).lines()
 
 
 def _add_index(app: Sphinx, error: Exception | None) -> None:

@@ -7,6 +7,12 @@ import numpy as np
 
 import ndsbench as nds
 
+NOISE = 0.01
+CUTOFF = 0.01  # cycles a step
+LENGTH_SCALE = 1.0
+ALPHA = 1e-3
+BANDWIDTH = 30  # steps
+
 
 class Job(NamedTuple):
     """A call, and the arrays that it works on."""
@@ -48,7 +54,7 @@ def many_series(series: int = 10_000) -> Job:
 
 def fit(samples: int) -> Job:
     t = np.r_[-1, np.random.default_rng(0).uniform(-1, 1, samples - 2), 1]
-    return _on_samples(nds.get_method("chebyshev", degree=50), t, 0.01)
+    return _on_samples(nds.get_method("chebyshev", degree=50), t, NOISE)
 
 
 def chebyshev_samples(n: int) -> Job:
@@ -56,17 +62,45 @@ def chebyshev_samples(n: int) -> Job:
 
 
 def savitzky_golay(samples: int, window: int) -> Job:
-    return _on_samples(nds.get_method("savitzky-golay", window=window, degree=4), np.linspace(-1, 1, samples), 0.01)
+    return _on_samples(nds.get_method("savitzky-golay", window=window, degree=4), np.linspace(-1, 1, samples), NOISE)
 
 
-def differences(samples: int, jitter: float) -> Job:
-    """Three adjacent nodes. Each point is moved by up to `jitter` steps."""
-    t = (np.arange(samples) + np.random.default_rng(0).uniform(-jitter, jitter, samples)) / samples
-    return _on_samples(nds.get_method("finite-difference", step=1 / samples, accuracy=2), t, 0.01)
+def _jittered(samples: int, jitter: float) -> np.ndarray:
+    """Points of [0, 1], each moved from an even grid by up to `jitter` steps."""
+    return (np.arange(samples) + np.random.default_rng(0).uniform(-jitter, jitter, samples)) / samples
+
+
+def differences(samples: int, jitter: float = 0) -> Job:
+    """Three adjacent nodes."""
+    method = nds.get_method("finite-difference", step=1 / samples, accuracy=2)
+    return _on_samples(method, _jittered(samples, jitter), NOISE)
+
+
+def butterworth(samples: int) -> Job:
+    return _on_samples(nds.get_method("butterworth", cutoff=CUTOFF * samples), _jittered(samples, 0), NOISE)
+
+
+def fixed_process(samples: int, jitter: float = 0) -> Job:
+    known = {"nu": 1.5, "length_scale": LENGTH_SCALE, "amplitude": 1, "noise": NOISE, "mean": "zero"}
+    return _on_samples(nds.get_method("gaussian-process", **known), _jittered(samples, jitter), NOISE)
+
+
+def tuned_process(samples: int) -> Job:
+    return _on_samples(nds.get_method("gaussian-process", nu=2.5), np.linspace(-1, 1, samples), NOISE)
+
+
+def total_variation(samples: int) -> Job:
+    return _on_samples(nds.get_method("total-variation", alpha=ALPHA, degree=1), np.linspace(-1, 1, samples), NOISE)
+
+
+def fixed_spline(samples: int) -> Job:
+    """The cubic smoothing spline."""
+    method = nds.get_method("spline", bandwidth=BANDWIDTH / samples, penalty=2, degree=3)
+    return _on_samples(method, np.linspace(-1, 1, samples), NOISE)
 
 
 def tuned(method: str, samples: int) -> Job:
-    return _on_samples(nds.get_method(method), np.linspace(-1, 1, samples), 0.01)
+    return _on_samples(nds.get_method(method), np.linspace(-1, 1, samples), NOISE)
 
 
 def tuned_spline(samples: int) -> Job:
@@ -75,3 +109,15 @@ def tuned_spline(samples: int) -> Job:
 
 def auto(samples: int) -> Job:
     return tuned("auto", samples)
+
+
+def differentiated(t: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return nds.differentiate(y, t)(t)
+
+
+def auto_on_many(series: int, samples: int) -> Job:
+    """Waves of many frequencies and phases."""
+    rng = np.random.default_rng(2)
+    t = np.linspace(-1, 1, samples)
+    y = rng.normal(np.sin(np.outer(t, rng.uniform(2, 12, series)) + rng.uniform(0, np.pi, series)), NOISE)
+    return Job(lambda: differentiated(t, y), t, y)

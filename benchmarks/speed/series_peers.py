@@ -1,4 +1,4 @@
-"""The peers of each timed job, at their best settings. None is a dependency of ndsbench, and ducc0 is GPL."""
+"""The peers for series, at their best settings. None is a dependency of ndsbench, and ducc0 is GPL."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,13 +9,10 @@ import numpy as np
 from chebpy.chebtech import Chebtech
 from ChebTools.ChebTools import ChebyshevExpansion
 from numpy.polynomial import chebyshev as cheb
-from scipy.interpolate import make_smoothing_spline
-from scipy.signal import savgol_filter
 from specderiv import cheb_deriv
 
-from .tracked.jobs import Job
-
-Peers = dict[str, Callable[[], np.ndarray]]
+from ..tracked.jobs import Job
+from .timing import Peers
 
 _EPSILON = 1e-10  # the loosest that keeps the error under 1e-11 of the coefficients' 1-norm
 
@@ -72,17 +69,3 @@ def chebyshev_samples(job: Job) -> Peers:
         "spectral-derivatives": lambda: cheb_deriv(job.values, job.t, 1),
         "chebfun": lambda: Chebtech.initvalues(job.values[::-1]).diff().prolong(job.t.size).values()[::-1],
     }
-
-
-def savitzky_golay(job: Job, window: int) -> Peers:
-    return {"savgol_filter": lambda: savgol_filter(job.values, window, 4, deriv=1, delta=job.t[1] - job.t[0])}
-
-
-def differences(job: Job) -> Peers:
-    return {"np.gradient": lambda: np.gradient(job.values, job.t, edge_order=2)}
-
-
-def tuned_spline(job: Job) -> Peers:
-    """On the sample index: in the units of t its search oversmooths these data."""
-    index, step = np.arange(float(job.t.size)), job.t[1] - job.t[0]
-    return {"make_smoothing_spline": lambda: make_smoothing_spline(index, job.values)(index, 1) / step}

@@ -1,0 +1,1 @@
+"""`make speed`: ndsbench beside its peers, in one run and on the same inputs."""

@@ -15,13 +15,17 @@ _BLOCK_SLACK = 1.3  # such a scale is uncertain, so it counts only beyond this
 @kernel
 def pooled(values: Array, decay: Array) -> Array:
     """Sums of the rows of `values` under a two-sided exponential window that falls by `decay` between columns."""
-    forward, backward = values.copy(), values.copy()
-    for row in range(len(values)):
-        for j in range(decay.size):
-            forward[row, j + 1] += decay[j] * forward[row, j]
-            back = decay.size - 1 - j
-            backward[row, back] += decay[back] * backward[row, back + 1]
-    return forward + backward - values
+    rows, columns = values.shape
+    sums = np.empty((rows, columns))
+    for row in range(rows):
+        forward = backward = 0.0
+        for j in range(columns):
+            forward = values[row, j] + (decay[j - 1] * forward if j else 0.0)
+            sums[row, j] = forward
+        for j in range(columns - 2, -1, -1):
+            backward = decay[j] * (values[row, j + 1] + backward)
+            sums[row, j] += backward
+    return sums
 
 
 def largest_beside(values: Array, offsets: tuple[int, ...]) -> Array:

@@ -24,18 +24,24 @@ def thinned_knots(u: Array, spacing: float, degree: int) -> Array:
     return knots[: count + degree + 1]
 
 
-@kernel
+@kernel(inner=True)
 def _run(knots: Array, degree: int, u: Array, start: int) -> tuple[int, int]:
     """The knot interval of u[start], and where the points that share it end, a block at most."""
-    last = knots.size - degree - 2
-    span = min(max(int(np.searchsorted(knots, u[start], side="right")) - 1, degree), last)
+    span = degree
+    beyond = knots.size - degree - 1
+    while beyond - span > 1:  # np.searchsorted takes long to compile
+        middle = (span + beyond) // 2
+        if knots[middle] <= u[start]:
+            span = middle
+        else:
+            beyond = middle
     stop, limit = start + 1, min(start + BLOCK, u.size)
     while stop < limit and knots[span] <= u[stop] < knots[span + 1]:
         stop += 1
     return span, stop
 
 
-@kernel
+@kernel(inner=True)
 def _basis(knots: Array, degree: int, span: int, order: int, u: Array, rows: Array) -> None:
     """De Boor's recurrence for the B-splines on one interval; its last `order` steps differentiate."""
     for i in range(u.size):
@@ -53,7 +59,7 @@ def _basis(knots: Array, degree: int, span: int, order: int, u: Array, rows: Arr
                 rows[j, i] = kept * rows[j, i] - passed
 
 
-@kernel
+@kernel(inner=True)
 def _absorb(factor: Array, rotated: Array, residual: Array, first: int, row: Array, target: Array) -> None:
     """Rotate in one equation that starts at column `first`. Equations must come in the order of `first`."""
     for j in range(min(row.size, len(factor) - first)):
@@ -71,7 +77,7 @@ def _absorb(factor: Array, rotated: Array, residual: Array, first: int, row: Arr
         residual[s] += target[s] ** 2
 
 
-@kernel(reorder_sums=True)
+@kernel(reorder_sums=True, inner=True)
 def _triangulate(columns: Array, count: int, width: int, triangle: Array, residual: Array) -> None:
     """Modified Gram–Schmidt on a block, stored a column a row: `count` equations become `width`."""
     for j in range(len(columns)):
@@ -95,7 +101,7 @@ def _triangulate(columns: Array, count: int, width: int, triangle: Array, residu
                 other[i] -= share * pivot[i]
 
 
-@kernel
+@kernel(inner=True)
 def _absorb_block(
     factor: Array, rotated: Array, residual: Array, first: int, columns: Array, count: int, work: Array
 ) -> None:
@@ -258,7 +264,7 @@ def covariance_roots(factor: Array) -> Array:
     return roots
 
 
-@kernel
+@kernel(inner=True)
 def _quadratic(roots: Array, first: int, row: Array) -> float:
     total = 0.0
     for k in range(roots.shape[2]):

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, final
 
 import llvmlite
@@ -26,6 +26,8 @@ from numba.core.runtime import rtsys
 
 from ..common import compiling
 from ..common.files import replacing
+
+INNER_OPTIONS = "_kernel_options"  # the attribute that marks a plain function which kernels compile in
 
 _QUICK_VERSIONS = {(0, 68)}  # of Numba, where loading without its compiler has been tested
 _SETTINGS = ("BOUNDSCHECK", "OPT", "DEBUGINFO_DEFAULT")  # of Numba, that change the code
@@ -127,7 +129,9 @@ def _checksum(content: bytes) -> bytes:
 def _definition(value: Any, seen: set[Callable]) -> Iterator[Any]:
     """What Numba freezes into machine code: bytecode, options, constants and callees, whichever file they are in."""
     if hasattr(value, "targetoptions") and hasattr(value, "py_func"):
-        yield from _kernel_definition(value, seen)
+        yield from _kernel_definition(value.py_func, value.targetoptions, seen)
+    elif isinstance(value, FunctionType) and hasattr(value, INNER_OPTIONS):
+        yield from _kernel_definition(value, getattr(value, INNER_OPTIONS), seen)
     elif isinstance(value, CodeType):
         yield value.co_code, value.co_names
         yield from _definition(value.co_consts, seen)
@@ -143,15 +147,13 @@ def _definition(value: Any, seen: set[Callable]) -> Iterator[Any]:
         yield value
 
 
-def _kernel_definition(dispatcher: Any, seen: set[Callable]) -> Iterator[Any]:
-    function = dispatcher.py_func
+def _kernel_definition(function: Any, options: dict[str, Any], seen: set[Callable]) -> Iterator[Any]:
     yield function.__module__, function.__qualname__  # loading the code imports the module by this name
     if function in seen:
         return
     seen.add(function)
     closure = [cell.cell_contents for cell in function.__closure__ or ()]
-    options = sorted(dispatcher.targetoptions.items())
-    yield from _definition((function.__code__, function.__defaults__, *options, *closure), seen)
+    yield from _definition((function.__code__, function.__defaults__, *sorted(options.items()), *closure), seen)
     names = sorted(_names(function.__code__))
     used = _named(names, function.__globals__)
     modules = [value for value in used if isinstance(value, ModuleType)]

@@ -11,7 +11,7 @@ _BLOCK = 2 * _HALF
 Eight = tuple[float, float, float, float, float, float, float, float]
 
 
-@kernel
+@kernel(inner=True)
 def _mapping(low: float, high: float) -> tuple[float, float, float]:
     """x = ((t - middle) - lost) · scale, where `lost` is what rounding took from the middle."""
     middle = 0.5 * low + 0.5 * high
@@ -28,24 +28,24 @@ def to_unit(t: Array, low: float, high: float, x: Array) -> bool:
     return inside
 
 
-@kernel
+@kernel(inner=True)
 def _down_from(c: Array, k: int) -> Eight:
     return c[k], c[k - 1], c[k - 2], c[k - 3], c[k - 4], c[k - 5], c[k - 6], c[k - 7]
 
 
-@kernel
+@kernel(inner=True)
 def _two_steps(first: float, second: float, twice: float, b: tuple[float, float]) -> tuple[float, float]:
     later = twice * b[0] + (first - b[1])
     return twice * later + (second - b[0]), later
 
 
-@kernel
+@kernel(inner=True)
 def _eight_steps(c: Eight, twice: float, b: tuple[float, float]) -> tuple[float, float]:
     b = _two_steps(c[2], c[3], twice, _two_steps(c[0], c[1], twice, b))
     return _two_steps(c[6], c[7], twice, _two_steps(c[4], c[5], twice, b))
 
 
-@kernel
+@kernel(inner=True)
 def _middle_pass(c: Eight, work: Array, count: int) -> None:
     """Two points at a time, interleaved, so that neither waits for its own last step."""
     for i in range(min(count, _HALF)):

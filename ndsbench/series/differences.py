@@ -40,7 +40,7 @@ def cells(t: Array) -> tuple[Array, Array, Array]:
     return points[:end], weights, gaps
 
 
-@kernel
+@kernel(inner=True)
 def _differences(t: Array, y: Array, order: int, lag: int) -> Array:
     """D_i from samples `lag` apart. The last order · lag entries mean nothing."""
     out = y.copy()
@@ -50,12 +50,12 @@ def _differences(t: Array, y: Array, order: int, lag: int) -> Array:
     return out
 
 
-@kernel
+@kernel(inner=True)
 def _simpson(left: float, middle: float, right: float) -> float:
     return (left + 4 * middle + right) / 6
 
 
-@kernel
+@kernel(inner=True)
 def _usable(weights: Array, first: int, count: int) -> bool:
     for i in range(first, first + count):  # noqa: SIM110 (Numba has no generator expressions)
         if weights[i] == 0:

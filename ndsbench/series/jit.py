@@ -5,16 +5,25 @@ from functools import partial
 from typing import Any, TypeVar, cast, overload
 
 import numba
+from numba.extending import register_jitable
 
-from .cache import keep_on_disk
+from .cache import INNER_OPTIONS, keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 BLOCK = 256  # points in an inner loop: long enough to vectorise, short enough to stay in the L1 cache
 
 
-def _compile(function: Function, fastmath: set[str]) -> Function:
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+def _compile(function: Function, reorder_sums: bool, inner: bool) -> Function:
+    options: dict[str, Any] = {
+        "error_model": "numpy",
+        "fastmath": {"contract", "reassoc"} if reorder_sums else {"contract"},
+        "no_cfunc_wrapper": True,  # less to compile
+    }
+    if inner:
+        vars(function)[INNER_OPTIONS] = options
+        return cast(Function, register_jitable(forceinline=True, **options)(function))
+    compiled: Any = numba.njit(nogil=True, **options)(function)
     if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
         keep_on_disk(compiled)
     return cast(Function, compiled)
@@ -23,8 +32,8 @@ def _compile(function: Function, fastmath: set[str]) -> Function:
 @overload
 def kernel(function: Function) -> Function: ...
 @overload
-def kernel(*, reorder_sums: bool) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, *, reorder_sums: bool = False) -> Any:
+def kernel(*, reorder_sums: bool = False, inner: bool = False) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, *, reorder_sums: bool = False, inner: bool = False) -> Any:
     """A decorator that compiles with Numba as the built-in kernels are: cached, and without the GIL.
 
     It allows fused multiply-add. Full fastmath would defeat the checks for NaN.
@@ -35,6 +44,8 @@ def kernel(function: Any = None, *, reorder_sums: bool = False) -> Any:
         In the subset of Python that Numba compiles. It may call other kernels.
     reorder_sums : bool
         Whether sums may be reordered, without which a reduction does not vectorise.
+    inner : bool
+        Whether only kernels call it. It is then compiled into each of them, which is quicker to compile and to run.
 
     Returns
     -------
@@ -48,5 +59,5 @@ def kernel(function: Any = None, *, reorder_sums: bool = False) -> Any:
     >>> square(3.0)
     9.0
     """
-    compiler = partial(_compile, fastmath={"contract", "reassoc"} if reorder_sums else {"contract"})
+    compiler = partial(_compile, reorder_sums=reorder_sums, inner=inner)
     return compiler if function is None else compiler(function)

@@ -11,6 +11,7 @@ import numba
 import pytest
 
 from ndsbench.common import compiling
+from ndsbench.toolkit import kernel
 
 SOURCE = "from ndsbench.toolkit import kernel\n\n@kernel\ndef scaled(x):\n    return x * {}\n"
 
@@ -89,6 +90,12 @@ def test_a_change_to_a_constant_or_a_callee_from_another_file_is_seen(load):
     assert [run(load("FACTOR", FACTOR=value)) for value in (2, 2, 3)] == [(2, False), (2, True), (3, False)]
     assert run(load("callee(x)", callee=numba.njit(lambda x: x + 4))) == (5, False)
     assert run(load("callee(x)", callee=numba.njit(lambda x: x + 5))) == (6, False)
+
+
+def test_a_change_to_an_inner_kernel_from_another_file_is_seen(load):
+    callees = kernel(inner=True)(lambda: 2), kernel(inner=True)(lambda: 3)
+    runs = [run(load("callee()", callee=own)) for own in (*callees, callees[1])]
+    assert runs == [(2, False), (3, False), (3, True)]
 
 
 def test_a_file_may_be_imported_under_another_name(load):

@@ -1,6 +1,7 @@
 """A zero-phase Butterworth low-pass filter, then central differences: the practice of biomechanics."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 from typing import Self, final
@@ -9,7 +10,7 @@ import numpy as np
 import scipy  # its subpackages load on first use
 
 from ndsbench import Approximation, Declined, Samples
-from ndsbench.toolkit import Array, Data, as_samples
+from ndsbench.toolkit import Array, Data, as_samples, kernel
 
 from .fourier.ends import continuations
 from .fourier.grid import MARGIN, Grid
@@ -18,8 +19,8 @@ from .fourier.lowpass import LowPass, for_derivative, per_unit, scan_grid
 _TRANSIENT = 1e-16  # the padding lasts until the slowest pole has decayed to this
 _TRANSIENT_IN_SEARCH = 1e-7
 _LEAST_RADIUS = 0.5  # poles near zero leave the memory of the numerator, which needs padding too
-_CACHED_ROWS = 1 << 17
 _SHORTEST_WAVELENGTH = 2.001  # steps; at 2, the Nyquist frequency, the poles reach the unit circle
+_SHORT_ENDS = 20  # wavelengths in the data, at which a fit's ends cannot spoil it; empirical
 _CEILING = 1.1  # on Challis's cut-off, times that of least BIC; empirical
 
 
@@ -60,25 +61,32 @@ class Butterworth(LowPass):
         end_degree = self._end_degree(samples, order)
         y = grid.resampled(grid.y, wavelength)
 
+        shape = samples.y.shape[1:]
+
         def derivative() -> Array:
             table = _filtered(y, wavelength, filter_order, end_degree, MARGIN + order, _TRANSIENT)
             if order == 0:
                 table += y[0]
             for _ in range(order):
-                table = _differenced_in_place(table, grid.step)
+                table = per_unit(table[2:] - table[:-2], 2 * grid.step, 1)
             return table
 
         stored = cache(derivative)
-
-        def curve(points: Array) -> Array:
-            if grid.has_nodes(points):  # the caller gets the filter's own buffer, which spares a copy
-                values = derivative()[MARGIN:-MARGIN]
-            else:
-                values = grid.interpolation(points) @ stored()
-            return values.reshape(points.shape + samples.y.shape[1:])
-
         params = {"cutoff": self.cutoff, "filter_order": filter_order, "end_degree": end_degree}
-        return Approximation(curve, data.domain, params, method=self.replace(**params))
+        return Approximation(
+            lambda points: grid.at(points, stored()).reshape(points.shape + shape),
+            data.domain,
+            params,
+            method=self.replace(filter_order=filter_order, end_degree=end_degree),
+            shortcut=(grid.t, lambda: grid.at_samples(stored()).reshape(grid.t.shape + shape).copy()),
+        )
+
+    def possible_faults(self, data: Samples, order: int) -> Collection[str]:
+        """Away from the ends of an even grid, the result is a mean of plain differences with modest weights."""
+        grid = Grid(data)
+        if grid.is_samples and _SHORT_ENDS * self._wavelength(grid) <= grid.size:
+            return ("oversmoothing",)
+        return super().possible_faults(data, order)
 
     def _chosen(self, samples: Samples, order: int, observed: Array | None) -> Self:
         grid = Grid(samples)
@@ -111,30 +119,34 @@ def _filtered(y: Array, wavelength: float, filter_order: int, end_degree: int, m
     sections, radius = _sections(wavelength, filter_order)
     pad = math.ceil(math.log(transient) / math.log(max(radius, _LEAST_RADIUS))) + margin
     before, after = continuations(y, wavelength, end_degree, pad)
-    padded = np.empty((y.shape[1], len(y) + 2 * pad))  # a row a series, as `sosfilt` has them
+    padded = np.empty((y.shape[1], len(y) + 2 * pad))  # a row a series
     np.subtract(before, y[0], out=padded.T[:pad])
     np.subtract(y, y[0], out=padded.T[pad:-pad])
     np.subtract(after, y[0], out=padded.T[-pad:])
-    _filter_in_place(sections, padded)
-    wanted = padded[:, pad - margin :]
-    _filter_in_place(sections, wanted[:, ::-1])
-    return wanted.T[: len(y) + 2 * margin]
+    _both_passes(sections, padded)
+    return padded.T[pad - margin : pad + len(y) + margin]
 
 
-def _filter_in_place(sections: Array, series: Array) -> None:
-    """`sosfilt` copies its input. Piece by piece, the copy stays in the cache."""
-    state = np.zeros((len(sections), len(series), 2))
-    for first in range(0, series.shape[1], _CACHED_ROWS):
-        piece = series[:, first : first + _CACHED_ROWS]
-        piece[:], state = scipy.signal.sosfilt(sections, piece, zi=state)
+@kernel
+def _both_passes(sections: Array, series: Array) -> None:
+    """`scipy.signal.sosfilt` in place and from rest, forwards and then backwards.
 
-
-def _differenced_in_place(table: Array, step: float) -> Array:
-    """Central differences, which are two rows fewer."""
-    for first in range(0, len(table) - 2, _CACHED_ROWS):
-        piece = table[first : first + _CACHED_ROWS + 2]
-        piece[:-2] = per_unit(piece[2:] - piece[:-2], 2 * step, 1)
-    return table[:-2]
+    In direct form I, each output waits for one multiply-add on the last; SciPy's transposed form II waits for three.
+    """
+    size = series.shape[1]
+    for s in range(len(series)):
+        for backwards in range(2):
+            for j in range(len(sections)):
+                b0, b1, b2 = sections[j, 0], sections[j, 1], sections[j, 2]
+                a1, a2 = sections[j, 4], sections[j, 5]
+                x1 = x2 = y1 = y2 = 0.0
+                for n in range(size):
+                    i = np.uint64(size - 1 - n if backwards else n)
+                    x0 = series[s, i]
+                    y0 = (b0 * x0 + b1 * x1 + b2 * x2 - a2 * y2) - a1 * y1
+                    series[s, i] = y0
+                    x2, x1 = x1, x0
+                    y2, y1 = y1, y0
 
 
 def _sections(wavelength: float, filter_order: int) -> tuple[Array, float]:

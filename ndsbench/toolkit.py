@@ -15,9 +15,10 @@ ROUND_OFF : float
 from typing import Any
 
 from .common.types import ROUND_OFF, Array, Curve
+from .data.abscissa import is_even
 from .data.approximation import from_series
 from .data.checks import one_of, positive_number
-from .data.grid import as_samples, is_even, through_points
+from .data.grid import as_samples, through_points
 from .data.kinds import Data
 from .series.jit import kernel
 from .tuning.method import check_whole_numbers

@@ -1,8 +1,8 @@
 """Finite differences, regularised by their step."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Self, final
 
 import numpy as np
@@ -20,7 +20,7 @@ from ndsbench.toolkit import (
     probed_path,
 )
 
-from . import stencil
+from . import adjacent, regular, stencil
 
 _DEFAULT_ACCURACY = 4
 _OTHER_ACCURACIES = (1, 2, 3, 6, 8)
@@ -28,6 +28,9 @@ _POLYNOMIAL_STEPS_PER_OCTAVE = 3
 _STRIDES_PER_OCTAVE = 5
 _MOST_NODES = 256  # a point costs their square, and round-off ruins the ends long before
 _MOST_HALVINGS = 12
+_MEAN_STEPS = 1.25  # of the samples, and
+_LEAST_STEPS = 4  # times their least, within which a step takes near neighbours; empirical
+_ENDS = np.array([0, 1, -2, -1])  # rows that the quicker kernels always leave
 _ROUNDING_SLACK = 1e-9
 _EPS = float(np.finfo(float).eps)
 
@@ -70,12 +73,22 @@ class FiniteDifference(Method):
                 f"{count} nodes a step of {step:g} apart do not fit in the domain; "
                 f"the step can be {self._widest(data, order):g} at most"
             )
-        if isinstance(data, Coefficients):
-            curve = _from_polynomial(data, step, count, order)
-        else:
-            curve = _from_samples(data, step, count, order)
         params = {"step": step, "accuracy": count - order}
-        return Approximation(curve, data.domain, params, method=self.replace(accuracy=count - order or None))
+        method = self if self.accuracy else self.replace(accuracy=count - order or None)
+        if isinstance(data, Coefficients):
+            return Approximation(_from_polynomial(data, step, count, order), data.domain, params, method=method)
+        t, y = data.ascending
+        curve = partial(_anywhere, t, y, step, count, order)
+        shortcut = t, partial(_at_samples, t, y, step, count, order)
+        return Approximation(curve, data.domain, params, method=method, shortcut=shortcut)
+
+    def possible_faults(self, data: Samples, order: int) -> Collection[str]:
+        """The shortest stencils on near neighbours are the very differences that a result is compared with."""
+        mean_step = (data.t[-1] - data.t[0]) / (data.t.size - 1)
+        adjacent_step = min(_MEAN_STEPS * mean_step, _LEAST_STEPS * data.least_step)
+        if self._nodes(data, order) <= order + 2 and (self.step or 0) <= adjacent_step:
+            return ()
+        return super().possible_faults(data, order)
 
     def candidates(self, data: Data, order: int) -> Sequence[float]:
         widest = self._widest(data, order)
@@ -162,16 +175,26 @@ def _combined(values: Iterable[Array], weights: Array) -> Array:
     return reduce(np.add, terms)
 
 
-def _from_samples(data: Samples, step: float, count: int, order: int) -> Curve:
-    t, y, _ = data.merged
+def _anywhere(t: Array, y: Array, step: float, count: int, order: int, points: Array) -> Array:
+    values = np.zeros((points.size, y.size // t.size))
+    if not stencil.differences(t, y.reshape(t.size, -1), points, step, count, order, values):
+        raise _overflow(order, step)
+    return values.reshape(points.shape + y.shape[1:])
 
-    def curve(points: Array) -> Array:
-        values = np.zeros((points.size, y[0].size))
-        if not stencil.differences(t, y.reshape(t.size, -1), points, step, count, order, values):
-            raise _overflow(order, step)
-        return values.reshape(points.shape + y.shape[1:])
 
-    return curve
+def _at_samples(t: Array, y: Array, step: float, count: int, order: int) -> Array:
+    """Quicker kernels take the samples whose stencils are regular."""
+    if order == 0 or y.ndim > 1:
+        return _anywhere(t, y, step, count, order, t)
+    values = np.empty(t.size)
+    stride = max(round(step * (t.size - 1) / (t.item(-1) - t.item(0))), 1)
+    if (count, order, stride) == (adjacent.NODES, 1, 1):
+        undone = adjacent.slopes(t, y, step, values)
+    else:
+        undone = regular.derivatives(t, y, step, stride, count, order, values)
+    rows = _ENDS if undone == _ENDS.size else np.flatnonzero(~np.isfinite(values))
+    values[rows] = _anywhere(t, y, step, count, order, t[rows])
+    return values
 
 
 def _from_polynomial(data: Coefficients, step: float, count: int, order: int) -> Curve:

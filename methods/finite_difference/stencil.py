@@ -9,12 +9,12 @@ _BLOCK = 256  # points whose weights are found together, so that the loops vecto
 # Margins, so that rounding in t cannot change the choice of nodes.
 _MIDWAY = 0.50001
 _HALF_A_STEP = 0.50123
-_AS_FAR = 1.00001
-_CLEARLY = 0.49  # of a cell: nearer than any margin
+AS_FAR = 1.00001
+CLEARLY = 0.49  # of a cell: nearer than any margin
 _SHRINK = 0.8  # of the step, where a gap leaves too few nodes
 
 
-@kernel
+@kernel(inner=True)
 def _nearest(t: Array, position: float, guess: int) -> int:
     """Ties go left. The search gallops out from `guess`, which for points in order is all but right."""
     last = t.size - 1
@@ -38,7 +38,7 @@ def _nearest(t: Array, position: float, guess: int) -> int:
     return low + (position - t[low] > _MIDWAY * (t[high] - t[low]))
 
 
-@kernel
+@kernel(inner=True)
 def _choose_nodes(t: Array, points: Array, step: float, nodes: np.ndarray) -> None:
     """For each point, a column of nodes about `step` apart and as central as they can be. The nearest is first."""
 
@@ -49,7 +49,7 @@ def _choose_nodes(t: Array, points: Array, step: float, nodes: np.ndarray) -> No
             gap = abs(t[other] - t[node])
             inward = abs(t[other] - t[other - direction])
             outward = abs(t[other + direction] - t[other])
-            if (gap - reach < _CLEARLY * inward or stride == 1) and reach - gap < _CLEARLY * min(outward, reach):
+            if (gap - reach < CLEARLY * inward or stride == 1) and reach - gap < CLEARLY * min(outward, reach):
                 return other
         other = _nearest(t, t[node] + direction * reach, other)
         if abs(t[other] - t[node]) < _HALF_A_STEP * reach:
@@ -73,7 +73,7 @@ def _choose_nodes(t: Array, points: Array, step: float, nodes: np.ndarray) -> No
             stride = max(after - centre, 1)
             taken = 1
             while taken < count and max(before, after) >= 0:
-                rightwards = after >= 0 and (before < 0 or t[after] - point <= _AS_FAR * (point - t[before]))
+                rightwards = after >= 0 and (before < 0 or t[after] - point <= AS_FAR * (point - t[before]))
                 nodes[taken, i] = after if rightwards else before
                 taken += 1
                 if taken == count:
@@ -85,7 +85,7 @@ def _choose_nodes(t: Array, points: Array, step: float, nodes: np.ndarray) -> No
             reach *= _SHRINK
 
 
-@kernel
+@kernel(inner=True)
 def _weigh(offsets: Array, node: int, taylor: Array) -> None:
     """For each column of nodes, the derivatives at 0 of this node's Lagrange basis, one factor at a time."""
     order = len(taylor) - 2
@@ -130,7 +130,7 @@ def weights(offsets: Array, order: int) -> Array:
 
 @kernel
 def differences(t: Array, y: Array, points: Array, step: float, count: int, order: int, out: Array) -> bool:
-    """Add to `out` the derivatives of the columns of `y`, given at ascending `t`. False if weights overflow."""
+    """Add to `out` the derivatives of the columns of `y`, given at ascending `t`. False if one overflows."""
     nodes = np.zeros((count, _BLOCK), np.int64)
     offsets = np.zeros((count, _BLOCK))
     taylor = np.empty((order + 2, _BLOCK))
@@ -149,16 +149,16 @@ def differences(t: Array, y: Array, points: Array, step: float, count: int, orde
             _weigh(offsets, j, taylor)
             for i in range(block.size):
                 weight[i] /= scale
-                overflows += not abs(weight[i]) < np.inf
             _accumulate(y, nodes[j], nodes[0], weight, sums)
-        if order == 0:
-            for i in range(block.size):
-                for series in range(y.shape[1]):
+        for i in range(block.size):
+            for series in range(y.shape[1]):
+                if order == 0:
                     sums[i, series] += y[nodes[0, i], series]
+                overflows += not abs(sums[i, series]) < np.inf
     return overflows == 0
 
 
-@kernel
+@kernel(inner=True)
 def _accumulate(y: Array, rows: np.ndarray, centres: np.ndarray, weight: Array, sums: Array) -> None:
     """Unsigned indices spare the check for negative ones, and one series spares the inner loop."""
     if y.shape[1] == 1:

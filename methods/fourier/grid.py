@@ -10,12 +10,12 @@ import numpy as np
 from ndsbench import Declined, Samples
 from ndsbench.toolkit import Array
 
-from .local import Pilot, interpolation
+from .local import Pilot, interpolated, interpolation
 
 MARGIN = 3  # nodes beyond each end that interpolation reads
 
 _EVEN_WITHIN = 1e-6  # of a step, as in `toolkit.is_even`
-_CACHED_POINTS = 1 << 15
+_LEAST_STEP = 8 * sys.float_info.epsilon  # of the points' size
 
 # All empirical.
 _NEIGHBOURS = 8  # gaps that are pooled to see past nearly repeated points
@@ -31,13 +31,9 @@ class Grid:
     """Samples, and `size` nodes `step` apart from `start` that cover their domain. `y` has a column a series."""
 
     def __init__(self, samples: Samples) -> None:
-        self.t = samples.t
-        y = samples.y
-        self._counts = None
-        self.even = _ascends_evenly(self.t)
-        if not self.even:
-            self.t, y, self._counts = samples.merged
-            self.even = _ascends_evenly(self.t)
+        self._samples = samples
+        self.t, y = samples.ascending
+        self.even = samples.even and _is_resolved(self.t)
         self.y = y.reshape(len(y), -1)
         first = float(self.t[0])
         last = float(self.t[-1])
@@ -67,15 +63,11 @@ class Grid:
         at_samples, at_nodes = self._pilot(y, wavelength / _PILOT_CUTOFF)
         return at_nodes + self._binning @ (y - at_samples)
 
-    def has_nodes(self, points: Array) -> bool:
-        """Whether the points are the samples' own, and those are the nodes."""
-        return self.is_samples and np.array_equal(points, self.t)
-
     def at(self, points: Array, table: Array) -> Array:
         """A function anywhere, from its values at the nodes and at `MARGIN` more on each side."""
-        if self.has_nodes(points):
+        if self.is_samples and np.array_equal(points, self.t):
             return table[MARGIN:-MARGIN].copy()
-        return self.interpolation(points) @ table
+        return interpolated(table, (points - self.start) / self.step + MARGIN, MARGIN)
 
     def interpolation(self, points: Array) -> Any:
         """The sparse matrix of `at`."""
@@ -109,7 +101,7 @@ class Grid:
     @cached_property
     def weights(self) -> Array:
         """The number of samples at each point."""
-        return np.ones(self.t.size) if self._counts is None else self._counts
+        return self._samples.merged.counts
 
     @cached_property
     def _to_samples(self) -> Any:
@@ -124,20 +116,9 @@ class Grid:
         return shares.T
 
 
-def _ascends_evenly(t: Array) -> bool:
-    """`toolkit.is_even` for points in any order. It works in pieces, or it would take as long as a filter's pass."""
-    step = (t[-1] - t[0]) / (t.size - 1)
-    allowed = _EVEN_WITHIN * step + 4 * sys.float_info.epsilon * max(abs(t[0]), abs(t[-1]))
-    if not 0 < allowed < step / 2:
-        return False
-    ramp = step * np.arange(float(min(t.size, _CACHED_POINTS)))
-    for first in range(0, t.size, ramp.size):
-        piece = t[first : first + ramp.size]
-        origins = piece - ramp[: piece.size]
-        expected = t[0] + first * step
-        if origins.max() - expected > allowed or expected - origins.min() > allowed:
-            return False
-    return True
+def _is_resolved(t: Array) -> bool:
+    """Whether the mean step is well above the points' rounding, within which any grid passes for even."""
+    return bool(t[-1] - t[0] > _LEAST_STEP * (t.size - 1) * max(abs(t[0]), abs(t[-1])))
 
 
 def _most_nodes(points: int) -> int:

@@ -6,23 +6,51 @@ from typing import Any
 import numpy as np
 import scipy  # its subpackages load on first use
 
-from ndsbench.toolkit import Array
+from ndsbench.toolkit import Array, kernel
 
 _SPLINE_DEGREE = 3
 _PENALTY = 3  # the order of the differences; empirical
+_FEW_VALUES = 1024  # empirical, and for speed alone
 _RIDGE = 1e-14  # of the diagonal: it keeps the normal equations definite across a very long gap
 
 
 def interpolation(positions: Array, size: int, reach: int) -> Any:
     """The sparse matrix of Lagrange interpolation from the nodes 0 … size - 1, with `reach` of them on each side."""
+    first, weights = _lagrange(positions, size, reach)
+    return _banded_rows(weights, first, size)
+
+
+def interpolated(table: Array, positions: Array, reach: int) -> Array:
+    """`interpolation` times a table. For a few points that is quicker without the matrix."""
+    if positions.size * table[0].size > _FEW_VALUES:
+        return interpolation(positions, len(table), reach) @ table
+    first, weights = _lagrange(positions, len(table), reach)
+    return np.einsum("pk,pk...->p...", weights, table[first[:, None] + np.arange(2 * reach)])
+
+
+@kernel
+def _lagrange(positions: Array, size: int, reach: int) -> tuple[np.ndarray, Array]:
+    """Each position's first node, and its weights Π_{k≠j} (x - k) / (j - k), with x counted from that node."""
     count = 2 * reach
-    first = np.clip(np.floor(positions).astype(int) - reach + 1, 0, size - count)
-    offsets = positions - first - np.arange(count)[:, None]
-    weights = np.ones_like(offsets)
-    weights[1:] = np.cumprod(offsets[:-1], axis=0)
-    weights[:-1] *= np.cumprod(offsets[:0:-1], axis=0)[::-1]
-    scales = [math.prod(j - k for k in range(count) if k != j) for j in range(count)]
-    return _banded_rows(weights.T / scales, first, size)
+    scales = np.ones(count)
+    for j in range(count):
+        for k in range(count):
+            if k != j:
+                scales[j] *= j - k
+    first = np.empty(positions.size, np.int64)
+    weights = np.empty((positions.size, count))
+    for i in range(positions.size):
+        first[i] = min(max(math.floor(positions[i]) - reach + 1, 0), size - count)
+        x = positions[i] - first[i]
+        product = 1.0
+        for j in range(count):
+            weights[i, j] = product
+            product *= x - j
+        product = 1.0
+        for j in range(count - 1, -1, -1):
+            weights[i, j] = weights[i, j] * product / scales[j]
+            product *= x - j
+    return first, weights
 
 
 def _banded_rows(weights: Array, first: Array, size: int) -> Any:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ndsbench.toolkit import ROUND_OFF, Array, kernel
 
-from .inlining import inlined
+Matrix = Array | tuple[tuple[float, ...], ...]  # the compiler knows a tuple's size, and unrolls the loops over it
 
 _SHORTEST_GAP = 1e-30  # its ninth power must not underflow
 _LONGEST_GAP = 1e3  # e^-gap is 0
@@ -23,8 +23,8 @@ _SAME_GAP = 1e-10  # gaps this near in ratio share a transition, as those of an 
 _RECIPROCALS = 1 / np.arange(1.0, 65.0)  # for more terms than any series below takes
 
 
-@inlined
-def _discretize(stationary: Array, gap: float, transition: Array, disturbance: Array, tails: Array) -> None:
+@kernel(inner=True)
+def _discretize(stationary: Matrix, gap: float, transition: Array, disturbance: Array, tails: Array) -> None:
     """The transition A over a gap τ, by its first row, and the factor of the process noise Q:
 
         A_ij = e^-τ τ^(j-i) / (j-i)!        Q_ij = stationary_ij · P(Poisson(2τ) > 2d - 2 - i - j)
@@ -60,7 +60,7 @@ def _discretize(stationary: Array, gap: float, transition: Array, disturbance: A
     # Cholesky's method. The upper triangle holds D Lᵀ.
     for i in range(size):
         for j in range(i, size):
-            entry = stationary[i, j] * tails[count - 1 - i - j]
+            entry = stationary[i][j] * tails[count - 1 - i - j]
             for k in range(i):
                 entry -= disturbance[j, k] * disturbance[k, i]
             disturbance[i, j] = entry
@@ -69,7 +69,7 @@ def _discretize(stationary: Array, gap: float, transition: Array, disturbance: A
             disturbance[j, i] = disturbance[i, j] * inverse
 
 
-@inlined
+@kernel(inner=True)
 def _predict(transition: Array, mean: Array) -> None:
     """Multiply each series' state by A."""
     size = len(transition)
@@ -81,7 +81,7 @@ def _predict(transition: Array, mean: Array) -> None:
             mean[s, i] = entry
 
 
-@inlined
+@kernel(inner=True)
 def _propagate(transition: Array, disturbance: Array, factor: Array, rows: Array, weights: Array, count: int) -> None:
     """Replace the top d rows of `factor` by the factor of A L D Lᵀ Aᵀ + Q, by orthogonalising the rows of [A L, L_Q].
 
@@ -124,7 +124,7 @@ def _propagate(transition: Array, disturbance: Array, factor: Array, rows: Array
                 factor[i, k] -= factor[i, j] * factor[j, k]
 
 
-@inlined
+@kernel(inner=True)
 def _store(matrix: Array, stack: Array, index: int) -> None:
     for i in range(matrix.shape[0]):
         for j in range(matrix.shape[1]):
@@ -133,7 +133,7 @@ def _store(matrix: Array, stack: Array, index: int) -> None:
 
 @kernel
 def run_filter(
-    stationary: Array, gaps: Array, y: Array, noise_variance: float, sums: Array, kept: tuple[Array, Array, Array]
+    stationary: Matrix, gaps: Array, y: Array, noise_variance: float, sums: Array, kept: tuple[Array, Array, Array]
 ) -> float:
     """Return log det K, and add yᵀK⁻¹y and yᵀK⁻¹(the last column) to the two rows of `sums`, for each column y.
 

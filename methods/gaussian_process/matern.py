@@ -11,6 +11,7 @@ from ndsbench.toolkit import Array
 from . import kalman
 
 _NONE = np.empty((0, 0, 0))  # tells a kernel not to store something
+_UNROLLED_FROM = 4096  # samples, from which a filter twice as fast repays compiling it for each ν
 
 
 @cache
@@ -44,7 +45,10 @@ class Matern:
             shape = (t.size + 2, y.shape[1], size)
             kept = (np.zeros((t.size + 1, 2 * size, size)), np.zeros(shape), np.zeros(shape))
         self.sums = np.zeros((2, y.shape[1]))
-        self.log_determinant = kalman.run_filter(self._stationary, self._gaps[:-1], y, noise_ratio**2, self.sums, kept)
+        stationary: kalman.Matrix = self._stationary
+        if t.size >= _UNROLLED_FROM:
+            stationary = tuple(map(tuple, self._stationary.tolist()))
+        self.log_determinant = kalman.run_filter(stationary, self._gaps[:-1], y, noise_ratio**2, self.sums, kept)
         factors, filtered_means, predicted_means = kept
         self._filtered = (factors, filtered_means)
         self._means = filtered_means.copy()
@@ -53,7 +57,7 @@ class Matern:
 
     def mean(self, points: Array, order: int) -> Array:
         _, means = self._states(points, (_NONE, self._means))
-        return np.tensordot(means, self._derivative(order), 1)
+        return (means.reshape(-1, means.shape[-1]) @ self._derivative(order)).reshape(means.shape[:-1])
 
     def variance(self, points: Array, order: int) -> Array:
         covariances, _ = self._states(points, self._smoothed)

@@ -19,8 +19,6 @@ import numpy as np
 from ndsbench import Declined
 from ndsbench.toolkit import ROUND_OFF, Array, kernel
 
-from .inlining import inlined
-
 _SPACING = 1 / 3  # h; the covariance errs by 10⁻¹⁹
 _BAND = 36  # the centres within 6 length scales of a point, beyond which φ is below round-off
 _REACH = _BAND // 2 - 1  # those before the point's own cell
@@ -43,7 +41,7 @@ def shortest_length_scale(width: float, count: int) -> float:
     return width / max(count, _LENGTH_SCALES_ALLOWED)
 
 
-@inlined
+@kernel(inner=True)
 def _basis(x: float, order: int, values: Array) -> int:
     """Fill in the derivatives of the φ that reach x, and return the index of the first.
 

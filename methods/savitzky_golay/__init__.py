@@ -1,7 +1,7 @@
 """Savitzky and Golay's local polynomial fit (1964), on any grid."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import Self, final
@@ -17,7 +17,6 @@ from ndsbench.toolkit import (
     as_samples,
     check_conditioning,
     check_whole_numbers,
-    is_even,
     probed_path,
 )
 
@@ -31,6 +30,8 @@ _MOST_DEGREE = 256
 _MOST_ENTRIES = 2 * 10**7  # of a window's basis, whose factorisation then takes about a gigabyte
 _MOST_UNEVEN_ENTRIES = 2 * 10**11  # of all windows' bases, which on an uneven grid differ: minutes of work
 _HOPELESS = 1e13  # the condition number that `check_conditioning` declines
+_SHORT_ENDS = 50  # windows in the data, and
+_MOST_TAME_DEGREE = 5  # the degree, at which a fit's ends cannot spoil it; empirical
 _PLATEAU = 256 * sys.float_info.epsilon  # residuals below it are round-off, and follow no trend
 _PAST_THE_OPTIMUM = 3  # times the least GCV score; ripples in the stop band move the RSS by a factor of 2 at most
 
@@ -65,20 +66,28 @@ class SavitzkyGolay(Method):
 
     def fit(self, data: Data, order: int) -> Approximation:
         samples = as_samples(data, even=True)
-        window = self.window or samples.merged.t.size
+        window = self.window or _count_points(samples)
         degree = self._degree(order, window)
-
         _check_sizes(samples, window, degree, order)
-        even = _is_even(samples)
 
-        def curve(points: Array) -> Array:
-            fits = _fits(samples, even, window, degree, order)
-            values = fits(points)
+        def curve(points: Array | None = None) -> Array:
+            fits = _fits(samples, window, degree, order)
+            values = fits.at_samples() if points is None else fits(points)
             check_conditioning(fits.condition, degree, window)
             return values
 
         params = {"window": window, "degree": degree}
-        return Approximation(curve, data.domain, params, method=self.replace(degree=degree))
+        method = self.replace(degree=degree) if self.degree is None else self
+        return Approximation(curve, data.domain, params, method=method, shortcut=(samples.ascending[0], curve))
+
+    def possible_faults(self, data: Samples, order: int) -> Collection[str]:
+        """Away from the ends of an even grid, the result is a mean of plain differences with modest weights."""
+        window = self.window or data.t.size
+        is_tame = self._degree(order, window) <= min(window // 2, _MOST_TAME_DEGREE)
+        fills_the_domain = data.domain == (data.t[0], data.t[-1])
+        if is_tame and _SHORT_ENDS * window <= data.t.size and fills_the_domain and _is_even(data):
+            return ("oversmoothing",)
+        return super().possible_faults(data, order)
 
     def candidates(self, data: Data, order: int) -> Sequence[int]:
         points = _count_points(data)
@@ -114,8 +123,7 @@ class SavitzkyGolay(Method):
 
         def smooth(window: int, probed: Data) -> Curve:
             def curve(points: Array) -> Array:
-                samples = as_samples(probed, even=True)
-                fits = _fits(samples, _is_even(samples), window, degree, 0)
+                fits = _fits(as_samples(probed, even=True), window, degree, 0)
                 values = fits(points)
                 conditions[window] = fits.condition
                 return values
@@ -140,18 +148,18 @@ class SavitzkyGolay(Method):
         return self.degree
 
 
-def _fits(samples: Samples, even: bool, window: int, degree: int, order: int) -> EvenFits | LocalFits:
-    if even:
-        return EvenFits(samples.merged.t, samples.merged.y, window, degree, order)
+def _fits(samples: Samples, window: int, degree: int, order: int) -> EvenFits | LocalFits:
+    if _is_even(samples):
+        return EvenFits(*samples.ascending, window, degree, order)
     return LocalFits(samples, window, degree, order)
 
 
 def _count_points(data: Data) -> int:
-    return as_samples(data, even=True).merged.t.size
+    return as_samples(data, even=True).ascending[0].size
 
 
 def _check_sizes(samples: Samples, window: int, degree: int, order: int) -> None:
-    points = samples.merged.t.size
+    points = _count_points(samples)
     if not order <= degree < window <= points:
         raise Declined(
             f"this needs order ≤ degree < window ≤ distinct points; got {order}, {degree}, {window} and {points}"
@@ -165,7 +173,7 @@ def _check_sizes(samples: Samples, window: int, degree: int, order: int) -> None
 def _allowed(samples: Samples, window: int, degree: int) -> int:
     """The window, or the widest that memory and time allow if that is narrower."""
     window = min(window, _MOST_ENTRIES // (degree + 1))
-    if_uneven = _MOST_UNEVEN_ENTRIES // ((degree + 1) * samples.merged.t.size)
+    if_uneven = _MOST_UNEVEN_ENTRIES // ((degree + 1) * _count_points(samples))
     if window > if_uneven and not _is_even(samples):
         return if_uneven
     return window
@@ -173,7 +181,7 @@ def _allowed(samples: Samples, window: int, degree: int) -> int:
 
 def _is_even(samples: Samples) -> bool:
     """Whether the points are even, with none repeated."""
-    return samples.merged.t.size == samples.t.size and is_even(samples.merged.t)
+    return samples.even and _count_points(samples) == samples.t.size
 
 
 def _past_the_optimum(path: Path) -> bool:

@@ -1,5 +1,6 @@
 """Least-squares polynomials in sliding windows of an even grid, where all windows share one set of weights."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple, final
 
@@ -10,10 +11,11 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 
 from ndsbench.toolkit import Array, kernel
 
-from .local_fits import BLOCK_ENTRIES, first_rows, pseudoinverses
+from .local_fits import BLOCK_ENTRIES, TIE_BREAK, first_rows, pseudoinverses
 
 # All empirical, and for speed alone.
-_BLOCK = 1024  # values, which stay in the L1 cache
+_BLOCK = 256  # values, which stay in the L1 cache
+_TAPS = 12  # weights, which stay in registers
 _LONGEST_DIRECT = 512  # window; beyond it the FFT convolves one series faster,
 _LONGEST_FOR_MANY = 32  # and beyond this, many
 _MOST_KEPT = 1 << 16  # entries of a filter that is remembered
@@ -51,21 +53,24 @@ class EvenFits:
         self.shape = y.shape[1:]
         self.window = window
         self.order = order
+        self._is_direct = self.y.shape[1] == 1 and window <= _LONGEST_DIRECT
 
     def __call__(self, points: Array) -> Array:
         if np.array_equal(points, self.t):
-            values = self._at_samples()
-        else:
-            rows = np.searchsorted(self.t[1:-1], points, "right")
-            position = rows + (points - self.t[rows]) / (self.t[rows + 1] - self.t[rows])
-            nearest = position.astype(int).clip(0, self.t.size - 1)
-            if 2 * points.size >= self.t.size and np.array_equal(self.t[nearest], points):
-                values = self._at_samples()[nearest]
-            else:
-                values = self._anywhere(position)
+            return self.at_samples()
+        if 2 * points.size >= self.t.size:
+            rows = np.searchsorted(self.t[:-1], points)
+            if np.array_equal(self.t[rows], points):
+                return self.at_samples()[rows]
+        position = _positions(self.t, points)
+        if self._is_direct:
+            return self._levelled(_one_by_one(self.y.ravel(), self.level[0], self.series, position))
+        return self._levelled(self._anywhere(position))
+
+    def _levelled(self, values: Array) -> Array:
         if self.order == 0:
             values += self.level
-        return values.reshape(points.shape + self.shape)
+        return values.reshape(len(values), *self.shape)
 
     def _anywhere(self, position: Array) -> Array:
         """At positions counted in steps."""
@@ -82,7 +87,7 @@ class EvenFits:
             values[part] = np.einsum("pk,psk->ps", chebvander(x[part], len(self.series) - 1), coefficients[own])
         return values
 
-    def _at_samples(self) -> Array:
+    def at_samples(self) -> Array:
         """The samples in the outer half of the first or the last window share its polynomial."""
         centre = (self.window - 1) // 2
         end = centre + self.t.size - self.window + 1
@@ -90,17 +95,55 @@ class EvenFits:
         values[:centre] = self.basis[:centre] @ (self.series @ (self.y[: self.window] - self.level))
         values[end:] = self.basis[centre + 1 :] @ (self.series @ (self.y[-self.window :] - self.level))
         weights = self.basis[centre] @ self.series
-        if self.y.shape[1] == 1 and self.window <= _LONGEST_DIRECT:
+        if self._is_direct:
             _correlate(self.y.ravel(), self.level[0], weights, values.ravel()[centre:end])
         else:
             values[centre:end] = _correlated(self.y - self.level, weights)
-        return values
+        return self._levelled(values)
+
+
+@kernel
+def _positions(t: Array, points: Array) -> Array:
+    """Counted in steps, and whole at the samples however `t` was rounded."""
+    last = t.size - 2
+    per_step = (t.size - 1) / (t[-1] - t[0])
+    positions = np.empty(points.size)
+    for i in range(points.size):
+        row = int(min(max((points[i] - t[0]) * per_step, 0.0), last))
+        while row > 0 and t[row] > points[i]:
+            row -= 1
+        while row < last and t[row + 1] <= points[i]:
+            row += 1
+        positions[i] = row + (points[i] - t[row]) / (t[row + 1] - t[row])
+    return positions
+
+
+@kernel(reorder_sums=True)
+def _one_by_one(y: Array, level: float, series: Array, positions: Array) -> Array:
+    """`EvenFits._anywhere` for one series. Each coefficient goes straight into Clenshaw's recurrence."""
+    terms, window = series.shape
+    shifted = np.empty(window)
+    values = np.empty(positions.size)
+    for i in range(positions.size):
+        first = min(max(math.floor(positions[i] - window / 2 + 1 + TIE_BREAK), 0), y.size - window)
+        x = (positions[i] - first) / ((window - 1) / 2) - 1
+        samples = y[first:]
+        for j in range(window):
+            shifted[j] = samples[j] - level
+        latest = earlier = 0.0
+        for k in range(terms - 1, -1, -1):
+            coefficient = 0.0
+            for j in range(window):
+                coefficient += series[k, j] * shifted[j]
+            earlier, latest = latest, coefficient + 2 * x * latest - earlier
+        values[i] = latest - x * earlier
+    return values
 
 
 @kernel
 def _correlate(y: Array, level: float, weights: Array, out: Array) -> None:
-    """The weighted sum over each window, four weights at a pass, since loads and stores are the cost."""
-    taps = np.zeros((weights.size + 3) // 4 * 4)
+    """The weighted sum over each window, several weights at a pass, since loads and stores are the cost."""
+    taps = np.zeros(math.ceil(weights.size / _TAPS) * _TAPS)
     for j in range(weights.size):
         taps[j] = weights[j]
     shifted = np.zeros(_BLOCK + taps.size)
@@ -109,13 +152,14 @@ def _correlate(y: Array, level: float, weights: Array, out: Array) -> None:
         samples = y[start : start + sums.size + weights.size - 1]
         for i in range(samples.size):
             shifted[i] = samples[i] - level
-        for i in range(sums.size):
-            sums[i] = 0.0
-        for j in range(0, taps.size, 4):
-            a, b, c, d = taps[j], taps[j + 1], taps[j + 2], taps[j + 3]
-            z = shifted[j:]
+        for j in range(0, taps.size, _TAPS):
+            own_taps = taps[j:]
+            own_samples = shifted[j:]
             for i in range(sums.size):
-                sums[i] += a * z[i] + b * z[i + 1] + c * z[i + 2] + d * z[i + 3]
+                total = sums[i] if j else 0.0
+                for k in range(_TAPS):
+                    total += own_taps[k] * own_samples[i + k]
+                sums[i] = total
 
 
 def _correlated(y: Array, weights: Array) -> Array:

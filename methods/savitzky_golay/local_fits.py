@@ -6,7 +6,7 @@ from numpy.polynomial.chebyshev import chebder, chebvander
 from ndsbench import Samples
 from ndsbench.toolkit import Array
 
-_TIE_BREAK = 0.001  # of a step: a point midway between two windows takes the later, however it was rounded
+TIE_BREAK = 0.001  # of a step: a point midway between two windows takes the later, however it was rounded
 BLOCK_ENTRIES = 1 << 21
 _MOST_FOR_MOMENTS = 100  # normal equations square the condition number, so this keeps twelve digits
 
@@ -30,10 +30,11 @@ class LocalFits:
     def __call__(self, points: Array) -> Array:
         rows = np.searchsorted(self.t[:-1], points)
         if 2 * points.size >= self.t.size and np.array_equal(self.t[rows], points):
-            values = self._at_samples()[rows]
-        else:
-            values = self._anywhere(points)
-        values = values.reshape(points.shape + np.shape(self.level))
+            return self.at_samples()[rows]
+        return self._levelled(self._anywhere(points))
+
+    def _levelled(self, values: Array) -> Array:
+        values = values.reshape(len(values), *np.shape(self.level))
         if self.order == 0:
             values += self.level
         return values
@@ -53,7 +54,7 @@ class LocalFits:
             values[part] = (basis[:, None] @ coefficients[own])[:, 0]
         return values
 
-    def _at_samples(self) -> Array:
+    def at_samples(self) -> Array:
         """The samples in the outer half of the first or the last window share its polynomial."""
         t = self.t
         centre = (self.window - 1) // 2
@@ -64,7 +65,7 @@ class LocalFits:
         inside = self._by_moments(t[centre : centre + windows])
         start = before @ (head @ self.y[: self.window])
         end = after @ (tail @ self.y[-self.window :])
-        return np.concatenate([start, inside, end])
+        return self._levelled(np.concatenate([start, inside, end]))
 
     def _by_moments(self, centres: Array) -> Array:
         """Each window's fit at its centre. With basis V and counts C, its weights are bᵀ (VᵀCV)⁻¹ VᵀC.
@@ -119,7 +120,7 @@ class LocalFits:
 
 def first_rows(position: Array, window: int, points: int) -> Array:
     """Where the window starts for each position, counted in samples."""
-    return np.floor(position - window / 2 + 1 + _TIE_BREAK).astype(int).clip(0, points - window)
+    return np.floor(position - window / 2 + 1 + TIE_BREAK).astype(int).clip(0, points - window)
 
 
 def pseudoinverses(x: Array, counts: Array, degree: int) -> tuple[Array, float]:

@@ -1,14 +1,16 @@
-"""Abscissae as floats: dates and durations in seconds, and huge integers from an origin."""
+"""Abscissae as floats: dates and durations in seconds, and huge integers from an origin. Whether they are even."""
 
 from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
-from ..common.types import Array
+from ..common.types import EPS, Array
+from ..series.finite import near_a_ramp
 from .checks import real_array
 
 _SECOND = np.timedelta64(1, "s")
+_EVEN_WITHIN = 1e-6  # of a step
 
 
 def as_array(t: Any) -> np.ndarray:
@@ -46,7 +48,10 @@ def origin_of(t: Any) -> Any:
 
 def as_floats(t: Any, origin: Any) -> Array:
     """A new array of `t` measured from `origin`. Beside dates, plain numbers are seconds from the first."""
-    array, dated = as_array(t), isinstance(origin, np.datetime64)
+    if origin is None and type(t) is np.ndarray and t.dtype.kind == "f":
+        return real_array("t", t)
+    array = as_array(t)
+    dated = isinstance(origin, np.datetime64)
     if array.dtype.kind == "M":
         if not dated:
             raise TypeError("t holds dates, but the data's abscissae are numbers; give numbers")
@@ -54,3 +59,24 @@ def as_floats(t: Any, origin: Any) -> Array:
     elif origin is not None and not dated:
         array = array.astype(object) - int(origin)
     return real_array("t", array / _SECOND if array.dtype.kind == "m" else array)
+
+
+def is_even(t: Array) -> bool:
+    """Whether points are evenly spaced, up to a millionth of a step or their own rounding.
+
+    Parameters
+    ----------
+    t : ndarray
+        Two or more ascending points.
+
+    Returns
+    -------
+    bool
+
+    Examples
+    --------
+    >>> is_even(np.arange(5) * 0.1), is_even(np.array([0.0, 1.0, 3.0]))
+    (True, False)
+    """
+    allowed = _EVEN_WITHIN * (t[-1] - t[0]) / (t.size - 1) + 4 * EPS * max(abs(t[0]), abs(t[-1]))
+    return near_a_ramp(np.ascontiguousarray(t, float), float(allowed))

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, final
 
 import numpy as np
@@ -38,6 +38,9 @@ class Approximation:
         The standard error, called like `function`. With it the result has a `band`.
     method : Method, optional
         A `fit` that filled in defaults which depend on the order passes a copy of its method with those set.
+    shortcut : (ndarray, callable), optional
+        Some points, usually the samples' own, and a quicker way to the values there: a function without arguments
+        that returns a new array.
 
     Attributes
     ----------
@@ -69,6 +72,7 @@ class Approximation:
 
     deviation: Curve | None = None
     smoothed: "Approximation | None" = None
+    _shortcut: tuple[Array, Callable[[], Array]] | None = None
 
     def __init__(
         self,
@@ -78,8 +82,10 @@ class Approximation:
         deviation: Curve | None = None,
         *,
         method: Any = None,
+        shortcut: tuple[Array, Callable[[], Array]] | None = None,
     ) -> None:
         self._function = function
+        self._shortcut = shortcut
         self.domain = domain
         self.params = params or {}
         self.deviation = deviation
@@ -162,6 +168,10 @@ class Approximation:
         raise TypeError("this result is not a polynomial; only a series method's converts to numpy.polynomial")
 
     def _values(self, t: Array) -> Array:
+        if self._shortcut:
+            points, values_there = self._shortcut
+            if t.shape == points.shape and (t == points).all():
+                return values_there()
         return np.asarray(self._function(self._inside(t)), dtype=float)
 
     def _points(self, t: Any) -> Array:

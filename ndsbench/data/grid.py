@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..common.types import EPS, Array
+from ..common.types import Array
 from ..series.evaluate import evaluate
-from ..series.finite import near_a_ramp
 from ..series.quadrature import chebyshev_points
 from .approximation import Approximation
 from .kinds import Data
@@ -14,7 +13,6 @@ from .samples import Samples
 
 _OVERSAMPLING = 4  # points for each degree of a sampled polynomial
 _FEWEST_INTERVALS = 256
-_EVEN_WITHIN = 1e-6  # of a step
 
 
 def from_unit(x: Array, domain: tuple[float, float]) -> Array:
@@ -48,27 +46,6 @@ def as_samples(data: Data, *, even: bool = False) -> Samples:
     count = max(_OVERSAMPLING * data.degree, _FEWEST_INTERVALS) + 1
     x = np.linspace(-1, 1, count) if even else chebyshev_points(count).copy()
     return Samples(from_unit(x, data.domain), evaluate(data.standard(), x), domain=data.domain)
-
-
-def is_even(t: Array) -> bool:
-    """Whether points are evenly spaced, up to a millionth of a step or their own rounding.
-
-    Parameters
-    ----------
-    t : ndarray
-        Two or more ascending points.
-
-    Returns
-    -------
-    bool
-
-    Examples
-    --------
-    >>> is_even(np.arange(5) * 0.1), is_even(np.array([0.0, 1.0, 3.0]))
-    (True, False)
-    """
-    allowed = _EVEN_WITHIN * (t[-1] - t[0]) / (t.size - 1) + 4 * EPS * max(abs(t[0]), abs(t[-1]))
-    return near_a_ramp(np.ascontiguousarray(t, float), float(allowed))
 
 
 def check_values_at(t: Array, values: Array) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..common.types import Array
 from ..series.evaluate import unit_points
-from ..series.finite import all_finite, extent
-from .abscissa import as_floats, origin_of
+from ..series.finite import all_finite, extent, least_step
+from .abscissa import as_floats, is_even, origin_of
 from .checks import first_position, interval, real_array, whole_number
 
 
@@ -40,6 +40,8 @@ class Samples:
     ----------
     t, y : ndarray
         The points, and the values in shape (M,) or (M, series).
+    least_step : float
+        The least distance from a point to the next if the points ascend, and else 0.
     present : ndarray of bool, or None
         Where `fit` gets the samples without their missing values, this marks which of the user's rows are left.
 
@@ -54,7 +56,10 @@ class Samples:
     def __init__(self, t: Any, y: Any, *, axis: int = 0, domain: Any = None) -> None:
         self.origin = origin_of(t)
         self.t = as_floats(t, self.origin)
-        ends = _checked_ends(self.t)
+        if self.t.ndim != 1 or not self.t.size:
+            raise ValueError(f"t must have one axis and not be empty; got shape {self.t.shape}")
+        self.least_step = least_step(self.t)
+        ends = _checked_ends(self.t, ascending=self.least_step > 0)
         values = real_array("y", y)
         self.axis = _checked_axis(values, axis, self.t.size)
         values = np.moveaxis(values, self.axis, 0) if self.axis else values
@@ -76,7 +81,7 @@ class Samples:
     @cached_property
     def merged(self) -> Merged:
         """The samples sorted, with those at one point averaged."""
-        if (self.t[1:] > self.t[:-1]).all():
+        if self.least_step:
             return Merged(self.t, self.y, np.ones(self.t.size))
         ranks = np.argsort(self.t, kind="stable")
         t = self.t[ranks]
@@ -84,8 +89,21 @@ class Samples:
         counts = np.diff(starts, append=t.size).astype(float)
         return Merged(t[starts], np.ascontiguousarray((np.add.reduceat(self.y[ranks], starts).T / counts).T), counts)
 
+    @property
+    def ascending(self) -> tuple[Array, Array]:
+        """The points and values of `merged`. For samples that are in order it costs nothing."""
+        return (self.t, self.y) if self.least_step else self.merged[:2]
+
+    @cached_property
+    def even(self) -> bool:
+        """Whether the distinct points are evenly spaced."""
+        t, _ = self.ascending
+        return t.size > 1 and is_even(t)
+
     def distinct(self, enough: int) -> int:
         """The number of distinct points, or `enough` if there are that many; this rarely needs a sort."""
+        if self.least_step:
+            return min(self.t.size, enough)
         if self.t.size >= enough and len(set(self.t[:enough].tolist())) == enough:
             return enough
         return min(self.merged.t.size, enough)
@@ -99,8 +117,10 @@ class Samples:
             present = ~np.isnan(y.reshape(len(y), -1)).any(axis=1)
             other.t = self.t[present]
             other.y = other.y[present]
+            other.least_step = least_step(other.t)
             other.present = np.asarray(present)
             vars(other).pop("x", None)
+            vars(other).pop("even", None)
         other.series_shape = y.shape[1:]
         other.axis = other.missing = 0
         other.origin = None
@@ -110,10 +130,8 @@ class Samples:
         return f"Samples(shape={self.y.shape}, domain={self.domain})"
 
 
-def _checked_ends(t: Array) -> tuple[float, float]:
-    if t.ndim != 1 or not t.size:
-        raise ValueError(f"t must have one axis and not be empty; got shape {t.shape}")
-    first, last = extent(t)
+def _checked_ends(t: Array, ascending: bool) -> tuple[float, float]:
+    first, last = (t.item(0), t.item(-1)) if ascending else extent(t)
     if not -np.inf < first <= last < np.inf:
         raise ValueError(f"t must be finite, but t{first_position(~np.isfinite(t))} is NaN or infinite; drop that row")
     return first, last

@@ -7,6 +7,7 @@ from .jit import kernel
 from .threads import MEMORY_COST, over_slices
 
 LARGE = 1 << 19  # entries from which threads pay
+_STRETCH = 4096  # entries that a loop takes between two chances to stop
 
 
 @kernel
@@ -16,6 +17,25 @@ def all_finite(values: Array) -> bool:
     for i in range(flat.size):
         finite += abs(flat[i]) < np.inf
     return finite == flat.size
+
+
+@kernel
+def least_step(values: Array) -> float:
+    """The least rise from one value to the next, or 0 unless each is a rise.
+
+    Positive floats are ordered as their bits are, and a minimum of integers vectorises.
+    """
+    least = np.float64(np.inf).view(np.int64)
+    for start in range(0, values.size - 1, _STRETCH):
+        stretch = values[start : start + _STRETCH + 1]
+        rises = 0
+        for i in range(stretch.size - 1):
+            step = np.float64(stretch[i + 1] - stretch[i])
+            rises += int(step > 0)
+            least = min(least, step.view(np.int64))
+        if rises < stretch.size - 1:
+            return 0.0
+    return np.int64(least).view(np.float64)
 
 
 @kernel

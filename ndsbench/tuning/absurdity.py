@@ -11,7 +11,7 @@ all, since a sound one may have features that fall between the few.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,6 +25,8 @@ from ..series.differences import cells, furthest_stray, inner_products, plain_sq
 from .noise_level import untrimmed_noise
 from .spectrum import Spectrum
 
+RINGING = "ringing"
+OVERSMOOTHING = "oversmoothing"
 MOST_SERIES = 16  # that one linear fit is checked for; more are probes, or a job that wants speed
 _GLANCES = (256, 8192)  # samples
 _RUNS, _RUN = 16, 256  # runs of neighbouring samples, and their length
@@ -60,18 +62,18 @@ class _View(NamedTuple):
     negligible: float
 
 
-def absurdity(result: Approximation, data: Samples, order: int) -> str | None:
-    """What is absurd about the result, as a warning's text; None if nothing is."""
+def absurdity(result: Approximation, data: Samples, order: int, faults: Collection[str]) -> str | None:
+    """Which of these faults the result has, as a warning's text; None if it has none."""
     size = data.t.size
     series = data.y.size // size
-    if order > _HIGHEST_ORDER or series > MOST_SERIES:
+    if not faults or order > _HIGHEST_ORDER or series > MOST_SERIES:
         return None
     if isinstance(result, SeriesApproximation) and len(result.coefficients) + order >= max(size, _LONG_INTERPOLANT):
         return None
     for column in range(series):
         for rows in _looks(size):
             view = _view(result, data, order, column, rows)
-            if view is None or (seen := _fault(view, order)) is None:
+            if view is None or (seen := _fault(view, order, faults)) is None:
                 break
         else:
             if view and not _is_exact(view, data, order, column):
@@ -140,6 +142,8 @@ def _ascending(data: Samples, column: int, rows: np.ndarray | slice, outliers: A
         kept = ~np.isin(indices[rows], outliers)
         t = t[kept]
         y = y[kept]
+    if data.least_step:
+        return t, y
     ranks = t.argsort(kind="stable")
     t = t[ranks]
     y = y[ranks]
@@ -158,32 +162,52 @@ def _listed(result: Approximation, name: str, data: Samples, column: int) -> Arr
         return None
 
 
-def _fault(view: _View, order: int) -> str | None:
+def _fault(view: _View, order: int, faults: Collection[str]) -> str | None:
     square, mean_square, product, _ = inner_products(view.t, view.y, view.g, view.weights, order)
     if not square < np.inf:
         return f"is NaN or overflows within the data; {_CURE}"
-    plain = "plain differences of the data" if order else "the data"
+    disagrees = product < max(mean_square, square) / 2
+    if (RINGING in faults or (disagrees and _is_reversed(view, order))) and (seen := _ringing(view, order, disagrees)):
+        return seen
+    return _oversmoothing(view, order, square) if OVERSMOOTHING in faults else None
+
+
+def _is_reversed(view: _View, order: int) -> bool:
+    """Whether g runs against the data, as where a filter that oversmooths passes a wave in a negative side lobe.
+
+    Each two orders flip the sign of a wave. So g is compared with the mean or the rise of each pair of neighbours.
+    """
+    first, second = view.y[:-1:2], view.y[1::2]
+    data = second - first if order % 2 else second + first
+    g = (-1) ** (order // 2) * view.g[1 : 4 * data.size : 4]
+    return bool(g @ data < -_STANDARD_ERRORS * math.sqrt((g @ g) * (data @ data) / data.size))
+
+
+def _plain(order: int) -> str:
+    return "plain differences of the data" if order else "the data"
+
+
+def _ringing(view: _View, order: int, disagrees: bool) -> str | None:
     damping = _DAMPING ** max(order, 1)
     round_off = view.negligible * view.t.size**order
-
+    nothing = "zero" if order else "their mean"
     stray, place, peak = furthest_stray(view.t, view.y, view.g, view.weights, view.gaps, order)
     if stray > max((damping - 1) * peak, round_off):
         return (
-            f"strays {stray * view.unit:.3g} or more from {plain} near t = {view.points[place]:.12g}, though all are "
-            f"within {peak * view.unit:.3g} of {'zero' if order else 'their mean'}; it blows up or rings there: {_CURE}"
+            f"strays {stray * view.unit:.3g} or more from {_plain(order)} near t = {view.points[place]:.12g}, though "
+            f"all are within {peak * view.unit:.3g} of {nothing}; it blows up or rings there: {_CURE}"
         )
+    if disagrees and _worse_in_l2(view, order, damping, round_off):
+        return f"agrees less with {_plain(order)} than {nothing} does; it rings, or has the wrong size or sign: {_CURE}"
+    return None
 
-    if product < max(mean_square, square) / 2 and _worse_in_l2(view, order, damping, round_off):
-        return (
-            f"agrees less with {plain} than {'zero' if order else 'their mean'} does; "
-            f"it rings, or has the wrong size or sign: {_CURE}"
-        )
 
+def _oversmoothing(view: _View, order: int, square: float) -> str | None:
     agreement = max(_LEAST_AGREEMENT, _BEYOND_CHANCE / view.t.size**0.5)
     shown = plain_square(view.t, view.y, view.weights, order, max(_LEAST_SWING, view.negligible), agreement)
     if square < _TOO_SMALL**2 * shown:
         return (
-            f"has an RMS{'' if order else ' swing'} of {square**0.5 * view.unit:.3g}, where {plain} show "
+            f"has an RMS{'' if order else ' swing'} of {square**0.5 * view.unit:.3g}, where {_plain(order)} show "
             f"{shown**0.5 * view.unit:.3g} or more; it is smoothed away: regularise less, or use another method"
         )
     return None

@@ -1,10 +1,12 @@
 """The optional half of the `Method` interface. Each hook has a default, and most methods override none."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, ClassVar, Self
 
 from ..common.errors import Declined
 from ..data.kinds import Data
+from ..data.samples import Samples
+from .absurdity import OVERSMOOTHING, RINGING
 from .path import Path, probed_path
 
 
@@ -80,6 +82,21 @@ class Hooks:
             None if no setting of the parameters is exact.
         """
         return None
+
+    def possible_faults(self, data: Samples, order: int) -> Collection[str]:
+        """What `recover` checks a result for. Leave out what the method's construction rules out, to save time.
+
+        Parameters
+        ----------
+        data, order
+            As for `fit`. The parameter is set.
+
+        Returns
+        -------
+        collection of str
+            "ringing", which covers blowing up and a wrong size; and "oversmoothing", which covers side lobes.
+        """
+        return RINGING, OVERSMOOTHING
 
     def path(self: Any, data: Data, order: int) -> Path:
         """Residuals and degrees of freedom along the candidates. Override it where a formula beats probing.

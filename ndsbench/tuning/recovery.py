@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
+from itertools import starmap
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..common.errors import DataWarning, Declined
@@ -21,18 +22,24 @@ if TYPE_CHECKING:
     from .method import Method
 
 _Outcome = TypeVar("_Outcome")
+_Step = Callable[["Method", Any, int], Approximation]
+_Loop = Callable[[_Step, Sequence[tuple]], list[Approximation]]
 
 
-def recover(method: Method, data: Data, order: int) -> Approximation:
-    """The derivative of any data that a user may pass."""
+def _in_turn(step: _Step, arguments: Sequence[tuple]) -> list[Approximation]:
+    return list(starmap(step, arguments))
+
+
+def recover(method: Method, data: Data, order: int, loop: _Loop = _in_turn) -> Approximation:
+    """The derivative of any data that a user may pass. `loop` runs over samples' series that are fitted apart."""
     if type(data) is Coefficients:
         return _of_complete(method, data, order)
     if not isinstance(data, Samples):
         raise TypeError(f"data must be ndsbench.Coefficients or ndsbench.Samples, not {type(data).__name__}")
     if data.missing:
-        result = _of_gappy(method, data, order)
+        result = _of_gappy(method, data, order, loop)
     else:
-        result = _of_samples(method, data, order)
+        result = _of_samples(method, data, order, loop)
     _lay_out(result, data)
     if result.smoothed:
         _lay_out(result.smoothed, data)
@@ -47,36 +54,39 @@ def _lay_out(result: Approximation, data: Samples) -> None:
         result.series_shape = data.series_shape
 
 
-def _of_gappy(method: Method, data: Samples, order: int) -> Approximation:
+def _of_gappy(method: Method, data: Samples, order: int, loop: _Loop) -> Approximation:
     """Each series has its own gaps, so none is fitted with another."""
     if data.y.ndim == 1:
         result = _of_samples(method, data.like(data.y), order)
     else:
-        result = _series_by_series(_of_samples, method, data, order)
+        result = _series_by_series(_of_samples, method, data, order, loop)
     result.params["missing"] = data.missing
     warnings.warn(f"left out {data.missing} missing (NaN) of {data.y.size} values", DataWarning, stacklevel=4)
     return result
 
 
-def _of_samples(method: Method, data: Samples, order: int) -> Approximation:
+def _of_samples(method: Method, data: Samples, order: int, loop: _Loop = _in_turn) -> Approximation:
     needed = max(order + 1, 2)
     if (points := data.distinct(needed)) < needed:
         raise Declined(f"order {order} needs samples at {needed} or more distinct points, but there are {points}")
-    return _of_complete(method, data, order)
+    return _of_complete(method, data, order, loop)
 
 
-def _of_complete(method: Method, data: Data, order: int) -> Approximation:
+def _of_complete(method: Method, data: Data, order: int, loop: _Loop = _in_turn) -> Approximation:
     if data.array.ndim == 2 and (method.adaptive or not method.vectorized):
         many_linear = method.linear and not method.adaptive and data.array.shape[1] > MOST_SERIES
         with Unchecked() if many_linear else nullcontext():
-            return _series_by_series(_of_complete, method, data, order)
+            return _series_by_series(_of_complete, method, data, order, loop)
     if type(data) is Coefficients and method.linear and not is_free(method):
         return _fitted(method, data, order)  # so quick that even deciding not to check would show
     with Unchecked() as inside:
         result = _at_once(method, data, order)
         # A method built from a setting has a guarantee, and may solve a program for each new point.
         wanted = inside.outermost and not inside.warned and not method.needs_setting
-        seen = absurdity(result, data, order) if wanted and isinstance(data, Samples) else None
+        seen = None
+        if wanted and isinstance(data, Samples):
+            tuned = result.method if type(result.method) is type(method) else method
+            seen = absurdity(result, data, order, tuned.possible_faults(data, order))
     if seen and not inside.warned:  # a result may first warn when it is evaluated
         warnings.warn(seen, DataWarning, stacklevel=5)
     return result
@@ -113,12 +123,10 @@ def _unpadded(step: Callable[[Method, Data, int], _Outcome], method: Method, dat
     return step(method, data, order)
 
 
-def _series_by_series(
-    step: Callable[[Method, Any, int], Approximation], method: Method, data: Data, order: int
-) -> Approximation:
+def _series_by_series(step: _Step, method: Method, data: Data, order: int, loop: _Loop) -> Approximation:
     columns = data.array.T
     methods = method._for_series(len(columns))
-    parts = [step(own, data.like(column), order) for own, column in zip(methods, columns, strict=True)]
+    parts = loop(step, [(own, data.like(column), order) for own, column in zip(methods, columns, strict=True)])
     result = side_by_side(parts)
     result.method = method._joined([part.method for part in parts])
     result.order = order

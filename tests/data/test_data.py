@@ -211,3 +211,30 @@ def test_reprs_are_short():
 def test_mapped_points_never_leave_the_unit_interval():
     for ends in np.random.default_rng(0).uniform(0, 7, (500, 2)):
         assert np.abs(nds.Samples(ends, [0, 0]).x).max() <= 1
+
+
+@pytest.mark.parametrize("size", [2, 4096, 4097, 4098, 10_000])
+def test_the_least_step_is_numpy_s_or_zero(size):
+    t = np.cumsum(np.random.default_rng(size).uniform(0.1, 1, size)) - 50
+    assert nds.Samples(t, t).least_step == np.diff(t).min()
+    for row in {1, min(4096, size - 1), size - 1}:
+        broken = t.copy()
+        broken[row] = t[row - 1] - 0.01
+        data = nds.Samples(broken, t)
+        assert (data.least_step, data.domain) == (0, (broken.min(), broken.max()))
+        broken[row] = np.nan
+        with pytest.raises(ValueError, match=rf"t\[{row}\] is NaN"):
+            nds.Samples(broken, t)
+
+
+def test_leaving_rows_out_changes_the_grid_s_traits():
+    data = nds.Samples([0, 1, 2, 4, 6], np.zeros(5))
+    assert (data.even, data.least_step) == (False, 1)
+    fewer = data.like(np.array([0, np.nan, 0, 0, 0]))
+    assert (fewer.even, fewer.least_step) == (True, 2)
+
+
+def test_a_shortcut_serves_its_own_points_only():
+    t = np.arange(3.0)
+    result = nds.Approximation(np.zeros_like, (0, 2), shortcut=(t, lambda: np.ones(3)))
+    assert [result(points).sum() for points in (t, [0, 1, 2], t[::-1], t[:2])] == [3, 3, 0, 0]

@@ -25,7 +25,7 @@ def test_the_interior_is_sosfiltfilt_and_gradient(cutoff, filter_order, order):
     assert found[500:-500] == pytest.approx(expected[500:-500], abs=1e-10 * np.abs(expected).max())
 
 
-def test_a_series_longer_than_one_piece_has_no_seams():
+def test_long_series_side_by_side_are_scipy_s():
     t = np.arange(150_000.0)
     y = np.random.default_rng(0).standard_normal((t.size, 2))
     expected = np.gradient(sosfiltfilt(butter(4, 0.02, fs=1, output="sos"), y, axis=0), axis=0)

@@ -24,3 +24,27 @@ def test_a_point_s_value_does_not_depend_on_the_others_asked_for(steps):
     t = np.sort(RNG.random(SIZE))
     result = nds.get_method("finite-difference", step=steps / SIZE).fit(nds.Samples(t, RNG.standard_normal(SIZE)), 1)
     assert result(t) == pytest.approx([float(result(point)) for point in t], rel=1e-9)
+
+
+@pytest.mark.parametrize(("order", "accuracy"), [(1, 1), (1, 2), (1, 4), (2, 1), (2, 2), (3, 5)])
+@pytest.mark.parametrize("jitter", [0, 0.05, 0.3, 0.49, 3])
+def test_the_kernels_for_samples_choose_the_nodes_that_any_point_gets(order, accuracy, jitter):
+    rng = np.random.default_rng(order + accuracy)
+    for size in (order + accuracy, 9, 1300):
+        t = np.sort(np.arange(size) + rng.uniform(-jitter, jitter, size))
+        data = nds.Samples(t, rng.standard_normal(size))
+        for step in (1e-3, 0.7, 1, 1.3, 1.5, 2, 7.4, 90):
+            if step * (order + accuracy - 1) <= np.ptp(t):
+                result = nds.get_method("finite-difference", step=step, accuracy=accuracy).fit(data, order)
+                one_way = result(t[::-1])[::-1]
+                assert result(t) == pytest.approx(one_way, rel=1e-7, abs=1e-9 * np.median(np.abs(one_way)))
+
+
+@pytest.mark.parametrize("accuracy", [2, 4])
+def test_an_overflow_at_the_samples_is_declined(accuracy):
+    t = np.arange(50) * 1e-3
+    result = nds.get_method("finite-difference", step=1e-3, accuracy=accuracy).fit(
+        nds.Samples(t, 1e308 * (t > 0.02)), 1
+    )
+    with pytest.raises(nds.Declined, match="overflow"):
+        result(t)

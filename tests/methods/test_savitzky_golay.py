@@ -102,3 +102,14 @@ def test_variants_run_over_the_degree(order, points, degrees):
     data = nds.Samples(np.arange(points), np.zeros(points))
     assert [variant.degree for variant in method().tuning_variants(data, order)] == degrees
     assert method(degree=2).tuning_variants(data, order) == [method(degree=2)]
+
+
+@pytest.mark.parametrize(("window", "degree", "order"), [(5, 2, 2), (11, 4, 1), (12, 3, 0), (41, 6, 2)])
+def test_between_even_samples_a_point_gets_the_fit_of_the_nearest_window(window, degree, order):
+    t = 1e3 + GRIDS["even"]
+    y = noisy(t)
+    points = np.r_[t[0], t[-1], np.random.default_rng(2).uniform(t[0], t[-1], 30)]
+    nearest = np.argsort(np.abs(t - points[:, None]), axis=1)[:, :window]
+    expected = [Chebyshev.fit(t[own], y[own], degree).deriv(order)(x) for own, x in zip(nearest, points, strict=True)]
+    result = method(window=window, degree=degree).fit(nds.Samples(t, y), order)
+    assert result(points) == pytest.approx(expected, rel=1e-7, abs=1e-7)

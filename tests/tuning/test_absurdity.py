@@ -197,3 +197,38 @@ def test_steps_and_probes_are_not_checked():
     assert not inner.calls
     setting = nds.SampleSetting(t=EVEN, order=1, smoothness=3, limit=100, delta=0.01)
     assert nds.worst_case(nds.get_method("chebyshev", degree=1), setting, at=0.5).lower > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "params", "radians_a_step", "order"),
+    [
+        ("savitzky-golay", {"window": 81, "degree": 2}, 0.18, 1),
+        ("savitzky-golay", {"window": 11, "degree": 2}, 1.13, 0),
+        ("savitzky-golay", {"window": 101, "degree": 4}, 0.3, 2),
+        ("butterworth", {"cutoff": 0.01}, 0.5, 1),
+        ("finite-difference", {"step": 3, "accuracy": 2}, 1.5, 1),
+    ],
+)
+def test_a_filter_that_removes_or_reverses_a_wave_warns(name, params, radians_a_step, order):
+    t = np.arange(8000.0)
+    with pytest.warns(nds.DataWarning, match="use another method"):
+        result = nds.get_method(name, **params).recover(nds.Samples(t, np.sin(radians_a_step * t)), order)
+    truth = radians_a_step**order * np.sin(radians_a_step * t + order * np.pi / 2)
+    assert np.linalg.norm(result(t) - truth) > 0.94 * np.linalg.norm(truth)
+
+
+def test_a_method_may_rule_faults_out():
+    @dataclass(frozen=True, kw_only=True)
+    class Sure(Answer):
+        faults: tuple
+
+        def possible_faults(self, data, order):
+            return self.faults
+
+    data = noisy(grid("even", 200))
+    unchecked = Sure(curve=np.zeros_like, faults=())
+    unchecked.recover(data)
+    assert not unchecked.calls
+    Sure(curve=lambda t: 4 * wave(t, 1), faults=["oversmoothing"]).recover(data)
+    with pytest.warns(nds.DataWarning, match="smoothed away"):
+        Sure(curve=np.zeros_like, faults=["oversmoothing"]).recover(data)

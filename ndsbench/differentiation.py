@@ -11,6 +11,7 @@ from .data.approximation import Approximation
 from .data.checks import positive_number, whole_number
 from .data.samples import Samples
 from .plugins.registry import get_method
+from .tuning.recovery import recover
 
 
 def differentiate(
@@ -78,7 +79,13 @@ def differentiate(
         known["white"] = white
     if outliers is not True:
         known["outliers"] = outliers
-    result = get_method("auto", **known).recover(data, order)
+    method = get_method("auto", **known)
+    if data.y.ndim == 1:
+        result = method.recover(data, order)
+    else:
+        from .execution.sharing import shared  # slow to import
+
+        result = recover(method, data, whole_number("order", order), shared)
     if data.origin is not None:
         for name in ("breaks", "kinks"):
             result.params[name] = _from_origin(result.params[name], data.origin)

@@ -1,19 +1,20 @@
 """The result as CSV."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TextIO
 
 import numpy as np
 
 from ...common.files import spreadsheet_text
 from ...common.types import Array
-from .decimals import decimal_cells
+from .decimals import decimal_cells, plain_cells
 from .derived import Derived, Quantity
 from .scales import x_cells
 
 _PARTS = ("value", "derivative", "lower", "upper")
 _ROWS_AT_ONCE = 8192  # so that the work stays in the cache
+_WORTH_COMPILING = 100_000  # numbers
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some spreadsheets split at semicolons, where a formula could start
 
@@ -23,25 +24,26 @@ def write_csv(derived: Derived, stream: TextIO) -> None:
     stream.write(",".join(map(_text_cell, _distinct(_header(derived)))) + "\n")
     numbers = [x_cells(derived.x), *(part for quantity in derived.quantities for part in _parts(quantity, derived))]
     labels = [_text_cells(cells) for _, cells in derived.labels]
+    floats = decimal_cells if len(numbers) * derived.x.size >= _WORTH_COMPILING else plain_cells
     for start in range(0, derived.x.size, _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
-        text = _lines([column[rows] for column in numbers])
+        text = _lines([_cells(column[rows], floats) for column in numbers])
         if labels:
             text = "\n".join(map(",".join, zip(text.split("\n"), *(own[rows] for own in labels), strict=True)))
         stream.write(text + "\n")
 
 
 def _lines(columns: list[np.ndarray]) -> str:
-    comma = np.full((columns[0].size, 1), ord(","), np.uint8)
-    table = np.hstack([part for column in columns for part in (_cells(column), comma)])
+    comma = np.full((len(columns[0]), 1), ord(","), np.uint8)
+    table = np.hstack([part for column in columns for part in (column, comma)])
     table[:, -1] = ord("\n")
     return table.tobytes().translate(None, b"\0")[:-1].decode()
 
 
-def _cells(column: np.ndarray) -> np.ndarray:
+def _cells(column: np.ndarray, floats: Callable[[Array], np.ndarray]) -> np.ndarray:
     """A row of bytes for each cell, padded with zeros. Only x may hold dates or whole numbers."""
     if column.dtype.kind == "f":
-        return decimal_cells(column)
+        return floats(column)
     cells = column.astype("S")
     cells[cells == b"NaT"] = b""
     return cells.view(np.uint8).reshape(column.size, -1)

@@ -12,7 +12,7 @@ def written(x):
 
 @pytest.mark.parametrize("digits", [1, 3, 15, 16, 17])
 def test_as_repr(rng, digits):
-    x = [float(f"{value:.{digits}g}") for value in rng.normal(size=4000) * 10.0 ** rng.integers(-30, 9, 4000)]
+    x = [float(f"{value:.{digits}g}") for value in rng.normal(size=4000) * 10.0 ** rng.integers(-30, 30, 4000)]
     assert written(x) == list(map(repr, x))
 
 
@@ -26,3 +26,12 @@ def test_every_float_reads_back(rng):
     any_bits = rng.integers(0, 0x7FF << 52, 20_000).view(float)
     x = np.r_[any_bits, powers, np.nextafter(powers, 0), np.nextafter(powers, np.inf)]
     assert np.array_equal(np.array(written(x), float), x)
+
+
+def test_a_long_table_is_written_as_a_short_one_is(cli, tmp_path, monkeypatch):
+    t = np.linspace(-1e-5, 1, 40)
+    np.savetxt(tmp_path / "in.txt", np.c_[t, np.where(t == t[9], np.nan, np.exp(40 * t))])
+    command = "diff", tmp_path / "in.txt", "--method", "finite-difference", "--set", "step=0.03"
+    code, short, _ = cli(*command)
+    monkeypatch.setattr("ndsbench.cli.diff.output._WORTH_COMPILING", 0)
+    assert (code, short.count("\n"), cli(*command)[1]) == (0, 41, short)

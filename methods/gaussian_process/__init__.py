@@ -98,7 +98,8 @@ class GaussianProcess(Method):
 
     def fit(self, data: Data, order: int) -> Approximation:
         hyper = self._hyperparameters(data, order, self.noise_ratio or 1.0)
-        posterior = Posterior(Observations.to_fit(data, self._unknown_mean), hyper, self._known)
+        observations = Observations.to_fit(data, self._unknown_mean)
+        posterior = Posterior(observations, hyper, self._known)
         evidence = posterior
         if isinstance(data, Coefficients):
             evidence = Posterior(Observations.independent(data, self._unknown_mean), hyper, self._known, keep=False)
@@ -113,7 +114,9 @@ class GaussianProcess(Method):
         if self.noise is not None:
             params["noise"] = float(self.noise)
         deviation = partial(posterior.deviation, order=order, amplitude=evidence.amplitude)
-        return Approximation(partial(posterior.mean, order=order), data.domain, params, deviation, method=method)
+        curve = partial(posterior.mean, order=order)
+        shortcut = observations.t, partial(curve, observations.t)
+        return Approximation(curve, data.domain, params, deviation, method=method, shortcut=shortcut)
 
     def own_choice(self, data: Data, order: int) -> Self:
         """The kernel, length scale and noise ratio of greatest marginal likelihood."""
@@ -221,6 +224,8 @@ class GaussianProcess(Method):
     def _with_kernel(self, nu: float, length_scale: float) -> Self:
         if nu == math.inf:
             return self.replace(kernel=_SQUARED_EXPONENTIAL, length_scale=length_scale)
+        if (self.kernel, self.nu, self.length_scale) == (_MATERN, nu, length_scale):
+            return self
         return self.replace(kernel=_MATERN, nu=nu, length_scale=length_scale)
 
     @property

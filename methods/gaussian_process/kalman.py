@@ -20,6 +20,7 @@ Matrix = Array | tuple[tuple[float, ...], ...]  # the compiler knows a tuple's s
 _SHORTEST_GAP = 1e-30  # its ninth power must not underflow
 _LONGEST_GAP = 1e3  # e^-gap is 0
 _SAME_GAP = 1e-10  # gaps this near in ratio share a transition, as those of an even grid should in spite of rounding
+_SAFE_PRODUCT = 1e150  # one more factor cannot overflow it
 _RECIPROCALS = 1 / np.arange(1.0, 65.0)  # for more terms than any series below takes
 
 
@@ -149,25 +150,30 @@ def run_filter(
     disturbance = np.zeros((size, size))
     factor = np.zeros((2 * size, size))
     rows = np.zeros((2 * size, 2 * size))
-    count = 2 * size if len(factors) else size
     mean = np.zeros((series, size))
     gap = -1.0
     log_determinant = 0.0
+    determinant = 1.0  # of the samples since the last logarithm, which is too slow to take for each
     for n in range(len(gaps)):
         if not abs(gaps[n] - gap) <= _SAME_GAP * gaps[n] < math.inf:
             gap = gaps[n]
             _discretize(stationary, gap, transition, disturbance, tails)
-        _propagate(transition, disturbance, factor, rows, weights, count)
         _predict(transition, mean)
-        if len(factors):
+        if len(factors):  # two calls, so that the compiler knows each one's count
+            _propagate(transition, disturbance, factor, rows, weights, 2 * size)
             _store(mean, predicted, n + 1)
+        else:
+            _propagate(transition, disturbance, factor, rows, weights, size)
 
         # A sample sees z_0 alone, so it changes only the first entry of D.
         variance = factor[0, 0] + noise_variance
         precision = 1 / variance
         share = factor[0, 0] * precision
         factor[0, 0] = share * noise_variance
-        log_determinant += math.log(variance)
+        determinant *= variance
+        if not _SAFE_PRODUCT > determinant > 1 / _SAFE_PRODUCT:
+            log_determinant += math.log(determinant)
+            determinant = 1.0
         last_innovation = 0.0
         for s in range(series - 1, -1, -1):
             innovation = y[n, s] - mean[s, 0]
@@ -182,24 +188,25 @@ def run_filter(
         if len(factors):
             _store(factor, factors, n + 1)
             _store(mean, means, n + 1)
-    return log_determinant
+    return log_determinant + math.log(determinant)
 
 
 @kernel
-def smooth_means(factors: Array, predicted: Array, means: Array) -> None:
+def smooth_means(stationary: Matrix, factors: Array, predicted: Array, means: Array) -> None:
     """Turn filtered means into smoothed ones, with the gains that the filter kept; see `run_smoother`."""
-    size = means.shape[2]
+    size = len(stationary)
     for n in range(len(factors) - 2, 0, -1):
         for s in range(means.shape[1]):
-            for k in range(size):
-                surprise = means[n + 1, s, k] - predicted[n + 1, s, k]
-                for i in range(size):
-                    means[n, s, i] += factors[n + 1, size + i, k] * surprise
+            for i in range(size):
+                mean = means[n, s, i]
+                for k in range(size):
+                    mean += factors[n + 1, size + i, k] * (means[n + 1, s, k] - predicted[n + 1, s, k])
+                means[n, s, i] = mean
 
 
 @kernel
 def run_smoother(
-    stationary: Array,
+    stationary: Matrix,
     anchors: Array,
     since: Array,
     until: Array,

@@ -11,7 +11,7 @@ from ndsbench.toolkit import Array
 from . import kalman
 
 _NONE = np.empty((0, 0, 0))  # tells a kernel not to store something
-_UNROLLED_FROM = 4096  # samples, from which a filter twice as fast repays compiling it for each ν
+_UNROLLED_FROM = 4096  # samples, from which kernels twice as fast repay compiling them for each ν
 
 
 @cache
@@ -34,7 +34,9 @@ class Matern:
 
     def __init__(self, nu: float, t: Array, y: Array, length_scale: float, noise_ratio: float, keep: bool) -> None:
         self.unit = length_scale / math.sqrt(2 * nu)
-        self._stationary = _stationary(nu)
+        self._stationary: kalman.Matrix = _stationary(nu)
+        if t.size >= _UNROLLED_FROM:
+            self._stationary = tuple(map(tuple, _stationary(nu).tolist()))
         self._t = t
         # State n + 1 is that at sample n. The first and the last lie infinitely far outside the samples.
         self._gaps = np.full(t.size + 1, np.inf)
@@ -45,15 +47,12 @@ class Matern:
             shape = (t.size + 2, y.shape[1], size)
             kept = (np.zeros((t.size + 1, 2 * size, size)), np.zeros(shape), np.zeros(shape))
         self.sums = np.zeros((2, y.shape[1]))
-        stationary: kalman.Matrix = self._stationary
-        if t.size >= _UNROLLED_FROM:
-            stationary = tuple(map(tuple, self._stationary.tolist()))
-        self.log_determinant = kalman.run_filter(stationary, self._gaps[:-1], y, noise_ratio**2, self.sums, kept)
+        self.log_determinant = kalman.run_filter(self._stationary, self._gaps[:-1], y, noise_ratio**2, self.sums, kept)
         factors, filtered_means, predicted_means = kept
         self._filtered = (factors, filtered_means)
         self._means = filtered_means.copy()
         if keep:
-            kalman.smooth_means(factors, predicted_means, self._means)
+            kalman.smooth_means(self._stationary, factors, predicted_means, self._means)
 
     def mean(self, points: Array, order: int) -> Array:
         _, means = self._states(points, (_NONE, self._means))
@@ -70,7 +69,7 @@ class Matern:
 
     @cached_property
     def _smoothed(self) -> tuple[Array, Array]:
-        smoothed = (np.zeros((len(self._means), *self._stationary.shape)), np.zeros_like(self._means))
+        smoothed = (np.zeros((len(self._means), *np.shape(self._stationary))), np.zeros_like(self._means))
         anchors = np.arange(self._t.size + 1)
         since = np.zeros(anchors.size)
         kalman.run_smoother(self._stationary, anchors, since, self._gaps, self._filtered, smoothed, smoothed)
@@ -79,11 +78,11 @@ class Matern:
     def _states(self, points: Array, smoothed: tuple[Array, Array]) -> tuple[Array, Array]:
         """The covariances, if `smoothed` has them, and the means of the state at any points."""
         covariances, means = smoothed
-        if np.array_equal(points, self._t):
+        if points is self._t:
             return covariances[1:-1], means[1:-1]
         found = (_NONE, np.empty((points.size, *means.shape[1:])))
         if len(covariances):
-            found = (np.empty((points.size, *self._stationary.shape)), found[1])
+            found = (np.empty((points.size, *np.shape(self._stationary))), found[1])
         anchors = np.searchsorted(self._t, points, side="right")
         since = (points - self._fenced[anchors]) / self.unit
         until = (self._fenced[anchors + 1] - points) / self.unit
@@ -92,4 +91,4 @@ class Matern:
 
     @cached_property
     def _fenced(self) -> Array:
-        return np.r_[-np.inf, self._t, np.inf]
+        return np.concatenate([[-np.inf], self._t, [np.inf]])

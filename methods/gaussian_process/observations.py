@@ -29,11 +29,11 @@ class Observations:
         self.width = samples.domain[1] - samples.domain[0]
         t = samples.t
         y = samples.y.reshape(t.size, -1)
-        if not (t[1:] >= t[:-1]).all():
+        if not samples.least_step:
             ranks = np.argsort(t, kind="stable")
             t = t[ranks]
             y = y[ranks]
-        self.t = np.array(t)  # a copy, so that a result outlives changes to the user's array
+        self.t = t
         self.series = y.shape[1]
         self.centre = np.zeros(self.series)
         if unknown_mean:

@@ -14,9 +14,15 @@ from ..series.finite import LARGE, threaded_copy
 _FLOAT = np.dtype(float)
 
 
+def _is_number(value: Any) -> bool:
+    if type(value) in (float, int):  # asking the abstract class takes ten times as long
+        return True
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+
+
 def whole_number(name: str, value: Any, least: int = 0) -> int:
     """`value` as an int that is at least `least`."""
-    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):
+    if not _is_number(value):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
         raise ValueError(f"{name} must be a whole number, {least} or more; got {value}")
@@ -45,7 +51,7 @@ def positive_number(name: str, value: Any, *, or_zero: bool = False) -> float:
     Traceback (most recent call last):
     ValueError: width must be finite and above zero; got -1
     """
-    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):
+    if not _is_number(value):
         raise TypeError(f"{name} must be a number, not {value!r}")
     number = float(value)
     if not math.isfinite(number) or number < 0 or (number == 0 and not or_zero):

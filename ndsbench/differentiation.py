@@ -37,8 +37,8 @@ def differentiate(
     order : int
         The order of the derivative; 0 smooths.
     axis : int
-        The axis of `y` that runs along `t`. Each series along the others is tuned on its own. Seconds of such work
-        are shared with other processes, on as many cores as ``OMP_NUM_THREADS`` allows.
+        The axis of `y` that runs along `t`. Each series along the others is tuned on its own. On Linux, forked
+        processes share that work, on as many cores as ``OMP_NUM_THREADS`` allows.
     noise : float or array_like, optional
         The standard deviation of the noise, or that of each point along `t`.
     white : bool

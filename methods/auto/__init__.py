@@ -8,6 +8,7 @@ import numpy as np
 from ndsbench import Approximation, Coefficients, Declined, Method, Samples
 from ndsbench.toolkit import ROUND_OFF, Array, Data, Spectrum, positive_number
 
+from .blas import one_thread
 from .samples import Knowledge, from_samples
 from .series import from_coefficients, polynomial
 
@@ -55,6 +56,7 @@ class Auto(Method):
                 raise ValueError(f"breaks must be finite; got {self.breaks!r}")
             object.__setattr__(self, "breaks", tuple(np.unique(places).tolist()))
 
+    @one_thread()
     def fit(self, data: Data, order: int) -> Approximation:
         if isinstance(data, Coefficients):
             if isinstance(self.noise, tuple) or self.breaks or self.highest_frequency:

@@ -14,7 +14,7 @@ from scipy.special import stdtrit
 from ndsbench.toolkit import ROUND_OFF, Array, Curve, Spectrum, from_series
 
 from ..spline import bspline
-from ..spline.smoother import Fit
+from ..spline.smoother import Basis, Fit
 from .adaptive import adapt
 from .model import Bandwidths, Model
 from .shrinkage import series_deviation, shrink
@@ -192,16 +192,13 @@ def _stationary(model: Model, order: int, splines: list[Member]) -> list[Member]
         return []
     smoother = smoother_of(model, highest_degree(order))
     fit = stationary(smoother, math.ceil(math.log2(_KNOTS_FOR_A_DEGREE * freedom)), freedom)
-    values, derivative = (partial(_spline_at, fit.knots, smoother.degree, fit.c, k) for k in (0, order))
+    c = np.ascontiguousarray(fit.c[:, None])
+    values, derivative = (partial(Basis(fit.knots, smoother.degree, k).values, c, (), 0.0) for k in (0, order))
     modes = np.ascontiguousarray(fit.modes)
     errors = np.linalg.norm(bspline.evaluate(fit.knots, smoother.degree, modes, order, _CHEBYSHEV_PLACES), axis=1)
     params = {"model": "stationary", "length_scale": float(fit.length_scale)}
     error: Any = partial(np.interp, xp=_CHEBYSHEV_PLACES, fp=errors)
     return [Member(params, values, derivative, error, fit.residual, fit.freedom)]
-
-
-def _spline_at(knots: Array, degree: int, c: Array, order: int, u: Array) -> Array:
-    return bspline.evaluate(knots, degree, np.array(c).reshape(-1, 1), order, u)[:, 0]
 
 
 def _polynomial(model: Model, order: int) -> list[Member]:

@@ -1,5 +1,6 @@
 """A Chebyshev series whose coefficients are shrunk as far as their own decay suggests."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -47,14 +48,14 @@ def shrink(z: Array, beyond: float, size: int, noise: float | None = None) -> Sh
 
 def series_deviation(modes: Array, order: int, domain: tuple[float, float]) -> Curve:
     """The standard deviation of the derivative of a sum of independent series, one in each column of `modes`."""
+    return partial(_deviation, modes, order, domain)
 
-    def deviation(t: Array) -> Array:
-        scale = float(np.abs(modes).max()) or 1.0
-        slopes = from_series(modes / scale, order, domain)
-        blocks = np.array_split(t, 1 + t.size * len(modes) // _BLOCK_ENTRIES)
-        return scale * np.concatenate([_norms(slopes(block)) for block in blocks])
 
-    return deviation
+def _deviation(modes: Array, order: int, domain: tuple[float, float], t: Array) -> Array:
+    scale = float(np.abs(modes).max()) or 1.0
+    slopes = from_series(modes / scale, order, domain)
+    blocks = np.array_split(t, 1 + t.size * len(modes) // _BLOCK_ENTRIES)
+    return scale * np.concatenate([_norms(slopes(block)) for block in blocks])
 
 
 def _norms(rows: Array) -> Array:

@@ -1,5 +1,6 @@
 """The model works on [0, 1], with values of size 1."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,11 +33,10 @@ class Units(NamedTuple):
 
     def curve(self, unit_curve: Curve, order: int, offset: float = 0.0) -> Curve:
         """A derivative of this order, or its standard error, in the user's units."""
+        return partial(self._scaled, unit_curve, order, offset)
 
-        def scaled(t: Array) -> Array:
-            ranks = np.argsort(t) if (t[1:] < t[:-1]).any() else slice(None)  # splines are far faster so
-            values = np.empty(t.size)
-            values[ranks] = unit_curve(self.unit_points(t[ranks])) * (self.size / self.length**order) + offset
-            return values
-
-        return scaled
+    def _scaled(self, unit_curve: Curve, order: int, offset: float, t: Array) -> Array:
+        ranks = np.argsort(t) if (t[1:] < t[:-1]).any() else slice(None)  # splines are far faster so
+        values = np.empty(t.size)
+        values[ranks] = unit_curve(self.unit_points(t[ranks])) * (self.size / self.length**order) + offset
+        return values

@@ -7,7 +7,7 @@ conditioning much. All bandwidths of an octave share their knots, and so one pas
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, final
 
 import numpy as np
@@ -210,24 +210,33 @@ class Fit:
 
     def derivative(self, order: int) -> Curve:
         """The derivative in the units of t. It keeps none of the samples alive, so it refers to no `self`."""
-        knots = self.octave.knots
-        c = self.c
-        low, length = self.smoother.low, self.smoother.length
-        degree = self.smoother.degree
-        series_shape = self.smoother.series_shape
         offset = 0.0 if order else self.smoother.offset
-
-        def curve(t: Array) -> Array:
-            values = bspline.evaluate(knots, degree, c, order, (t - low) / length)
-            return values.reshape(t.size, *series_shape) / length**order + offset
-
-        return curve
+        return partial(self._basis(order).values, self.c, self.smoother.series_shape, offset)
 
     def deviation(self, order: int) -> Curve:
         """The standard error of the derivative."""
-        knots = self.octave.knots
         width = self.smoother.degree + 1  # the band of the equations may be wider than one point's B-splines
-        roots = math.sqrt(self.variance) * self.roots[:, :width]
-        low, length = self.smoother.low, self.smoother.length
-        degree = self.smoother.degree
-        return lambda t: np.sqrt(bspline.variance(knots, degree, roots, order, (t - low) / length)) / length**order
+        return partial(self._basis(order).deviations, math.sqrt(self.variance) * self.roots[:, :width])
+
+    def _basis(self, order: int) -> "Basis":
+        return Basis(self.octave.knots, self.smoother.degree, order, self.smoother.low, self.smoother.length)
+
+
+class Basis(NamedTuple):
+    """The derivatives of B-splines whose knots on [0, 1] stand for `low` to `low + length`."""
+
+    knots: Array
+    degree: int
+    order: int
+    low: float = 0.0
+    length: float = 1.0
+
+    def values(self, c: Array, series_shape: tuple[int, ...], offset: Array | float, t: Array) -> Array:
+        """Their sums with the columns of `c`, plus `offset`."""
+        values = bspline.evaluate(self.knots, self.degree, c, self.order, (t - self.low) / self.length)
+        return values.reshape(t.size, *series_shape) / self.length**self.order + offset
+
+    def deviations(self, roots: Array, t: Array) -> Array:
+        """The standard deviation of such a sum; see `bspline.covariance_roots`."""
+        variances = bspline.variance(self.knots, self.degree, roots, self.order, (t - self.low) / self.length)
+        return np.sqrt(variances) / self.length**self.order

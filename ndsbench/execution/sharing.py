@@ -1,39 +1,35 @@
-"""Sharing a long list of small jobs with other processes. Threads would not help: the jobs hold Python's lock.
+"""Sharing a long list of small jobs with forked copies of this process. Threads would not help: the jobs hold the GIL.
 
-The caller works from the front of the list, and helpers from its back. Whatever a helper fails at, for whatever
-reason, the caller does itself, so results and errors are those of a plain loop.
+The caller works from the front of the list, and its copies from the back. It never waits for them: whatever has not
+arrived, for whatever reason, it does itself. So results and errors are those of a plain loop, and a copy that a fork
+left deadlocked does no harm. A fresh interpreter would take a second to start, and on Linux a fork takes a hundredth.
 """
 
-import atexit
+import gc
 import math
 import os
 import pickle
+import signal
 import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, NoReturn, TypeVar
 
 import cloudpickle
+from threadpoolctl import threadpool_limits
 
 from ..series.threads import thread_limit
-from .sandbox import Sandbox
 
 Result = TypeVar("Result")
+_Job = Callable[..., Any]
 
-WORTH_A_HELPER = 2.0  # seconds of work, about twice the time that one takes to start
-LINGER = 20.0  # seconds for which an idle helper waits for the next call
+WORTH_A_FORK = 0.25  # seconds of work
 _TIMED = 2  # jobs; the first may have to load kernels
-_MOST_HELPERS = 7
-_NO_TIMEOUT = 1e7  # seconds
-_USER_S_FRAME = 7  # above `shared`, through `differentiate`
-
-_idle: dict[Sandbox, threading.Timer] = {}
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_idle.clear)  # they are the parent's
+_MOST_COPIES = 7
+_USER_S_FRAME = 7  # above `_received`, through `differentiate`
 
 
 def shared(job: Callable[..., Result], arguments: Sequence[tuple]) -> list[Result]:
@@ -45,64 +41,67 @@ def shared(job: Callable[..., Result], arguments: Sequence[tuple]) -> list[Resul
         results.append(job(*each))
         quickest = min(quickest, time.perf_counter() - start)
     rest = arguments[_TIMED:]
-    helpers = min(thread_limit() - 1, len(rest) - 1, _MOST_HELPERS)
-    if quickest * len(rest) < WORTH_A_HELPER:
-        helpers = min(helpers, len(_idle))
-    if helpers < 1 or not _can_start_python():
+    copies = min(thread_limit() - 1, len(rest) - 1, _MOST_COPIES)
+    if copies < 1 or quickest * len(rest) < WORTH_A_FORK or sys.platform != "linux":
         return results + [job(*each) for each in rest]
 
-    pool = ThreadPoolExecutor(helpers)
-    try:
-        offers = [pool.submit(_by_a_helper, job, each) for each in reversed(rest)]
-        for each, offer in zip(rest, reversed(offers), strict=True):
-            if offer.cancel() or offer.exception():
-                results.append(job(*each))
+    arrived: dict[int, bytes] = {}
+    with threadpool_limits(1), ExitStack() as running:  # idle threads of BLAS would spin on the copies' cores
+        for copy in range(copies):
+            with suppress(OSError, RuntimeError):  # no memory, or no more processes or threads
+                running.enter_context(_copy_at_work(job, rest, range(len(rest) - 1 - copy, 0, -copies), arrived))
+        for index, each in enumerate(rest):
+            if index in arrived:
+                results.append(_received(arrived.pop(index)))
             else:
-                results.append(_received(offer))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+                results.append(job(*each))
     return results
 
 
-def _can_start_python() -> bool:
-    """Where Python is embedded or frozen, the executable is the application itself."""
-    return Path(sys.executable or "").name.lower().startswith("python")
+@contextmanager
+def _copy_at_work(job: _Job, arguments: Sequence[tuple], indices: range, arrived: dict[int, bytes]) -> Iterator[None]:
+    """Inside, a copy does the jobs of these indices, and a thread collects what it sends."""
+    reading, writing = os.pipe()
+    with open(reading, "rb") as line:  # noqa: PTH123 (a descriptor)
+        try:
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of deadlocks
+                pid = os.fork()
+            if pid == 0:
+                _work(job, arguments, indices, reading, writing)
+        finally:
+            os.close(writing)
+
+        def collect() -> None:
+            with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+                for index in indices:
+                    arrived[index] = pickle.load(line)
+
+        try:
+            threading.Thread(target=collect, daemon=True).start()
+            yield
+        finally:
+            with suppress(ProcessLookupError, ChildProcessError):  # the program may reap its children itself
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, 0)
 
 
-def _by_a_helper(job: Callable[..., Any], arguments: tuple) -> bytes:
+def _work(job: _Job, arguments: Sequence[tuple], indices: range, reading: int, writing: int) -> NoReturn:
+    """The life of a copy. It ends at the first fault, which a write is once the caller has gone."""
     try:
-        sandbox, timer = _idle.popitem()
-        timer.cancel()
-    except KeyError:
-        sandbox = Sandbox()
-    try:
-        return sandbox.call(_NO_TIMEOUT, _with_its_warnings, job, arguments)
+        gc.freeze()  # finalisers of the caller's garbage must not run twice
+        os.close(reading)
+        with open(writing, "wb") as line:
+            for index in indices:
+                with warnings.catch_warnings(record=True, action="always") as caught:
+                    result = job(*arguments[index])
+                pickle.dump(cloudpickle.dumps((result, [warning.message for warning in caught])), line)
+                line.flush()
     finally:
-        timer = threading.Timer(LINGER, _dismiss, [sandbox])
-        timer.daemon = True
-        _idle[sandbox] = timer
-        timer.start()
+        os._exit(0)
 
 
-def _dismiss(sandbox: Sandbox) -> None:
-    if _idle.pop(sandbox, None):
-        sandbox.close()
-
-
-@atexit.register
-def _dismiss_all() -> None:
-    for sandbox in list(_idle):
-        _dismiss(sandbox)
-
-
-def _with_its_warnings(job: Callable[..., Any], arguments: tuple) -> bytes:
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        result = job(*arguments)
-    return cloudpickle.dumps((result, [warning.message for warning in caught]))
-
-
-def _received(offer: Future[bytes]) -> Any:
-    result, messages = pickle.loads(offer.result())
+def _received(sent: bytes) -> Any:
+    result, messages = pickle.loads(sent)
     for message in messages:
         warnings.warn(message, stacklevel=_USER_S_FRAME)
     return result

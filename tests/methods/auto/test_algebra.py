@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from ndsbench_methods.auto.autoregression import BUTTERWORTH, MOVING_AVERAGE, ONE_POLE, Shape, autoregression
+from ndsbench_methods.auto.blas import one_thread
 from ndsbench_methods.auto.model import Model
 from ndsbench_methods.auto.smoother import smoother_of
 from ndsbench_methods.auto.stationary import stationary
@@ -10,6 +11,7 @@ from scipy.interpolate import BSpline
 from scipy.linalg import solve_toeplitz, toeplitz
 from scipy.optimize import minimize_scalar
 from scipy.signal import butter, freqz
+from threadpoolctl import threadpool_info, threadpool_limits
 
 
 def test_the_stationary_fit_is_a_gaussian_process():
@@ -68,3 +70,17 @@ def test_a_fit_under_correlated_noise_is_generalised_least_squares():
     variances = fit.variance * np.diag(basis(u, 1) @ covariance @ basis(u, 1).T)
     np.testing.assert_allclose(fit.deviation(1)(u) ** 2, variances, rtol=1e-6)
     assert fit.freedom == pytest.approx(np.trace(covariance @ weighted @ basis(u)))
+
+
+def test_the_limit_on_blas_ends_with_its_last_user():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    first, second = one_thread(), one_thread()
+    with threadpool_limits(2):
+        before = threads()
+        first.__enter__()
+        with second:
+            first.__exit__(None, None, None)
+            assert 1 in threads()
+        assert threads() == before != {1}

@@ -24,6 +24,7 @@ table = pandas.read_csv(sys.argv[1])
 table["derivative"] = scipy.signal.savgol_filter(table.y, 101, 4, deriv=1, delta=table.t[1] - table.t[0])
 table.to_csv(sys.argv[2], index=False)
 """
+_HERTZ = 1000
 _SAVITZKY_GOLAY = ["--method", "savitzky-golay", "--set", "window=101", "--set", "degree=4"]
 
 
@@ -42,7 +43,7 @@ def file_to_file() -> Iterator[Line]:
         with tempfile.TemporaryDirectory() as folder:
             source = Path(folder, "in.csv")
             target = Path(folder, "out.csv")
-            np.savetxt(source, np.c_[job.t, job.values], "%.9g", ",", header="t,y", comments="")
+            np.savetxt(source, np.c_[np.arange(rows) / _HERTZ, job.values], "%.9g", ",", header="t,y", comments="")
             theirs, auto, filtered = best_times(
                 partial(_python, "-c", _BY_PANDAS, source, target),
                 partial(_diff, source, "-o", target),

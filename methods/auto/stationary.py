@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.interpolate import make_interp_spline
 
 from ndsbench.toolkit import ROUND_OFF, Array
 
+from ..spline import bspline
 from ..spline.smoother import Octave
 from .smoother import ModelSmoother
 
@@ -86,7 +86,7 @@ def _basis(octave: Octave, degree: int, frequencies: Array) -> Array:
     """The spline coefficients of 1, u and the sines, by interpolation at Greville's points."""
     sites = sliding_window_view(octave.knots[1:-1], degree).mean(axis=1)
     values = np.c_[np.ones(sites.size), sites, np.sin(np.outer(sites + _MARGIN, frequencies))]
-    return make_interp_spline(sites, values, degree, octave.knots, check_finite=False).c
+    return np.linalg.solve(bspline.evaluate(octave.knots, degree, np.eye(sites.size), 0, sites), values)
 
 
 def _banded_product(factor: Array, columns: Array) -> Array:

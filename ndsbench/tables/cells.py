@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+import numpy as np
+
 SPACES = " "  # as a delimiter: any run of white space
 MISSING_WORDS = frozenset(
     ["", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#nv", "null", "none", "nat", "-", "--", "?", "."]
@@ -28,7 +30,7 @@ _RUN_TOGETHER = re.compile(r"[-+\d.,e]*\d[\s;|]+(?!\d{3}(?:[ .,]\d|$))[-+\d.,e\s
 _TOKEN = re.compile(
     rf"\"([^\"]*)\"|((?:{_DAY})(?: +\d+:\S+(?: [ap]m\b)?)?(?=\s|$)|\S+:\S+ [ap]m\b|[^ \t]+)", re.IGNORECASE
 )
-_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
+_DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -52,16 +54,11 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def shapes(text: str) -> str:
     """The text with each run of digits as one 0. A million lines have few shapes, and a kind needs no more."""
-    text = text.translate(_DIGITS_TO_ZERO) if text.isascii() else _zeroed(text)
-    for run in ("0" * 8, "000", "00"):
-        while run in text:
-            text = text.replace(run, "0")
-    return text
-
-
-def _zeroed(text: str) -> str:
-    """`str.translate` is slow beyond ASCII, and `bytes.translate` is not."""
-    return text.encode(errors="replace").translate(bytes.maketrans(b"123456789", b"0" * 9)).decode()
+    codes = np.frombuffer(text.encode(errors="replace").translate(_DIGITS_TO_ZERO), np.uint8)
+    is_digit = codes == ord("0")
+    repeats = np.zeros(codes.size, bool)
+    np.logical_and(is_digit[1:], is_digit[:-1], out=repeats[1:])
+    return codes[~repeats].tobytes().decode()
 
 
 @lru_cache(maxsize=1 << 14)

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 
 from ..common.types import Array
 from .cells import MISSING_WORDS
+from .short_numbers import floats
 
 Blame = Callable[[int, str], ValueError]  # the error for a row of the column, given what is wrong with its cell
 
+_WORTH_COMPILING = 100_000  # cells
 _GROUPS = "'’ \u00a0\u202f\u2009"
 _GRAMMAR = {
     mark: re.compile(
@@ -44,7 +47,9 @@ def read_numbers(
 ) -> Array:
     """Floats, with NaN for missing cells. `given` is the user's decimal mark, and `likely` the table's."""
     absent = MISSING_WORDS | {mark.lower() for mark in missing}
-    gaps = np.fromiter(map(absent.__contains__, map(str.lower, cells)), bool, len(cells))
+    lengths = np.fromiter(map(len, cells), int, len(cells))
+    gaps = lengths <= max(map(len, absent))  # long cells are spared the lookup
+    gaps[gaps] = [cell.lower() in absent for cell in compress(cells, gaps.tolist())]
     if gaps.any():
         cells = ["0" if gone else cell for cell, gone in zip(cells, gaps.tolist(), strict=True)]
     if not (text := "\n".join(cells)).isascii():
@@ -78,8 +83,12 @@ def _plain(cells: list[str], mark: str) -> Array | None:
     text = "\n".join(cells)
     if "_" in text or ("," if mark == "." else ".") in text:
         return None
+    if mark == ",":
+        cells = text.replace(",", ".").split("\n")
     try:
-        return np.array(text.replace(",", ".").split("\n") if mark == "," else cells, dtype=float)
+        if len(cells) >= _WORTH_COMPILING and text.count("\n") == len(cells) - 1:
+            return floats(cells)
+        return np.array(cells, dtype=float)
     except ValueError:
         return None
 

@@ -5,7 +5,6 @@ the last digit. Seventeen digits always read back as x, and 16 or 15 do if they 
 """
 
 import math
-from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -15,11 +14,12 @@ from ...series.jit import kernel
 
 _DIGITS = 17
 _WIDTH = len("-1.7976931348623157e-308")
-_LARGEST_EXPONENT = 250  # beyond it the products below could overflow or lose bits
+_LEAST_EXPONENT = -99  # that has two digits
 _LEAST_FIXED, _MOST_FIXED = -4, 15  # the exponents that `repr` does not write
 _HIGH_HALF = -1 << 27  # a mask for the leading 26 bits of a float's significand
 _TIE = 1e-9  # of the last digit: this near to half an ulp, only exact arithmetic tells how digits read back
-_ZERO, _POINT, _MINUS, _PLUS, _E = b"0.-+e"
+_ZERO, _POINT, _MINUS, _E = b"0.-e"
+_QUARTETS = (np.arange(10**4)[:, None] // [1000, 100, 10, 1] % 10 + _ZERO).astype(np.uint8)
 
 
 def plain_cells(x: Array) -> np.ndarray:
@@ -39,10 +39,9 @@ def decimal_cells(x: Array) -> np.ndarray:
 
 @cache
 def _scales() -> Array:
-    """For each exponent e from the least, 10^(16 - e): the nearest float, and what it lacks."""
-    exponents = range(-_LARGEST_EXPONENT, _LARGEST_EXPONENT + 1)
-    exact = [Fraction(10) ** (_DIGITS - 1 - exponent) for exponent in exponents]
-    return np.array([(float(power), float(power - Fraction(float(power)))) for power in exact])
+    """10^k in row k: the nearest float, and what it lacks."""
+    powers = [10**k for k in range(_DIGITS - _LEAST_EXPONENT)]
+    return np.array([(float(power), float(power - int(float(power)))) for power in powers])
 
 
 @kernel
@@ -51,17 +50,13 @@ def _write(x: Array, scales: Array, cells: np.ndarray) -> None:
     digits = np.empty(_DIGITS, np.uint8)
     for i in range(x.size):
         size = abs(x[i])
-        if not 10.0**-_LARGEST_EXPONENT < size < 10.0**_LARGEST_EXPONENT:
+        if not 10.0 ** (_LEAST_EXPONENT + 1) < size < 10.0**_MOST_FIXED:
             continue
         exponent = math.floor(math.log10(size))
-        whole = _shortest(size, scales[exponent + _LARGEST_EXPONENT, 0], scales[exponent + _LARGEST_EXPONENT, 1])
+        whole = _shortest(size, scales[_DIGITS - 1 - exponent, 0], scales[_DIGITS - 1 - exponent, 1])
         if not 10 ** (_DIGITS - 1) <= whole < 10**_DIGITS:
             continue
-        rest = np.uint64(whole)  # which divides faster
-        for k in range(_DIGITS - 1, -1, -1):
-            higher = rest // np.uint64(10)
-            digits[k] = np.uint64(_ZERO) + rest - np.uint64(10) * higher
-            rest = higher
+        _spell(whole, digits)
         count = _DIGITS
         while digits[count - 1] == _ZERO:
             count -= 1
@@ -101,9 +96,22 @@ def _shortest(size: float, scale: float, scale_rest: float) -> int:
 
 
 @kernel(inner=True)
+def _spell(whole: int, digits: np.ndarray) -> None:
+    """Four digits at a division."""
+    rest = np.uint64(whole)
+    for end in range(_DIGITS, 1, -4):
+        higher = rest // np.uint64(len(_QUARTETS))
+        quartet = rest - higher * np.uint64(len(_QUARTETS))
+        for k in range(4):
+            digits[end - 4 + k] = _QUARTETS[quartet, k]
+        rest = higher
+    digits[0] = _ZERO + rest
+
+
+@kernel(inner=True)
 def _lay_out(digits: np.ndarray, count: int, exponent: int, cell: np.ndarray) -> None:
     """The first `count` digits, as in 0.0012, 1200.0 or 1.2e-07."""
-    is_fixed = _LEAST_FIXED <= exponent <= _MOST_FIXED
+    is_fixed = exponent >= _LEAST_FIXED
     units = exponent if is_fixed else 0  # the place of the digit before the point
     if is_fixed:
         count = max(count, units + 2)
@@ -116,9 +124,6 @@ def _lay_out(digits: np.ndarray, count: int, exponent: int, cell: np.ndarray) ->
             end += 1
     if not is_fixed:
         cell[end] = _E
-        cell[end + 1] = _MINUS if exponent < 0 else _PLUS
-        end += 2
-        for place in (100, 10, 1):
-            if place < 100 or abs(exponent) >= 100:
-                cell[end] = _ZERO + abs(exponent) // place % 10
-                end += 1
+        cell[end + 1] = _MINUS
+        cell[end + 2] = _ZERO + -exponent // 10
+        cell[end + 3] = _ZERO + -exponent % 10

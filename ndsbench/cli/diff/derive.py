@@ -141,7 +141,7 @@ def _samples(series: Series, order: int) -> Samples:
     """The rows that have a value, on a domain that holds the others too."""
     t, y = series.t[series.present], series.y[series.present]
     needed = max(order + 1, 2)
-    if (points := np.unique(t).size) < needed:
+    if np.unique(t[:needed]).size < needed and (points := np.unique(t).size) < needed:
         raise Declined(f"order {order} needs samples at {needed} or more distinct points, but there are {points}")
     return Samples(t, y, domain=(series.t.min(), series.t.max()))
 

@@ -10,7 +10,6 @@ import numpy as np
 from ...common.errors import Declined
 from ...common.types import Array
 from ...tables.account import counted, line_list
-from ...theory.samples.enclosure import enclose
 from ...theory.samples.setting import SampleSetting
 from ..limit_option import split_limit
 from .derived import Fit
@@ -90,6 +89,8 @@ class Guarantee:
 
     def bounds(self, series: Series, breaks: Sequence[float], *, alone: bool) -> Array:
         """Lower and upper, as two rows. A piece that is too short gets infinite ones, unless it is all there is."""
+        from ...theory.samples.enclosure import enclose  # slow to import
+
         bounds = np.array([[-np.inf], [np.inf]]).repeat(series.t.size, axis=1)
         pieces = np.searchsorted(breaks, series.t, "right")
         for rows in (pieces == piece for piece in np.unique(pieces)):

@@ -37,7 +37,7 @@ def _lines(columns: list[np.ndarray]) -> str:
     comma = np.full((len(columns[0]), 1), ord(","), np.uint8)
     table = np.hstack([part for column in columns for part in (column, comma)])
     table[:, -1] = ord("\n")
-    return table.tobytes().translate(None, b"\0")[:-1].decode()
+    return table[table != 0][:-1].tobytes().decode()
 
 
 def _cells(column: np.ndarray, floats: Callable[[Array], np.ndarray]) -> np.ndarray:

@@ -10,15 +10,22 @@ from .jit import kernel
 def _one_series(c: Array, scale: float, d: Array) -> None:
     """d_{k-1} = d_{k+1} + 2k c_k, with d_0 halved (Mason and Handscomb, section 2.4.5)."""
     n = c.size - 1
-    one, k, twice_k = np.uint64(1), np.uint64(n), 2.0 * n  # unsigned indices spare the check for negative ones
+    twice_k = 2.0 * n
     first = second = 0.0  # the two parities, which do not wait for each other
-    for _ in range(n // 2):
-        first += twice_k * (scale * c[k])
-        second += (twice_k - 2.0) * (scale * c[k - one])
-        k, twice_k = k - one - one, twice_k - 4.0
-        d[k + one], d[k] = first, second
-    if n % 2:
-        d[0] = first + 2.0 * (scale * c[1])
+    for step in range(n // 4):  # each takes two terms in one addition, and so waits half as often
+        k = n - 4 * step
+        a = twice_k * (scale * c[np.uint64(k)])  # unsigned indices spare the check for negative ones
+        b = (twice_k - 2.0) * (scale * c[np.uint64(k - 1)])
+        d[np.uint64(k - 1)] = first + a
+        d[np.uint64(k - 2)] = second + b
+        first += a + (twice_k - 4.0) * (scale * c[np.uint64(k - 2)])
+        second += b + (twice_k - 6.0) * (scale * c[np.uint64(k - 3)])
+        d[np.uint64(k - 3)] = first
+        d[np.uint64(k - 4)] = second
+        twice_k -= 8.0
+    for k in range(n % 4, 0, -1):
+        d[k - 1] = first + 2.0 * k * (scale * c[k])
+        first, second = second, d[k - 1]
     d[0] *= 0.5
 
 

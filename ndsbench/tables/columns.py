@@ -202,7 +202,7 @@ def _describe_order(found: Columns) -> None:
     for group in found.groups:
         x = found.x.values[group.rows]
         t = as_floats(x, origin_of(x))
-        repeats += np.count_nonzero(np.diff(np.sort(t, kind="stable")) == 0)
+        repeats += int(np.count_nonzero(np.diff(np.sort(t, kind="stable")) == 0))
         is_clock = x.dtype.kind in "mM"
         ramps = [y.name for y in found.ys if not is_clock and noise_is_in_x(t, y.values[group.rows])]
         for name in ramps:

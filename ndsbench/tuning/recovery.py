@@ -33,6 +33,8 @@ def _in_turn(step: _Step, arguments: Sequence[tuple]) -> list[Approximation]:
 def recover(method: Method, data: Data, order: int, loop: _Loop = _in_turn) -> Approximation:
     """The derivative of any data that a user may pass. `loop` runs over samples' series that are fitted apart."""
     if type(data) is Coefficients:
+        if method.linear and (method.vectorized or data.array.ndim == 1) and not is_free(method):
+            return _fitted(method, data, order)  # so quick that even deciding not to check would show
         return _of_complete(method, data, order)
     if not isinstance(data, Samples):
         raise TypeError(f"data must be ndsbench.Coefficients or ndsbench.Samples, not {type(data).__name__}")
@@ -77,8 +79,6 @@ def _of_complete(method: Method, data: Data, order: int, loop: _Loop = _in_turn)
         many_linear = method.linear and not method.adaptive and data.array.shape[1] > MOST_SERIES
         with Unchecked() if many_linear else nullcontext():
             return _series_by_series(_of_complete, method, data, order, loop)
-    if type(data) is Coefficients and method.linear and not is_free(method):
-        return _fitted(method, data, order)  # so quick that even deciding not to check would show
     with Unchecked() as inside:
         result = _at_once(method, data, order)
         # A method built from a setting has a guarantee, and may solve a program for each new point.

@@ -2,7 +2,7 @@
 
 The rivals are mgcv (Debian's r-cran-mgcv), the Gaussian process and total variation. Each signal gets whichever errs
 least on it, and mgcv is also told the noise's correlation, and whether its tails are heavy. The seeds are the standard
-suite's, on which no constant was set. The rivals take about 20 CPU-minutes, so their errors are kept in a file.
+suite's, on which no constant was set. The rivals take about 40 CPU-minutes, so their errors are kept in a file.
 """
 
 import json

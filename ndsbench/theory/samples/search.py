@@ -156,6 +156,11 @@ def _under_gaussian_noise(response: Response, points: Array, functions: list[Spl
 
     noises = draws(_DRAWS)
     squares = _errors(response, points[[place]], distinct[which], noises)[0] ** 2
-    least = max(squares.mean() - _STANDARD_ERRORS * squares.std(ddof=1) / math.sqrt(_DRAWS), 0)
+    least = _least_mean(squares) or _least_mean(np.minimum(squares, np.median(squares)))
     typical = np.argmin(np.where(squares >= least, squares, math.inf))
     return _Trial(math.sqrt(least), float(points[place]), distinct[which], noises[:, typical].copy())
+
+
+def _least_mean(values: Array) -> float:
+    """A lower confidence limit. A few huge values make it 0, and then capped values, whose mean is less, give one."""
+    return max(float(values.mean() - _STANDARD_ERRORS * values.std(ddof=1) / math.sqrt(values.size)), 0)

@@ -273,3 +273,12 @@ def test_a_setting_is_a_value():
     setting = replace(BOUNDED, t=t)
     t[:] = 0
     assert len({setting, BOUNDED, replace(BOUNDED, t=T + 1), GAUSSIAN}) == 3
+
+
+def test_a_method_that_seldom_errs_hugely_still_gets_a_lower_bound():
+    def wild(t, y, order):
+        """Wrong by 1 on any function of the class at 0, and by a million on about one draw in thirty."""
+        return np.gradient(y, t) + 1 + 1e6 * (np.sin(1e9 * y[0]) > 0.995)
+
+    setting = nds.SampleSetting(t=np.linspace(-1, 1, 21), smoothness=3, limit=1e-3, sigma=1e-5)
+    assert 0.9 < nds.worst_case(wild, setting, at=0).lower < 1e6

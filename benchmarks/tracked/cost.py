@@ -1,5 +1,8 @@
 """Time and memory against N. Peak memory includes the interpreter and its libraries, some 150 MB."""
 
+from functools import partial
+from typing import ClassVar
+
 import numpy as np
 
 import ndsbench as nds
@@ -109,3 +112,25 @@ class TunedSpline(_Job):
 
 class Auto(_Job):
     build, params = staticmethod(jobs.auto), ([10**2, 10**4, 10**6],)
+
+
+class Baselines(_Timed):
+    """One recovery at fixed parameters, evaluated at the samples."""
+
+    JOBS: ClassVar = {
+        "savitzky-golay": partial(jobs.savitzky_golay, window=11),
+        "finite-difference": jobs.differences,
+        "spline": jobs.fixed_spline,
+        "butterworth": jobs.butterworth,
+        "gaussian-process": jobs.fixed_process,
+    }
+    params = (list(JOBS), [10**4, 10**6])
+    param_names = ("method", "N")
+
+    def setup(self, method: str, n: int) -> None:
+        require(method)
+        self.run = self.JOBS[method](n).run
+        self.run()
+
+    def time_fixed(self, *_: object) -> None:
+        self.run()

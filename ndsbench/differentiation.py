@@ -1,17 +1,21 @@
 """The one call for a user with noisy samples."""
 
+import warnings
 from datetime import timedelta
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from .data.abscissa import as_floats
+from .common.errors import DataWarning
+from .data.abscissa import as_floats, check_zone
 from .data.approximation import Approximation
 from .data.checks import positive_number, whole_number
 from .data.samples import Samples
 from .plugins.registry import get_method
 from .tuning.recovery import recover
+
+_FEWEST_TO_TELL = 8  # points, since fewer may be in order by chance
 
 
 def differentiate(
@@ -34,6 +38,7 @@ def differentiate(
         The values. NaN marks a missing one.
     t : array_like, float or duration, optional
         The points, or the step between them. It may be left out for a pandas object, whose index serves.
+        With dates or durations, derivatives are per second.
     order : int
         The order of the derivative; 0 smooths.
     axis : int
@@ -73,7 +78,9 @@ def differentiate(
     ([20], array([60.5]))
     """
     data = Samples(_points(y, t, axis), y, axis=axis)
+    _warn_if_swapped(data)
     if breaks is not None and np.size(breaks):
+        check_zone(breaks, data.zoned)
         breaks = as_floats(np.atleast_1d(breaks), data.origin)
     known = {"noise": noise, "breaks": breaks, "highest_frequency": highest_frequency}
     if white is not False:
@@ -103,6 +110,21 @@ def _points(y: Any, t: Any, axis: int) -> Any:
     if isinstance(t, Real) and whole_number("axis", axis, -np.ndim(y)) < np.ndim(y):
         return positive_number("the step t", t) * np.arange(np.shape(y)[axis])
     return t
+
+
+def _warn_if_swapped(data: Samples) -> None:
+    """`Samples` and a plain function take t first, and `np.gradient` y, so the mistake is easy."""
+    if data.least_step or data.y.ndim > 1 or data.missing or data.t.size < _FEWEST_TO_TELL:
+        return
+    steps = np.diff(data.t)
+    turns_back = steps.min() < 0 < steps.max()
+    if turns_back and (np.diff(data.y) > 0).all():
+        warnings.warn(
+            "y rises from each point to the next while t goes up and down; if they are swapped, pass the values "
+            "first: differentiate(y, t)",
+            DataWarning,
+            stacklevel=3,
+        )
 
 
 def _from_origin(place: Any, origin: Any) -> Any:

@@ -19,6 +19,8 @@ _WHOLE = np.array([0.0, 2.0])  # the edges of one cell for the whole record
 
 # All empirical. Prices are in units of -2 log(likelihood), and distances in the fit's degrees of freedom.
 _PRICES = {JUMP: 10.0, KINK: 6.0}
+_FEW_OFFERS = 30  # among more, noise alone pays the price somewhere,
+_PRICE_OF_MANY = 4.0  # so it rises by this with the logarithm of their number
 _DECISIVE = 1.5  # a gain for each sample, as on clean data, whose misfit is no noise to judge single breaks by
 _REBATE_FOR_LINES = 3.0  # one corner between lines makes the next likelier
 _CELL = 6.0  # on each side of a break, where the two fits are compared
@@ -115,6 +117,7 @@ def _gains(smooth: Working, broken: Working, breaks: list[Break]) -> Array:
     edges = np.column_stack([np.maximum(places - radius, between[:-1]), np.minimum(places + radius, between[1:])])
     variance = _common_variance(smooth, broken)
     gains = (smooth.costs(edges.ravel(), variance) - broken.costs(edges.ravel(), variance))[::2]
+    gains -= _PRICE_OF_MANY * np.log(max(len(breaks) / _FEW_OFFERS, 1))
     return gains - [_PRICES[item.kind] for item in breaks] + _REBATE_FOR_LINES * (broken.fit.penalty == LINES)
 
 

@@ -27,6 +27,16 @@ def warn(search: Search, units: Units, noise: float, order: int, *, ripples_are_
             warnings.warn(message, DataWarning, stacklevel=2)
 
 
+def warn_of_gap(start: float, stop: float, units: Units) -> None:
+    """For one across which the fit swings wildly."""
+    warnings.warn(
+        f"the gap from t = {units.label(start)} to t = {units.label(stop)} is too long to bridge, and the result "
+        "inside it means nothing; leave it out there, or fit the parts apart",
+        DataWarning,
+        stacklevel=2,
+    )
+
+
 def _about_ripples(search: Search, units: Units, noise: float) -> str | None:
     model = search.working.model
     if cycles := diagnostics.ripple(search.working):

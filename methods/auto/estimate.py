@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from ndsbench.toolkit import Array
 
 from .blend import Blend
+from .gaps import Gaps
 from .model import Model
 from .windows import robust_scale
 
@@ -44,6 +45,7 @@ class Estimate:
         if kinks:
             self._changes = blend.derivative(self._places) - blend.derivative(np.nextafter(self._places, 0))
         self._bridges = _bridges(blend, model.samples.t, order) if order else []
+        self.gaps = Gaps(model.samples.t, blend.derivative)
 
     def derivative(self, u: Array) -> Array:
         """The posterior mean."""
@@ -61,6 +63,8 @@ class Estimate:
     def standard_error(self, u: Array) -> Array:
         """The posterior deviation. Beside a lone point it stays the spline's, which is the larger."""
         error = np.maximum(self._blend.standard_error(u), self._round_off)
+        if self.gaps.starts.size:
+            error = np.sqrt(error**2 + self.gaps.added_variance(u))
         if self._places.size:
             change, chance, _ = self._kinks_near(u)
             error = np.sqrt(error**2 + change**2 * chance * (1 - chance))

@@ -57,6 +57,8 @@ def from_samples(data: Samples, order: int, known: Knowledge) -> Approximation:
     if known.breaks:
         params["breaks"] = list(known.breaks)
     estimate = Estimate(found, model, order)
+    if gap := estimate.gaps.wildest(found.values, model.samples.y):
+        cautions.warn_of_gap(*gap, units)
     derivative = units.curve(estimate.derivative, order, 0.0 if order else units.level)
     result = Approximation(derivative, data.domain, params, units.curve(estimate.standard_error, order))
     result.smoothed = Approximation(units.curve(found.values, 0, units.level), data.domain)

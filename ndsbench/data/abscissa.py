@@ -1,10 +1,12 @@
 """Abscissae as floats: dates and durations in seconds, and huge integers from an origin. Whether they are even."""
 
-from datetime import date, timedelta
+import warnings
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
 
+from ..common.errors import DataWarning
 from ..common.types import EPS, Array
 from ..series.finite import near_a_ramp
 from .checks import real_array
@@ -36,6 +38,20 @@ def _in_utc(moment: Any) -> np.datetime64:
     return np.datetime64(moment if offset is None else moment.replace(tzinfo=None) - offset)
 
 
+def has_zone(t: Any) -> bool | None:
+    """Whether these dates have a time zone. None for NumPy's, which cannot have one, and for numbers."""
+    first = next(iter(t), None) if np.iterable(t) else t
+    return first.tzinfo is not None if isinstance(first, datetime) else None
+
+
+def check_zone(t: Any, zoned: bool | None) -> None:
+    """Warn unless dates agree with the data's, which are `zoned` or not, in having a time zone."""
+    if zoned is not None and has_zone(t) not in (None, zoned):
+        having, lacking = ("the data's dates", "these") if zoned else ("these dates", "the data's")
+        message = f"{having} have a time zone and {lacking} do not, so those are taken as UTC; give both a zone"
+        warnings.warn(message, DataWarning, stacklevel=4)
+
+
 def origin_of(t: Any) -> Any:
     """The earliest of `t` where floats could not hold it exactly; otherwise None."""
     array = as_array(t)
@@ -52,6 +68,8 @@ def as_floats(t: Any, origin: Any) -> Array:
         return real_array("t", t)
     array = as_array(t)
     dated = isinstance(origin, np.datetime64)
+    if array.dtype.kind == "U" and dated:
+        raise TypeError("t holds text; give dates as np.datetime64(text), or as pandas or Python has them")
     if array.dtype.kind == "M":
         if not dated:
             raise TypeError("t holds dates, but the data's abscissae are numbers; give numbers")

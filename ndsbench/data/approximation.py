@@ -14,7 +14,7 @@ from ..series.bases import padded
 from ..series.derivative import derivative
 from ..series.evaluate import OutsideDomain, evaluate
 from ..series.finite import all_finite
-from .abscissa import as_floats
+from .abscissa import as_floats, check_zone
 from .checks import positive_number
 
 _FLOAT = np.dtype(float)
@@ -63,10 +63,11 @@ class Approximation:
     ({'degree': 2}, 1, 0.5)
     """
 
-    # `Method.recover` sets these; the last three where the samples had dates, an `axis`, or more than two axes.
+    # `Method.recover` sets these; the last four where the samples had dates, an `axis`, or more than two axes.
     method: Any = None
     order: int | None = None
     origin: Any = None
+    zoned: bool | None = None
     axis = 0
     series_shape: tuple[int, ...] | None = None
 
@@ -177,6 +178,7 @@ class Approximation:
     def _points(self, t: Any) -> Array:
         if type(t) is np.ndarray and t.dtype is _FLOAT and self.origin is None:
             return t
+        check_zone(t, self.zoned)
         return as_floats(t, self.origin)
 
     def _inside(self, t: Array) -> Array:

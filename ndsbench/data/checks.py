@@ -1,6 +1,7 @@
 """Turning users' arguments into clean values, or into errors that name the argument and the cure."""
 
 import math
+import reprlib
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -23,7 +24,7 @@ def _is_number(value: Any) -> bool:
 def whole_number(name: str, value: Any, least: int = 0) -> int:
     """`value` as an int that is at least `least`."""
     if not _is_number(value):
-        raise TypeError(f"{name} must be a whole number, not {value!r}")
+        raise TypeError(f"{name} must be a whole number, not {reprlib.repr(value)}")
     if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
         raise ValueError(f"{name} must be a whole number, {least} or more; got {value}")
     return int(value) if isinstance(value, Integral) else int(float(value))
@@ -52,7 +53,7 @@ def positive_number(name: str, value: Any, *, or_zero: bool = False) -> float:
     ValueError: width must be finite and above zero; got -1
     """
     if not _is_number(value):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise TypeError(f"{name} must be a number, not {reprlib.repr(value)}")
     number = float(value)
     if not math.isfinite(number) or number < 0 or (number == 0 and not or_zero):
         raise ValueError(f"{name} must be finite and {'zero or more' if or_zero else 'above zero'}; got {value}")

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.types import Array
 from ..series.evaluate import unit_points
 from ..series.finite import all_finite, extent, least_step
-from .abscissa import as_floats, is_even, origin_of
+from .abscissa import as_floats, has_zone, is_even, origin_of
 from .checks import first_position, interval, real_array, whole_number
 
 
@@ -38,8 +38,10 @@ class Samples:
 
     Attributes
     ----------
-    t, y : ndarray
-        The points, and the values in shape (M,) or (M, series).
+    t : ndarray
+        The points.
+    y : ndarray
+        The values, in shape (M,) or (M, series).
     least_step : float
         The least distance from a point to the next if the points ascend, and else 0.
     present : ndarray of bool, or None
@@ -55,6 +57,7 @@ class Samples:
 
     def __init__(self, t: Any, y: Any, *, axis: int = 0, domain: Any = None) -> None:
         self.origin = origin_of(t)
+        self.zoned = None if self.origin is None else has_zone(t)
         self.t = as_floats(t, self.origin)
         if self.t.ndim != 1 or not self.t.size:
             raise ValueError(f"t must have one axis and not be empty; got shape {self.t.shape}")
@@ -123,7 +126,7 @@ class Samples:
             vars(other).pop("even", None)
         other.series_shape = y.shape[1:]
         other.axis = other.missing = 0
-        other.origin = None
+        other.origin = other.zoned = None
         return other
 
     def __repr__(self) -> str:

@@ -110,7 +110,9 @@ def is_for_samples(setting: Any, has_n: bool, at: Any) -> bool:
             raise TypeError("n counts coefficients, and a SampleSetting has its samples in t; for a point, write at=")
         return True
     if not isinstance(setting, Setting):
-        raise TypeError(f"setting must be an ndsbench.Setting or an ndsbench.SampleSetting, not {setting!r}")
+        raise TypeError(
+            f"setting must be an ndsbench.Setting or an ndsbench.SampleSetting, not {type(setting).__name__}"
+        )
     if at is not None:
         raise TypeError("at needs a SampleSetting; a Setting's error is a norm over the whole interval")
     return False

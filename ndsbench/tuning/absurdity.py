@@ -193,13 +193,22 @@ def _ringing(view: _View, order: int, disagrees: bool) -> str | None:
     nothing = "zero" if order else "their mean"
     stray, place, peak = furthest_stray(view.t, view.y, view.g, view.weights, view.gaps, order)
     if stray > max((damping - 1) * peak, round_off):
+        if _is_in_a_gap(view, place):
+            cure = "that is inside a gap in the data: leave it out there, fit the parts apart, or use another method"
+        else:
+            cure = f"it blows up or rings there: {_CURE}"
         return (
             f"strays {stray * view.unit:.3g} or more from {_plain(order)} near t = {view.points[place]:.12g}, though "
-            f"all are within {peak * view.unit:.3g} of {nothing}; it blows up or rings there: {_CURE}"
+            f"all are within {peak * view.unit:.3g} of {nothing}; {cure}"
         )
     if disagrees and _worse_in_l2(view, order, damping, round_off):
         return f"agrees less with {_plain(order)} than {nothing} does; it rings, or has the wrong size or sign: {_CURE}"
     return None
+
+
+def _is_in_a_gap(view: _View, place: int) -> bool:
+    """Of the points that `cells` gives, the odd ones are midpoints, and those past the samples' are in gaps."""
+    return place > 2 * view.gaps.size or bool(place % 2 and view.gaps[place // 2])
 
 
 def _oversmoothing(view: _View, order: int, square: float) -> str | None:

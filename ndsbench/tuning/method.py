@@ -167,6 +167,8 @@ class Method(Hooks, ABC):
         array([0., 4.])
         """
         if type(order) is not int or order < 0:
+            if hasattr(order, "__len__") and not isinstance(data, Data):
+                raise TypeError("recover takes the data as one object: recover(ndsbench.Samples(t, y), order)")
             order = whole_number("order", order)
         return recover(self, data, order)
 

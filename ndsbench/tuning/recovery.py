@@ -51,6 +51,7 @@ def recover(method: Method, data: Data, order: int, loop: _Loop = _in_turn) -> A
 def _lay_out(result: Approximation, data: Samples) -> None:
     """Make the result take the data's dates, and give values along the data's axes."""
     result.origin = data.origin
+    result.zoned = data.zoned
     result.axis = data.axis
     if data.axis or len(data.series_shape) > 1:
         result.series_shape = data.series_shape

@@ -238,3 +238,21 @@ def test_a_shortcut_serves_its_own_points_only():
     t = np.arange(3.0)
     result = nds.Approximation(np.zeros_like, (0, 2), shortcut=(t, lambda: np.ones(3)))
     assert [result(points).sum() for points in (t, [0, 1, 2], t[::-1], t[:2])] == [3, 3, 0, 0]
+
+
+@pytest.mark.parametrize(("zone", "other"), [("Europe/Berlin", None), (None, "Europe/Berlin")])
+def test_dates_with_and_without_a_zone_do_not_mix_in_silence(zone, other):
+    index = pd.date_range("2024-03-01", periods=30, freq="h", tz=zone)
+    result = nds.get_method("chebyshev", degree=1).recover(nds.Samples(index, np.arange(30.0)), 0)
+    assert [result(index[9]), result(index)[9], result(index.to_numpy("M8[ns]"))[9]] == pytest.approx([9, 9, 9])
+    stranger = pd.Timestamp("2024-03-01 09:00", tz=other)
+    for points in (stranger, [stranger.to_pydatetime()], pd.Series([stranger])):
+        with pytest.warns(nds.DataWarning, match="taken as UTC"):
+            assert result(points) == pytest.approx(10 if zone else 8)
+    with pytest.raises(TypeError, match="datetime64"):
+        result("2024-03-01 09:00")
+
+
+def test_arrays_in_place_of_samples_are_refused_briefly():
+    with pytest.raises(TypeError, match=r"^.{,99}Samples\(t, y\).{,20}$"):
+        nds.get_method("spline").recover(np.zeros(200), np.arange(200))

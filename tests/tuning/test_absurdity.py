@@ -118,7 +118,7 @@ def test_on_the_families_the_truth_is_sound_and_its_negative_is_not(family):
 
 def test_a_swing_across_a_gap():
     swing = Answer(curve=lambda t: wave(t, 1) + 1e3 * np.sin(2 * np.pi * (t - 0.3) / 0.3) * (abs(t - 0.45) < 0.15))
-    with pytest.warns(nds.DataWarning, match=r"near t = 0\.[345]"):
+    with pytest.warns(nds.DataWarning, match=r"near t = 0\.[345].*inside a gap"):
         swing.recover(noisy(grid("gappy", 200)))
 
 

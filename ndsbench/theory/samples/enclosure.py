@@ -64,7 +64,7 @@ def enclose(
     True
     """
     if not isinstance(setting, SampleSetting):
-        raise TypeError(f"setting must be an ndsbench.SampleSetting, not {setting!r}")
+        raise TypeError(f"setting must be an ndsbench.SampleSetting, not {type(setting).__name__}")
     if positive_number("level", level) >= 1:
         raise ValueError(f"level must be a probability below 1, such as 0.95; got {level}")
     samples = Samples(setting._points, y, axis=axis)

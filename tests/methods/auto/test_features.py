@@ -153,3 +153,31 @@ def test_narrow_peaks_are_no_outliers():
 def test_the_stairs_of_rounded_data_are_no_breaks(y):
     params = nds.differentiate(np.round(y), T).params
     assert params["breaks"] == params["kinks"] == []
+
+
+@pytest.mark.parametrize("periods", [1, 2, 5])
+def test_inside_a_long_gap_the_band_holds_the_truth_and_a_wild_curve_warns(periods):
+    t = np.arange(0, 26, 0.02)
+    y = np.random.default_rng(7).normal(100 * np.sin(3 * t), 0.5)
+    hidden = (t > 7) & (t < 7 + 2 * periods)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = nds.differentiate(y[~hidden], t[~hidden])
+    lower, upper = result.band(t)
+    truth = 300 * np.cos(3 * t)
+    assert np.mean(((lower < truth) & (truth < upper))[hidden]) > 0.9
+    assert (upper - lower)[~hidden].max() < 30
+    is_wild = np.abs(result.smoothed(t)).max() > 300
+    assert any("gap from t = 7" in str(warning.message) for warning in caught) == is_wild == (periods > 1)
+
+
+def test_many_wiggles_do_not_make_jumps_by_chance():
+    t = np.arange(100_000) / 1000
+    y = np.sin(t) + 0.3 * np.sin(7 * t) + np.random.default_rng(1).normal(0, 0.05, t.size)
+    assert nds.differentiate(y, t).params["breaks"] == []
+
+
+def test_swapped_arguments_warn():
+    t = np.linspace(0, 10, 200)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        nds.differentiate(t, np.random.default_rng(0).normal(np.sin(t), 0.05))
+    assert ("differentiate(y, t)" in str(caught[0].message), caught[0].filename) == (True, __file__)

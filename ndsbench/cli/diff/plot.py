@@ -19,7 +19,9 @@ from .scales import plain
 
 _MOST_ACROSS = 3
 _MOST_DRAWN = 12  # columns
-_MOST_POINTS = 20_000  # in a panel
+_MOST_POINTS = 20_000  # in a panel, before they are thinned
+_CELLS_ACROSS = 300  # of a panel; a cell is smaller than a dot
+_CELLS_UP = 100
 _HEIGHTS = (2.1, 1.0, 2.1)  # inches
 _WIDTH = 4.2
 _LEAST_WIDTH = 6.4
@@ -126,14 +128,17 @@ class _Panels:
     def _draw_points(self, axes: Axes, values: Sequence[Array], *, log: bool) -> None:
         """Outliers far beyond the rest are arrows at the edge, so that they do not flatten the picture."""
         shown = np.exp if log else np.asarray
-        usual, outliers, outlier_x = [], [], []
-        for fit, own in zip(self.quantity.fits, values, strict=True):
+        fits = self.quantity.fits
+        dots = [np.setdiff1d(np.flatnonzero(fit.series.present), fit.outliers) for fit in fits]
+        usual = [own[rows] for own, rows in zip(values, dots, strict=True)]
+        if self.stride > 1:
+            across = [fit.series.t[rows] for fit, rows in zip(fits, dots, strict=True)]
+            dots = [rows[kept] for rows, kept in zip(dots, _visible(across, usual), strict=True)]
+        outliers, outlier_x = [], []
+        for fit, own, rows in zip(fits, values, dots, strict=True):
             series = fit.series
-            rows = np.setdiff1d(np.flatnonzero(series.present), fit.outliers)
-            rows = _thinned(rows[np.argsort(series.t[rows], kind="stable")], [own], self.stride)
             look = {"color": self._colour(fit), "alpha": 0.5} if series.label else {"color": "0.6", "gid": "data"}
             axes.plot(self.x[series.rows[rows]], shown(own[rows]), **_DATA | look)
-            usual.append(own[rows])
             outliers.append(own[list(fit.outliers)])
             outlier_x.append(self.x[series.rows[list(fit.outliers)]])
         x, y, rest = map(np.concatenate, (outlier_x, outliers, usual))
@@ -164,8 +169,21 @@ def _limit_band(axes: Axes, fits: list[Fit]) -> None:
             axes.set(ylim=(max(low, derivative.min() - room), min(high, derivative.max() + room)))
 
 
+def _visible(xs: Sequence[Array], ys: Sequence[Array]) -> list[np.ndarray]:
+    """Of each group's dots, one for every cell of a fine grid that has any. They cover what all the dots would."""
+    cells = zip(_binned(xs, _CELLS_ACROSS), _binned(ys, _CELLS_UP), strict=True)
+    return [np.unique(column * (_CELLS_UP + 1) + row, return_index=True)[1] for column, row in cells]
+
+
+def _binned(groups: Sequence[Array], count: int) -> list[np.ndarray]:
+    """Each value's bin, from 0 to `count`, over the range of all the groups."""
+    together = np.concatenate(groups)
+    edges = np.linspace(together.min(), together.max(), count + 1)[1:]
+    return [np.searchsorted(edges, values, "right") for values in groups]
+
+
 def _thinned(rows: np.ndarray, curves: Sequence[Array], stride: int) -> np.ndarray:
-    """The ends, and of each `stride` rows those where a curve is least or greatest; so no peak is lost."""
+    """For a line: the ends, and of each `stride` rows those where a curve is least or greatest; so no peak is lost."""
     if stride == 1 or rows.size <= stride:
         return rows
     starts = np.arange(0, rows.size, stride)

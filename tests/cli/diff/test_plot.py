@@ -56,3 +56,12 @@ def test_a_long_record_keeps_its_spike(drawn, table):
     y[12_346] = 7
     (points,) = marked(drawn(table(y=y), "--step", 1)[0], ".")
     assert (len(points) < 40_000, points[:, 1].max()) == (True, 7)
+
+
+def test_thinned_residuals_cover_what_all_would(drawn, table, rng):
+    noise = rng.normal(size=200_000)
+    (points,) = marked(drawn(table(y=noise), "--step", 1)[1], ".")
+    edges = np.linspace(0, noise.size, 51), np.linspace(-2, 2, 21)
+    assert np.histogram2d(*points.T, edges)[0].min() > 0
+    assert len(points) < noise.size / 5
+    assert points[:, 1].max() == pytest.approx(noise.max(), abs=0.02)

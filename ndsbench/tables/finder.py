@@ -26,6 +26,8 @@ from .source import Page
 _COMMENT = "#"
 LEAST_ROWS = 3  # of a table that competes with a longer one
 _MOST_MARKERS = 2  # lines such as [Data] between the names and the rows
+_PAIR = 2  # cells of a setting: its key and its value
+_UNIT_OF_X = re.compile(r"|[(\[].*|[kcmµμun]?(?:s|m|V|A|Hz)|(?i:sec(?:ond)?s?|min(?:ute)?s?|h|hours?|days?|deg)|°.?")
 
 
 class Layout(NamedTuple):
@@ -194,6 +196,7 @@ def _header(sheet: Sheet, row: int, pattern: str, floor: int) -> list[int]:
         if markers and not found:  # further from the rows, it must fit them better
             plausible = plausible and filled >= width and VALUE not in own
         keyed = bool(found) and (VALUE in own or own == _COMMENT or any(name.endswith(":") for name in names))
+        keyed = keyed or (bool(found) and _is_setting(sheet, line, found[0], row, pattern))
         if plausible and not keyed and len(found) < 3:
             found.insert(0, line)
         elif not found and own != _COMMENT and filled == 1 and markers < _MOST_MARKERS:
@@ -201,6 +204,20 @@ def _header(sheet: Sheet, row: int, pattern: str, floor: int) -> list[int]:
         elif found or own != _COMMENT:
             break
     return found
+
+
+def _is_setting(sheet: Sheet, line: int, header: int, row: int, pattern: str) -> bool:
+    """Whether a line above the `header` belongs to a preamble, as `Rate,50 Hz` does, and not to the names."""
+    names, below = (header_cells(sheet, own, pattern) for own in (line, header))
+    if not (any(names[:1]) and below):  # a setting starts with its key
+        return False
+    filled, filled_below = (sum(map(bool, own)) for own in (names, below))
+    is_double_spaced = sheet.patterns[row - 1] == "" and sheet.patterns[row + 1 : row + 2] == [""]
+    stands_apart = "" in sheet.patterns[line:header] and not is_double_spaced
+    if not stands_apart:
+        return len(names) == _PAIR < filled_below
+    # Over two columns a setting is as wide as names are, but only names have units under them.
+    return filled < filled_below or (filled == _PAIR and not _UNIT_OF_X.fullmatch(below[0]))
 
 
 def _is_units(names: list[str]) -> bool:

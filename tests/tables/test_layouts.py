@@ -66,6 +66,38 @@ def test_a_preamble_above_a_title_gives_no_names(read):
     assert read(f"Operator,Ann\nResults\n{ROWS}").names == ["column 1", "column 2", "column 3"]
 
 
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    ("preamble", "names"),
+    [
+        ("Device,DL-200\nRate,50 Hz\n\n", "time,pos,temp"),
+        ("Device,DL-200\nRate,50 Hz\n", "time,pos,temp"),
+        ("Device,DL-200,\nRate,50 Hz,\n,,\n", "time,pos,temp"),
+        ("Device,DL-200\nOperator,Ann\n\n", "time,pos"),
+        ("Device,DL-200\nSite,north,roof\n\n", "time,pos,temp,load"),
+    ],
+)
+def test_settings_in_words_are_skipped(read, preamble, names, delimiter):
+    rows = "".join(f"{i}.5" + f",{2 * i}.0" * names.count(",") + "\n" for i in range(8))
+    table = read(f"{preamble}{names}\n{rows}".replace(",", delimiter))
+    assert (table.names, table.skipped()) == (names.split(","), [1, 2])
+    assert slope(table, "time", "pos") == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("time,pos\n\ns,mm\n0,1\n1,2\n2,3\n", ["time s", "pos mm"]),
+        ("depth,load\n\nft,lb\n\n0,1\n\n1,2\n\n2,3\n", ["depth ft", "load lb"]),
+        (f"t,a,b\n\nyr,ft,lb\n{ROWS}", ["t yr", "a ft", "b lb"]),
+        (f",nose,tail\n\nt,x,x\n{ROWS}", ["t", "nose x", "tail x"]),
+        (f"clock,nose,\nt,x,y\n{ROWS}", ["clock t", "nose x", "y"]),
+    ],
+)
+def test_upper_names_are_no_settings(read, text, names):
+    assert read(text).names == names
+
+
 @pytest.mark.parametrize("upper", ["id,nose,nose,tail,tail", "id,nose,,tail,"])
 def test_a_column_by_several_of_its_names(read, upper):
     table = read(f"by,net,net,net,net\n{upper}\nt,x (px),y (px),x (px),y (px)\n" + "1,2,3,4,5\n" * 4)

@@ -78,13 +78,28 @@ def noise_is_in_x(t: Array, y: Array) -> bool:
     """
     present = ~np.isnan(y)
     t, y = t[present], y[present]
-    if t.size <= _FEWEST_STALLS:
+    if not _is_ramp(y):
+        return False
+    forward = t * np.sign(t[-1] - t[0])
+    stalls = np.count_nonzero((np.diff(forward) <= 0) & (np.diff(y) != 0))
+    setback = (np.maximum.accumulate(forward) - forward).max()
+    return bool(stalls >= _FEWEST_STALLS and setback < _MOST_SETBACK * np.ptp(forward))
+
+
+def seem_swapped(t: Array, y: Array) -> bool:
+    """Whether, row by row, y is a steady ramp, as a time is, while x goes up and down, and not in even sweeps."""
+    present = ~np.isnan(y)
+    steps = np.diff(t[present])
+    if not ((steps > 0).any() and (steps < 0).any() and _is_ramp(y[present])):
+        return False
+    usual = np.median(np.abs(steps))
+    even = np.abs(np.abs(steps) - usual) < _STEADY_STEP * usual
+    return bool(even.mean() < _STEADY_SHARE)
+
+
+def _is_ramp(y: Array) -> bool:
+    if y.size <= _FEWEST_STALLS:
         return False
     rises = np.diff(y) * np.sign(y[-1] - y[0])
     steady = np.abs(np.diff(rises)) < _STEADY_STEP * rises[1:]
-    if (rises < 0).any() or steady.mean() < _STEADY_SHARE:
-        return False
-    forward = t * np.sign(t[-1] - t[0])
-    stalls = np.count_nonzero((np.diff(forward) <= 0) & (rises > 0))
-    setback = (np.maximum.accumulate(forward) - forward).max()
-    return bool(stalls >= _FEWEST_STALLS and setback < _MOST_SETBACK * np.ptp(forward))
+    return bool((rises >= 0).all() and steady.mean() >= _STEADY_SHARE)

@@ -11,7 +11,7 @@ from ..common.types import Array
 from ..data.abscissa import as_floats, origin_of
 from ..data.coefficients import Coefficients
 from ..data.samples import Samples
-from .account import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, turns
+from .account import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
 from .finder import Layout
 from .groups import Group, find_groups
 from .reader import read_table
@@ -199,6 +199,7 @@ def _describe_order(found: Columns) -> None:
     """An x that turns back or repeats within a group, and its likely cause."""
     turning, repeats = [], 0
     suspects: dict[str, list[Group]] = {}
+    swapped: list[str] = []
     for group in found.groups:
         x = found.x.values[group.rows]
         t = as_floats(x, origin_of(x))
@@ -209,11 +210,20 @@ def _describe_order(found: Columns) -> None:
             suspects.setdefault(name, []).append(group)
         if not ramps:
             turning += found.lines[group.rows[turns(t)]].tolist()
+            swapped += [y.name for y in found.ys if not is_clock and seem_swapped(t, y.values[group.rows])]
+    swap = ""
+    if swapped:
+        swap = (
+            f"x and y may be swapped: {swapped[0]!r} is a steady ramp, while {found.x.name!r} goes up and down; "
+            "if so, exchange -x and -y"
+        )
     if turning:
         note(
             f"warning: x turns back on {line_list(sorted(turning))}, but the rows around are fitted as one curve; "
-            "`ndsbench diff --by COL` fits sweeps apart"
+            "`ndsbench diff --by COL` fits sweeps apart" + f". Or {swap}" * bool(swap)
         )
+    elif swap:
+        note(f"warning: {swap}")
     for name, groups in suspects.items():
         where = f" (first in {groups[0].title})" if groups[0].title else ""
         note(

@@ -89,3 +89,19 @@ def test_short_work_shows_none(diff, table, monkeypatch):
     threads = threading.active_count()
     assert "progress" not in diff(table(t=HOURS, y=HOURS)).notes
     assert threading.active_count() == threads
+
+
+@pytest.mark.parametrize("noise", [0, 0.3])
+def test_swapped_columns_get_one_warning(diff, table, rng, noise):
+    time = np.arange(200) / 20
+    file = table(time=time, height=np.sin(time) + rng.normal(0, noise, time.size))
+    notes = diff(file, "-x", "height", "-y", "time", "--method", "spline").notes
+    (warning,) = (line for line in notes.splitlines() if "swap" in line or "turns back" in line)
+    assert warning.startswith("warning: ")
+    assert "x and y may be swapped: 'time' is a steady ramp, while 'height' goes up and down" in warning
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_straight_line_is_not_swapped(diff, table, rng, shuffled):
+    t = rng.permutation(50) if shuffled else np.arange(50)
+    assert "swap" not in diff(table(t=t / 10, y=3 * t)).notes

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,14 @@ from ..data.abscissa import as_floats, origin_of
 from ..data.coefficients import Coefficients
 from ..data.samples import Samples
 from .account import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
+from .cells import MISSING_WORDS, UNCOMPUTED, VALUE, kind
+from .dates import is_clock, looks_dated
 from .finder import Layout
 from .groups import Group, find_groups
 from .reader import read_table
 from .table import Table
+
+_MOST_OFFERED = 8  # columns
 
 
 class Column(NamedTuple):
@@ -70,6 +75,8 @@ def read_columns(
     lines = np.array(table.rows) + 1
     points = None if x_place is None else table.abscissa(x_place)
     placed = np.full(lines.size, True) if points is None else ~np.isnan(points)
+    for place in y_places:
+        _check_has_numbers(table, place, taken=[x_place, *by_places])
     ys = [Column(table.names[place], table.numbers(place), place) for place in y_places]
     for column in ys:
         if np.isnan(column.values[placed]).all():
@@ -177,6 +184,30 @@ def _places(
     return x_place, ys
 
 
+def _check_has_numbers(table: Table, place: int, taken: list[int | None]) -> None:
+    """Where y is all text, the fault is in the choice of column, and not in one of its cells."""
+    cells = table.cells(place)
+    if any(kind(cell) == VALUE or UNCOMPUTED in cell for cell in cells):
+        return
+    absent = MISSING_WORDS | {mark.lower() for mark in table.layout.missing}
+    word = next((cell for cell in cells if cell.lower() not in absent), None)
+    if word is None:
+        return
+    others = (other for other in range(len(table.names)) if other not in taken)
+    numeric = (repr(table.names[other]) for other in others if _is_number(table.first_cell(other)))
+    offered = list(islice(numeric, _MOST_OFFERED + 1))
+    offered[_MOST_OFFERED:] = ["…"] * (len(offered) > _MOST_OFFERED)
+    cure = f"choose a column of numbers with -y: {', '.join(offered)}" if offered else "-y needs a column of numbers"
+    raise ValueError(
+        f"y is column {place + 1} ({table.names[place]}), which holds only text, such as {word[:60]!r} on line "
+        f"{table.rows[cells.index(word)] + 1}; {cure}"
+    )
+
+
+def _is_number(cell: str) -> bool:
+    return kind(cell) == VALUE and not (looks_dated(cell) or is_clock(cell))
+
+
 def _counted_off(spacing: tuple[float, float], groups: list[Group], size: int) -> Array:
     """An x that starts from 0 in each group. Dividing last makes thirty steps of 1/30 exactly 1."""
     numerator, denominator = spacing
@@ -204,13 +235,13 @@ def _describe_order(found: Columns) -> None:
         x = found.x.values[group.rows]
         t = as_floats(x, origin_of(x))
         repeats += int(np.count_nonzero(np.diff(np.sort(t, kind="stable")) == 0))
-        is_clock = x.dtype.kind in "mM"
-        ramps = [y.name for y in found.ys if not is_clock and noise_is_in_x(t, y.values[group.rows])]
+        timed = x.dtype.kind in "mM"
+        ramps = [y.name for y in found.ys if not timed and noise_is_in_x(t, y.values[group.rows])]
         for name in ramps:
             suspects.setdefault(name, []).append(group)
         if not ramps:
             turning += found.lines[group.rows[turns(t)]].tolist()
-            swapped += [y.name for y in found.ys if not is_clock and seem_swapped(t, y.values[group.rows])]
+            swapped += [y.name for y in found.ys if not timed and seem_swapped(t, y.values[group.rows])]
     swap = ""
     if swapped:
         swap = (

@@ -128,3 +128,15 @@ def test_a_wide_table(diff, refusal, tmp_path):
     assert [found.c19999_derivative[3], found.c7_derivative[3]] == pytest.approx([20_000, 8])
     reason = refusal(file, "-y", "c19999x")
     assert ("did you mean 'c19999'? The 20,000 choices start: c0, c1, c2," in reason, len(reason) < 300) == (True, True)
+
+
+@pytest.mark.parametrize("flags", [(), ("-y", "run")])
+def test_a_y_of_labels_is_refused_with_the_columns_of_numbers(refusal, diff, tmp_path, flags):
+    file = tmp_path / "log.csv"
+    rows = "".join(f"03.04.2025;10:00:0{i};V1;{2 * i},5;20,1\n" for i in range(8))
+    file.write_text("date;time;run;value;temp\n" + rows)
+    assert refusal(file, *flags).endswith(
+        "y is column 3 (run), which holds only text, such as 'V1' on line 2; "
+        "choose a column of numbers with -y: 'value', 'temp'"
+    )
+    assert diff(file, "-y", "value").found.derivative.to_numpy() == pytest.approx(2)

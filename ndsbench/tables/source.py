@@ -60,10 +60,15 @@ def read_pages(name: str, encoding: str | None, wanted: list[str]) -> list[Page]
 
 
 def _read(name: str) -> bytes:
-    if name != "-" and Path(name).stat().st_size > MOST_BYTES:
-        raise _too_large()
-    with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
-        content = file.read(MOST_BYTES + 1)
+    try:
+        if name != "-" and Path(name).stat().st_size > MOST_BYTES:
+            raise _too_large()
+        with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        raise FileNotFoundError(f"there is no file {name}") from None
+    except OSError as error:
+        raise type(error)(f"cannot read {name}: {(error.strerror or str(error)).lower()}") from None
     if len(content) > MOST_BYTES:
         raise _too_large()
     if not content.strip():

@@ -10,6 +10,7 @@ from ..file_options import file_options_with_several_y, together
 
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 7 * 86400, "year": 365.25 * 86400}
 _TARGET = click.Path(dir_okay=False, path_type=Path)
+_SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
 
 _group_options = together(
     click.option("--by", metavar="COL", multiple=True, help="Fit each step or group of this column apart."),
@@ -56,7 +57,7 @@ _coefficient_options = together(
 
 @click.command()
 @click.argument("file")
-@click.option("--order", type=click.IntRange(0), default=1, show_default=True, help="The derivative's order.")
+@click.option("--order", "-r", type=click.IntRange(0), default=1, show_default=True, help="The derivative's order.")
 @click.option("--method", default="auto", show_default=True, help="A name from `ndsbench methods`, or file.py:name.")
 @click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="A parameter of the method.")
 @click.option(
@@ -66,7 +67,7 @@ _coefficient_options = together(
     show_default=True,
     help="The probability that the band holds the truth.",
 )
-@click.option("-o", "--output", type=_TARGET, help="Write the CSV here, and not to standard output.")
+@click.option("-o", "--output", "--out", "output", type=_TARGET, help="Write the CSV here, and not to standard output.")
 @click.option("--plot", type=_TARGET, metavar="PNG", help="Draw the result in this PNG, SVG or PDF file.")
 @file_options_with_several_y
 @_group_options
@@ -115,3 +116,9 @@ def _check_targets(file: str, output: Path | None, plot: Path | None) -> None:
             raise ValueError(f"there is no folder {target.parent} to write {target.name} in")
         if target.is_file() and Path(file).is_file() and target.samefile(file):
             raise ValueError(f"{target} is the input file; write to another")
+    if output and output.suffix.lower() in _SPREADSHEETS:
+        click.echo(
+            f"warning: the output is CSV text, which a spreadsheet program may refuse under the name {output.name}; "
+            f"name it {output.stem}.csv",
+            err=True,
+        )

@@ -114,3 +114,16 @@ def test_short_rows_and_an_x_that_turns_back_get_warnings(cli, tmp_path):
     )
     err = cli("diff", tmp_path / "d.tsv")[2]
     assert ("too few cells on line 7" in err, "turns back on lines 12-13" in err) == (True, True)
+
+
+@pytest.mark.parametrize(("name", "warned"), [("o.xlsx", True), ("o.ODS", True), ("o.csv", False)])
+def test_a_spreadsheet_s_name_gets_csv_and_a_warning(cli, table, tmp_path, name, warned):
+    t = np.arange(20) / 4
+    code, _, err = cli("diff", table(t=t, y=t**2), "-r", 2, "--out", tmp_path / name)
+    assert (code, "warning: the output is CSV text" in err) == (0, warned)
+    assert np.loadtxt(tmp_path / name, delimiter=",", skiprows=1)[:, 2] == pytest.approx(2)
+
+
+def test_an_input_that_cannot_be_opened(refusal, tmp_path):
+    assert refusal(tmp_path / "absent.csv") == f"ndsbench: there is no file {tmp_path / 'absent.csv'}"
+    assert refusal(tmp_path).startswith(f"ndsbench: cannot read {tmp_path}: ")

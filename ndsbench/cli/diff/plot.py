@@ -28,6 +28,7 @@ _LEAST_WIDTH = 6.4
 _MARGIN = 0.08  # of a panel's range
 _BAND_ROOM = 4  # times its usual width
 _ROUND_OFF = 1e-9  # a range below this share of the values is not worth fitting a panel to
+_LEAST_FILL = 0.2  # of the axis; groups that fill less are drawn from their own starts
 _NEAR = 0.5  # an outlier within this share of the other values' range is drawn where it is
 
 _OUTLIER_COLOUR = "#DC1420"
@@ -77,6 +78,7 @@ class _Panels:
         self.quantity = quantity
         self.axes = axes
         self.x = plain(derived.x)
+        self.from_starts = not derived.scales.log_x and _are_slivers(quantity.fits)
         self.places = {label: place for place, label in enumerate(labels)}
         self.stride = 1 + sum(fit.value.size for fit in quantity.fits) // _MOST_POINTS
 
@@ -91,15 +93,33 @@ class _Panels:
             middle[0].axhline(0, color="0.25", linewidth=0.6)
             middle[0].set(ylabel="residual of ln y" if scales.log_y else "residual")
         top.set(ylabel=shortened(self.quantity.name) + ", unwrapped" * bool(scales.period))
-        bottom.set(xlabel=shortened(self.derived.x_name), ylabel=scales.derivative_name(self.derived.order))
+        bottom.set(xlabel=self._x_label(), ylabel=scales.derivative_name(self.derived.order))
         if scales.log_y:
             log_axis(top, "y")
         if scales.log_x:
             log_axis(bottom, "x")
-        if self.x.dtype.kind == "M":
+        if self.x.dtype.kind == "M" and not self.from_starts:
             locator = AutoDateLocator(minticks=3, maxticks=7)
             bottom.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
         _limit_band(bottom, fits)
+
+    def _x_label(self) -> str:
+        name, scales = shortened(self.derived.x_name), self.derived.scales
+        if not self.from_starts:
+            return name
+        return f"{f'{scales.unit}s' if scales.timed else name} from each group's start"
+
+    def _start(self, fit: Fit) -> float:
+        """The t that is drawn at zero."""
+        return float(fit.series.t.min()) if self.from_starts else 0.0
+
+    def _x(self, fit: Fit, rows: np.ndarray | list[int]) -> np.ndarray:
+        """Where these rows of a fit are drawn."""
+        return fit.series.t[rows] - self._start(fit) if self.from_starts else self.x[fit.series.rows[rows]]
+
+    def _position(self, fit: Fit, t: float) -> Any:
+        """Where a t between its rows is drawn."""
+        return t - self._start(fit) if self.from_starts else self.derived.scales.x(t)
 
     def _colour(self, fit: Fit) -> str:
         return _GROUP_COLOURS[self.places[fit.series.label] % len(_GROUP_COLOURS)]
@@ -114,16 +134,16 @@ class _Panels:
         value = np.exp(fit.value) if scales.log_y else fit.value
         for piece in np.split(ascending, np.searchsorted(series.t[ascending], fit.breaks)):
             rows = _thinned(piece, [fit.derivative, fit.value], self.stride)
-            x = self.x[series.rows[rows]]
+            x = self._x(fit, rows)
             top.plot(x, value[rows], color=colour, gid=name, zorder=3)
             bottom.plot(x, fit.derivative[rows], color=colour, marker="." if rows.size == 1 else "")
             bottom.fill_between(x, fit.lower[rows], fit.upper[rows], color=colour, alpha=0.2, linewidth=0)
         bottom.plot([], [], color=_GROUP_COLOURS[0], alpha=0.2, linewidth=7, gid=self.derived.band_name)
         for axes in self.axes:
             for position in fit.breaks:
-                axes.axvline(scales.x(position), gid="jump", **_JUMP)
+                axes.axvline(self._position(fit, position), gid="jump", **_JUMP)
             for position in fit.kinks:
-                axes.axvline(scales.x(position), gid="kink", **_KINK)
+                axes.axvline(self._position(fit, position), gid="kink", **_KINK)
 
     def _draw_points(self, axes: Axes, values: Sequence[Array], *, log: bool) -> None:
         """Outliers far beyond the rest are arrows at the edge, so that they do not flatten the picture."""
@@ -132,15 +152,15 @@ class _Panels:
         dots = [np.setdiff1d(np.flatnonzero(fit.series.present), fit.outliers) for fit in fits]
         usual = [own[rows] for own, rows in zip(values, dots, strict=True)]
         if self.stride > 1:
-            across = [fit.series.t[rows] for fit, rows in zip(fits, dots, strict=True)]
+            across = [fit.series.t[rows] - self._start(fit) for fit, rows in zip(fits, dots, strict=True)]
             dots = [rows[kept] for rows, kept in zip(dots, _visible(across, usual), strict=True)]
         outliers, outlier_x = [], []
         for fit, own, rows in zip(fits, values, dots, strict=True):
             series = fit.series
             look = {"color": self._colour(fit), "alpha": 0.5} if series.label else {"color": "0.6", "gid": "data"}
-            axes.plot(self.x[series.rows[rows]], shown(own[rows]), **_DATA | look)
+            axes.plot(self._x(fit, rows), shown(own[rows]), **_DATA | look)
             outliers.append(own[list(fit.outliers)])
-            outlier_x.append(self.x[series.rows[list(fit.outliers)]])
+            outlier_x.append(self._x(fit, list(fit.outliers)))
         x, y, rest = map(np.concatenate, (outlier_x, outliers, usual))
         if not y.size:
             return
@@ -156,6 +176,14 @@ class _Panels:
             if chosen.any():
                 axes.plot(x[chosen], shown(np.clip(y[chosen], low, high)), marker=marker, gid=name, **_OUTLIER)
         axes.set(ylim=shown([low, high]))
+
+
+def _are_slivers(fits: list[Fit]) -> bool:
+    """Whether the groups are so short and far apart that most of a common axis would be empty."""
+    starts, ends = np.array(sorted((fit.series.t.min(), fit.series.t.max()) for fit in fits)).T
+    reached = np.maximum.accumulate(ends)
+    empty = np.maximum(starts[1:] - reached[:-1], 0).sum()
+    return bool(empty > (1 - _LEAST_FILL) * (reached[-1] - starts[0]))
 
 
 def _limit_band(axes: Axes, fits: list[Fit]) -> None:

@@ -65,3 +65,23 @@ def test_thinned_residuals_cover_what_all_would(drawn, table, rng):
     assert np.histogram2d(*points.T, edges)[0].min() > 0
     assert len(points) < noise.size / 5
     assert points[:, 1].max() == pytest.approx(noise.max(), abs=0.02)
+
+
+@pytest.mark.parametrize(("apart", "start", "label"), [(1000, 0, "t from each group's start"), (30, 35, "t")])
+def test_groups_far_apart_are_drawn_from_their_starts(drawn, table, apart, start, label):
+    y = np.r_[K, K]
+    y[23] = 9999
+    file = table(t=5 + np.r_[K, K + apart], y=y, run=np.repeat(["a", "b"], K.size))
+    top, _, bottom = drawn(file, "--by", "run", "--breaks", 5 + apart + 11.5)
+    assert bottom.get_xlabel() == label
+    assert marked(top, ".")[1][:, 0] == pytest.approx(start + np.delete(K, 3))
+    assert marked(top, "^")[0][:, 0] == pytest.approx([start + 3])
+    assert [line.get_xdata()[0] for line in top.lines if line.is_dashed()] == [start + 11.5]
+
+
+def test_dated_groups_far_apart_are_drawn_in_the_unit_of_time(drawn, table):
+    time = pd.Timestamp("2024-03-01") + pd.to_timedelta(np.r_[K, K + 5000], "min")
+    file = table(time=time, y=np.r_[K, K], run=np.repeat(["a", "b"], K.size))
+    top, _, bottom = drawn(file, "--by", "run", "--per", "minute")
+    assert bottom.get_xlabel() == "minutes from each group's start"
+    assert marked(top, ".")[1][:, 0] == pytest.approx(K)

@@ -17,6 +17,7 @@ from PIL import Image
 from scipy.signal import savgol_filter
 
 import ndsbench as nds
+from ndsbench.problems.catalog import PROBLEMS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PICTURES = Path(__file__).parents[1] / "pictures"
@@ -27,6 +28,10 @@ STYLE = {"font.size": 10.5, "axes.titlesize": 11.5, "axes.spines.top": False, "a
 WIDTH_INCHES, DOTS_PER_INCH = 9, 130
 COLOURS = 200  # enough for smooth lines, at a third of the bytes
 
+WEIGHT_VERDICTS = {
+    "saturation": {1: "too noisy", 1000: "about right"},
+    "lorentzians": {1: "about right", 1000: "flattened"},
+}
 CART = nds.SampleSetting(t=np.linspace(0, 2, 201), order=1, smoothness=3, limit=100, delta=0.01)
 
 
@@ -60,20 +65,23 @@ def noisy() -> Figure:
 
 
 def weights() -> Figure:
-    """Too little smoothing, about enough, and too much."""
+    """Two signals of the tutorial's contest, each at the weight that suits it and at the one that suits the other."""
     t = np.linspace(0, 1, 201)
-    peak = np.exp(-(((t - 0.5) / 0.06) ** 2))
-    data = nds.Samples(t, peak + np.random.default_rng(0).normal(0, 0.01, t.size))
-    figure, row = panels(3, sharey=True)
-    for axes, (weight, verdict) in zip(
-        row, {0.1: "too noisy", 300: "about right", 1e5: "flattened"}.items(), strict=True
-    ):
-        slope = nds.get_method(f"{EXAMPLES}/whittaker.py:smooth", weight=weight).recover(data)
-        axes.plot(t, slope(t), color=BLUE, label="estimate")
-        axes.plot(t, -2 * (t - 0.5) / 0.06**2 * peak, **TRUTH)
-        axes.set(title=f"weight = {weight:,g}: {verdict}", xlabel="t")
-    row[0].set(ylabel="slope")
-    legend(figure, row[0])
+    figure = Figure((WIDTH_INCHES, 5), layout="constrained")
+    rows = figure.subplots(2, 2, sharex=True, sharey="row")
+    for row, (name, verdicts) in zip(rows, WEIGHT_VERDICTS.items(), strict=True):
+        problem = PROBLEMS[name].build(0, 0, 2)  # seed 0; μ and s do not matter to it
+        noise = np.random.default_rng(0).normal(0, 0.01 * problem.unit, t.size)
+        data = nds.Samples(t, problem.function(t, 0) + noise)
+        for axes, (weight, verdict) in zip(row, verdicts.items(), strict=True):
+            slope = nds.get_method(f"{EXAMPLES}/whittaker.py:smooth", weight=weight).recover(data)
+            axes.plot(t, slope(t), color=BLUE, label="estimate")
+            axes.plot(t, problem.function(t, 1), **TRUTH)
+            axes.set(title=f"weight = {weight}: {verdict}")
+        row[0].set(ylabel=f"slope ({PROBLEMS[name].family})")
+    for axes in rows[-1]:
+        axes.set(xlabel="t")
+    legend(figure, rows[0, 0])
     return figure
 
 

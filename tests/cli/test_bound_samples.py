@@ -1,11 +1,14 @@
 """`ndsbench bound` for even samples."""
 
 import json
+import threading
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import ndsbench as nds
+from ndsbench.cli.bound import coefficients, samples, waiting
 
 JERK = ("bound", "--step", 0.01, "--limit", "3=100")
 
@@ -14,6 +17,12 @@ def answer(cli, *arguments):
     code, out, _ = cli(*arguments, "--json")
     assert code == 0
     return json.loads(out)
+
+
+def outlast_the_quiet():
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.join(60)
 
 
 def optimum(step, place, **noise):
@@ -79,3 +88,34 @@ def test_bad_input_exits_2_with_one_line(cli, arguments, words):
     code, out, err = cli(*arguments)
     assert (code, out, len(err.splitlines())) == (2, "", 1)
     assert words in err
+
+
+@pytest.mark.parametrize(("given", "lacking"), [("--sigma", "--step"), ("--step", "--delta or --sigma")])
+def test_a_plan_says_whose_it_is_and_what_the_methods_lack(cli, given, lacking):
+    out = cli("bound", "--limit", "3=100", given, 0.01, "--target", 0.5, "--methods", "savitzky-golay")[1]
+    assert "0.5, for the best possible method" in out
+    assert f"a method's own guarantee needs {lacking}" in out
+
+
+@pytest.mark.parametrize(("kind", "flags"), [(samples, JERK), (coefficients, ("bound", "--mu", 5.4))])
+def test_a_slow_method_is_announced_while_it_runs(cli, monkeypatch, kind, flags):
+    def slow(name, *_):
+        outlast_the_quiet()
+        return {"method": name, "declined": "slow"}
+
+    monkeypatch.setattr(waiting, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(kind, "_guarantee", slow)
+    code, out, err = cli(*flags, "--delta", 0.01, "-n", 21, "--methods", "spline", "--json")
+    assert (code, json.loads(out)["n"], "finding the worst case of spline" in err) == (0, 21, True)
+
+
+def test_a_slow_plan_is_announced_and_runs_on_one_thread(cli, monkeypatch):
+    def slow(*_):
+        outlast_the_quiet()
+        return {"threads": max(pool["num_threads"] for pool in threadpool_info())}
+
+    monkeypatch.setattr(waiting, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(samples, "_needs", slow)
+    with threadpool_limits(2):
+        _, out, err = cli(*JERK, "--target", 0.05, "--json")
+    assert (json.loads(out)["target"]["end"], err) == ({"threads": 1}, "searching for what the target needs ...\n")

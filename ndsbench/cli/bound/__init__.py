@@ -26,7 +26,9 @@ _FOR_COEFFICIENTS = ("mu", "s", "p", "metric")
     show_default=True,
     help="Coefficients: the error's norm. C is the largest error, and L2 a weighted root mean square.",
 )
-@click.option("--target", type=float, metavar="ERROR", help="Find the noise level, and the step or N, that this needs.")
+@click.option(
+    "--target", type=float, metavar="ERROR", help="Find the noise, and step or N, that the best method needs."
+)
 @click.option("--n", "-n", type=click.IntRange(0, 4096), help="Methods get N samples, or c_0 … c_N.  [default: enough]")
 @click.option("--methods", metavar="A,B", help="Whose guarantees to show.  [default: built-in]")
 @click.option("--json", "as_json", is_flag=True, help="Write JSON instead of a table.")

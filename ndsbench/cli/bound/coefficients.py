@@ -12,6 +12,7 @@ from ...theory.coefficients.planning import NEAR, fewest_coefficients, tolerable
 from ...theory.coefficients.setting import Setting
 from ...theory.coefficients.worst_case import best_tuned, worst_case
 from ...tuning.method import Method
+from .waiting import announced_if_slow
 from .wording import assignments, guarantee_cells, guarantee_of, labelled, tuning_of
 
 METHODS = "optimal,tikhonov,chebyshev,legendre,spline,finite-difference,savitzky-golay"
@@ -32,7 +33,8 @@ def answer_for(
         setting = replace(setting, delta=needs["delta"])
     answer: dict[str, Any] = _optimum(setting) | {"target": needs}
     answer["n"] = min(max(3 * (answer["fewest_n"] or _MOST_N), 16), _MOST_N) if n is None else n
-    answer["methods"] = [_guarantee(name, method, setting, answer) for name, method in methods.items()]
+    with announced_if_slow(f"finding the worst case of {', '.join(methods)}"):
+        answer["methods"] = [_guarantee(name, method, setting, answer) for name, method in methods.items()]
     return answer
 
 
@@ -107,7 +109,8 @@ def _summary(answer: dict[str, Any]) -> dict[str, str]:
     }
     if needs := answer["target"]:
         lines["target"] = (
-            f"{needs['error']:g} needs delta = {needs['delta']:g} and {_count(needs['n'])}; "
+            f"{needs['error']:g} needs delta = {needs['delta']:g} and {_count(needs['n'])}"
+            ", for the best possible method; "
             f"above delta = {needs['largest_delta']:g} no N guarantees it"
         )
         if "n_at_given_delta" in needs:

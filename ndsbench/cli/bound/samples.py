@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...common.errors import Declined
 from ...data.checks import positive_number, whole_number
@@ -17,6 +18,7 @@ from ...theory.samples.tuning import best_guarantees, optima_of
 from ...theory.samples.window import half_wave
 from ...tuning.method import Method
 from ..limit_option import split_limit
+from .waiting import announced_if_slow
 from .wording import assignments, guarantee_cells, guarantee_of, labelled, tuning_of
 
 METHODS = "optimal,savitzky-golay,spline,butterworth,fourier,finite-difference,chebyshev,legendre"
@@ -60,7 +62,10 @@ def answer_for(
         "methods": [],
     }
     if target:
-        answer["target"] = {"error": target} | {place: _needs(model, step, noise, target, place) for place in PLACES}
+        # Planning factors hundreds of small matrices, and on a busy machine threads make that many times slower.
+        with announced_if_slow("searching for what the target needs"), threadpool_limits(1):
+            needs = {place: _needs(model, step, noise, target, place) for place in PLACES}
+        answer["target"] = {"error": target} | needs
     if step and noise:
         count = _enough_samples(model, step) if n is None else whole_number("--n", n, max(smoothness, 2))
         answer |= _guarantees(methods, SampleSetting(t=step * np.arange(count), **problem), step, own_optimum=bool(n))
@@ -113,7 +118,9 @@ def _guarantees(methods: dict[str, Method], setting: SampleSetting, step: float,
     optimum = on_record
     if not own_optimum:
         optimum = {place: planning.even_optimum(setting._model, step, place) for place in PLACES}
-    found = [_guarantee(name, methods[name], setting, optimum) for name in with_progress(methods, "tuning", "method")]
+    with announced_if_slow(f"finding the worst case of {', '.join(methods)}"):
+        names = with_progress(methods, "tuning", "method")
+        found = [_guarantee(name, methods[name], setting, optimum) for name in names]
     return {
         "optimal_error": optimum,
         "n": setting.t.size,
@@ -161,9 +168,12 @@ def _summary(answer: dict[str, Any]) -> dict[str, str]:
         figures = ", ".join(f"{optimum[place]:#.4g} {_WHERE[place]}" for place in PLACES)
         lines["best possible error"] = f"{figures} ({meaning})"
     if target := answer["target"]:
-        lines["target"] = f"{target['error']:g}"
+        lines["target"] = f"{target['error']:g}, for the best possible method; another may need more"
         for place in PLACES:
             lines[f"  {_WHERE[place]}"] = "; ".join(_plans(target[place]))
+    if not optimum:
+        lacking = "--step" if setting["step"] is None else "--delta or --sigma"
+        lines["methods"] = f"none is shown, as a method's own guarantee needs {lacking}"
     return lines
 
 

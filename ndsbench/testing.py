@@ -13,7 +13,7 @@ from .common.errors import Declined
 from .data.checks import one_of, positive_number, whole_number
 from .plugins.conformance import conformance_faults
 from .plugins.registry import get_method
-from .problems.catalog import PROBLEMS, fixed_listing
+from .problems.catalog import FAMILIES, PROBLEMS, fixed_listing
 from .problems.information import INFORMATION
 from .problems.noise_model import NoiseModel
 from .problems.problem import Problem
@@ -45,7 +45,7 @@ def assert_error(
     method : str, Method or callable
         As for `ndsbench.get_method`.
     problem : str or callable
-        A built-in name, or a function ``f(t, order)`` on [-1, 1].
+        A built-in problem's name (not a family's), or a function ``f(t, order)`` on [-1, 1].
     at_most : float
         The error allowed.
     order : int
@@ -225,7 +225,7 @@ def median_error(
 ) -> float:
     """What the gates measure. It is what a study's rows would hold."""
     built = get_method(method)
-    name = one_of("problem", problem, PROBLEMS) if isinstance(problem, str) else "own"
+    name = _problem_name(problem) if isinstance(problem, str) else "own"
     listing = PROBLEMS[name] if isinstance(problem, str) else fixed_listing(Problem(problem))
     named_noise = unpacked(noise)
     model = NoiseModel(named_noise.thing, named_noise.keywords)
@@ -250,6 +250,13 @@ def median_error(
         if not (delta or listing.seeded or INFORMATION[information].random or noise != "white"):
             break  # every seed would give the same
     return float(np.median(errors))
+
+
+def _problem_name(name: str) -> str:
+    if name in FAMILIES:
+        members = ", ".join(map(repr, FAMILIES[name].members))
+        raise ValueError(f"{name!r} is a family of problems, and a gate takes one; name one of {members}")
+    return one_of("problem", name, PROBLEMS)
 
 
 def _measured(call: str, run: Callable[[], Any]) -> Any:

@@ -52,6 +52,8 @@ def command(
     with loading_within(running["timeout"]):
         study = _study(study_file, suite, methods, options)
     if dry_run:
+        if study.note:
+            click.echo(study.note, err=True)
         click.echo(f"{len(study)} cases")
         return 0
     return int(compare(study, out, verbose=True, **running).failures > 0)

@@ -85,6 +85,8 @@ def compare(
     key = task_keys(study.plan)
     with open_journal(folder) as journal:
         with pools as pool:
+            if verbose and study.note:
+                print(study.note, file=sys.stderr)
             reused = run(study.design, study.plan, key, journal, pool, fresh=fresh, progress=verbose)
         write_results(folder, study.summary(), (journal.get(key(task)) for task in study.design.tasks()))
         results = read_results(folder)

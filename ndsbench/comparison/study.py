@@ -10,6 +10,7 @@ from ..execution.plan import Plan
 from ..execution.sandbox import Sandbox
 from ..problems.suites import suite_file
 from ..study.case import SAMPLE_WORST_CASES, TUNINGS, Case
+from ..study.defaults import defaults_note
 from ..study.design import Design, Part
 from ..study.fields import (
     Mistakes,
@@ -68,6 +69,7 @@ class Study:
         self.design = Design(parts, roster.method_traits, roster.problem_traits)
         self.plan = Plan(roster.methods, roster.problems, roster.noises, classes, sample_classes)
         self._noise_summaries = roster.noise_summaries
+        self.note = ""  # for its user, before it runs
 
     @classmethod
     def from_file(cls, path: Path | str, **changes: Any) -> "Study":
@@ -97,7 +99,10 @@ class Study:
             fields = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
         except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
             raise ValueError(f"{path} is not a TOML file in UTF-8: {error}") from None
-        return cls(Path(path).parent, **_changed(fields, changes))
+        fields = _changed(fields, changes)
+        study = cls(Path(path).parent, **fields)
+        study.note = defaults_note(fields, study.design)
+        return study
 
     @classmethod
     def suite(cls, name: str = "standard", **changes: Any) -> "Study":

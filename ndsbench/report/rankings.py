@@ -35,7 +35,7 @@ def ranking_table(track: Track, tuning: str) -> Table:
     if guests := dict.fromkeys(row.method for row in arena.rows if row.tuning != tuning):
         note += f" These keep the tuning that they came with: {', '.join(guests)}."
     rows = [[standing.get(column, "–") for column in header] for standing in standings]
-    title = f"Ranking on {track_text(track.name)}, {tuned(tuning)}"
+    title = f"Ranking on {track_text(track.name)}, {tuned(tuning)}, by the {arena.metric} error"
     return Table(f"ranking-{tuning}-{track.name}", title, header, rows, note)
 
 

@@ -104,6 +104,11 @@ def fields_of_parts(given: Mapping[str, Any], mistakes: Mistakes) -> Iterator[di
     mistakes.prefix = ""
 
 
+def given_to_parts(given: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """The same without the defaults, for a study that has no mistakes."""
+    return _leaves(given, {}, "", Mistakes())
+
+
 def _leaves(
     table: Mapping[str, Any], inherited: dict[str, Any], path: str, mistakes: Mistakes
 ) -> Iterator[dict[str, Any]]:

@@ -17,6 +17,8 @@ from .table import Table
 from .wording import track_text
 from .worst_tables import adversary_tables, worst_case_table
 
+_TERMINAL_COLUMNS = 120
+
 
 def write_report(results: Results) -> str:
     """Write report.html and its files into the results' folder. Returns the findings and rankings as text."""
@@ -66,8 +68,9 @@ def write_report(results: Results) -> str:
     write_page(
         results.folder / "report.html", title, found.front, sections, results.about, Front(scope(scores), picture)
     )
-    tables = [*ranked.values(), *sample_worst, *worst, *trouble]
-    texts = ["\n".join(found.front), *(table.text() for table in tables), "\n".join(found.further)]
+    tables = [table.text() for table in (*ranked.values(), *sample_worst, *worst)]
+    tables += [table.text(_TERMINAL_COLUMNS) for table in trouble]
+    texts = ["\n".join(found.front), *tables, "\n".join(found.further)]
     return "\n\n".join(filter(None, texts))
 
 

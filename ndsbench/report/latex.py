@@ -1,4 +1,4 @@
-"""Any text as ASCII that pdfLaTeX sets with no package."""
+"""Any text as ASCII that pdfLaTeX sets with no package, and within the page."""
 
 import re
 import unicodedata
@@ -42,6 +42,31 @@ _SPELT = {
     **{character: f"$\\{command}$" for character, command in _MATH_COMMANDS.items()},
     **{character: f"${text}$" for character, text in _MATH.items()},
 }
+
+
+_SMALLER = (("footnotesize", 4), ("scriptsize", 2.5), ("tiny", 1.5))  # with half the gap between columns, in points
+
+
+def fitted(tabular: list[str]) -> list[str]:
+    """The tabular in the largest type that fits. TeX measures it, as only it knows the document's font and width."""
+    too_wide = r"\ifdim\wd0>\linewidth"
+    too_tall = r"\ifdim\dimexpr\ht0+\dp0\relax>.85\textheight"  # the rest is for the caption
+    smaller = [rf"\sbox0{{\{size}\tabcolsep={gap}pt\tablebody}}" for size, gap in _SMALLER]
+    return [
+        r"\def\tablebody{%",
+        *tabular[:-1],
+        tabular[-1] + "}",
+        r"\sbox0{\tablebody}",
+        *(rf"{test}{again}\fi" for again in smaller for test in (too_wide, too_tall)),
+        too_wide + r"\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi",
+        r"\smallskip\usebox0",
+    ]
+
+
+def stacked(lines: list[str], side: str, level: str) -> str:
+    """A cell, flush with `side`, l or r. Its top or bottom line, t or b, is level with its row."""
+    text = r"\\".join(map(escaped, lines))
+    return text if len(lines) == 1 else rf"\begin{{tabular}}[{level}]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}"
 
 
 def escaped(text: str) -> str:

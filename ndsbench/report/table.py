@@ -2,9 +2,15 @@
 
 import math
 import re
+import textwrap
+from itertools import zip_longest
 from typing import NamedTuple
 
-from .latex import CODE_POINT, DEFINE_CODE_POINT, escaped
+from .latex import CODE_POINT, DEFINE_CODE_POINT, escaped, fitted, stacked
+
+_GAP = "  "  # between columns
+_LATEX_CHARACTERS = 80  # about what a line of an article holds, in small type
+_NARROWEST_TEXT = 18  # characters; names as long as this stay on one line
 
 
 class Table(NamedTuple):
@@ -17,9 +23,12 @@ class Table(NamedTuple):
     note: str = ""
     labels: int = 1
 
-    def text(self) -> str:
-        """Aligned for a terminal."""
+    def text(self, width: int | None = None) -> str:
+        """Aligned for a terminal. Given a width, long text is wrapped to keep within it."""
         lines = [self.header, *self.rows]
+        if width:
+            wrapped = self._wrapped(lines, width)
+            lines = [list(line) for cells in wrapped for line in zip_longest(*cells, fillvalue="")]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
 
         def aligned(cells: list[str]) -> str:
@@ -27,9 +36,18 @@ class Table(NamedTuple):
                 c.ljust(w) if i < self.labels else c.rjust(w)
                 for i, (c, w) in enumerate(zip(cells, widths, strict=True))
             )
-            return "  ".join(padded).rstrip()
+            return _GAP.join(padded).rstrip()
 
         return "\n".join([self.title, *map(aligned, lines)])
+
+    def _wrapped(self, rows: list[list[str]], width: int) -> list[list[list[str]]]:
+        """Each cell as lines. The widest columns of text give way first, and numbers never do."""
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        room = width - sum(widths[self.labels :]) - len(_GAP) * (len(widths) - 1)
+        most = width
+        while most > _NARROWEST_TEXT and sum(min(most, own) for own in widths[: self.labels]) > room:
+            most -= 1
+        return [[_lines(cell, most) if i < self.labels else [cell] for i, cell in enumerate(row)] for row in rows]
 
     def markdown(self) -> str:
         """A pipe table."""
@@ -39,15 +57,38 @@ class Table(NamedTuple):
         return f"**{_markdown(self.title)}**\n\n{body}\n\n{_markdown(self.note)}".rstrip() + "\n"
 
     def latex(self) -> str:
-        """A `table` environment that needs no package."""
-        header, *rows = (" & ".join(map(escaped, cells)) + r" \\" for cells in (self.header, *self.rows))
+        """A `table` environment that fits the line and needs no package. Its label is tab:`name`."""
         columns = "l" * self.labels + "r" * (len(self.header) - self.labels)
+
+        def line(cells: list[list[str]], level: str) -> str:
+            return " & ".join(stacked(cell, side, level) for cell, side in zip(cells, columns, strict=True)) + r" \\"
+
+        rows = self._wrapped(self.rows, _LATEX_CHARACTERS)
+        header = line(self._latex_header(rows), "b")
+        tabular = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline"]
+        tabular += [*(line(row, "t") for row in rows), r"\hline", r"\end{tabular}"]
         caption = rf"\caption{{{escaped(f'{self.title}. {self.note}'.strip())}}}"
-        top = [r"\centering\small", caption, rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline"]
-        body = [*top, *rows, r"\hline", r"\end{tabular}"]
+        label = rf"\label{{tab:{re.sub('[^A-Za-z0-9.-]', '-', self.name)}}}"
+        body = [r"\centering\small", caption, label, *fitted(tabular)]
         if any(CODE_POINT in line for line in body):
             body.insert(0, DEFINE_CODE_POINT)
         return "\n".join([r"\begin{table}", *body, r"\end{table}", ""])
+
+    def _latex_header(self, rows: list[list[list[str]]]) -> list[list[str]]:
+        """If the table is too wide, each heading is wrapped to the cells below it."""
+        below = [max((len(line) for row in rows for line in row[i]), default=1) for i in range(len(self.header))]
+        pairs = list(zip(self.header, below, strict=True))
+        if sum(max(len(heading), width) + len(_GAP) for heading, width in pairs) <= _LATEX_CHARACTERS:
+            return [[heading] for heading in self.header]
+        return [_lines(heading, max([width, *map(len, re.split("(?<=-)| ", heading))])) for heading, width in pairs]
+
+
+def _lines(text: str, width: int) -> list[str]:
+    """Wrapped between words, but never inside an equation such as r = 1."""
+    if len(text) <= width:
+        return [text]
+    lines = textwrap.wrap(text.replace(" = ", "\xa0=\xa0"), max(width, 1), break_long_words=False)
+    return [line.replace("\xa0=\xa0", " = ") for line in lines] or [""]
 
 
 def _markdown(text: str) -> str:

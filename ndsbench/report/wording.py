@@ -50,12 +50,13 @@ def interval_text(pair: Paired) -> str:
 
 
 def times_text(ratio: float) -> str:
-    """A factor as one would say it: 1.13, 2.4, 38 or 140,000."""
+    """A factor as one would say it: 1.13, 2.4, 38, 965 or 143,000."""
     if not np.isfinite(ratio) or ratio >= 1e7:
         return number(ratio)
     if ratio < 2:
         return f"{ratio:.2f}"
-    return f"{float(f'{ratio:.2g}'):,.7g}"
+    digits = 2 if ratio < 100 else 3  # 960 would read as another figure than a table's 965
+    return f"{float(f'{ratio:.{digits}g}'):,.7g}"
 
 
 def derivative_text(order: int) -> str:

@@ -12,7 +12,8 @@ import pytest
 from ndsbench.report.figure import panels, styled
 from ndsbench.report.latex import escaped
 from ndsbench.report.saving import Drawing, save_all
-from ndsbench.report.table import Table
+from ndsbench.report.table import Table, number
+from ndsbench.report.wording import times_text
 from ndsbench.study.results import read_results
 
 
@@ -57,3 +58,32 @@ def test_params_of_a_megabyte_are_read_whole_and_reported(tmp_path):
     subprocess.run([sys.executable, "-m", "ndsbench", "compare", "--redraw", "--out", folder], check=True)
     assert max(len(json.loads(row.params or "{}").get("w", "")) for row in read_results(folder)) == 10**6
     assert (folder / "report.html").stat().st_size < 10**6
+
+
+WARNINGS = Table(
+    "long", "T", ["method", "reason", "cases"], [["spline", "it misses 5% [of] #it; " * 9, "12"]], labels=2
+)
+
+
+def wide_table(columns):
+    return Table("wide", "T", ["method", *["gaussian-process"] * columns], [["finite-difference", *["1.23"] * columns]])
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize(("preamble", "columns"), [("", 9), (r"\usepackage{graphicx}", 30)])
+def test_latex_tables_fit_an_article_and_have_labels(tmp_path, preamble, columns):
+    tables = WARNINGS.latex() + wide_table(columns).latex()
+    (tmp_path / "a.tex").write_text(rf"\documentclass{{article}}{preamble}\begin{{document}}{tables}\end{{document}}")
+    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "a"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, "Overfull" in done.stdout) == (0, False), done.stdout
+    assert re.findall(r"newlabel\{(.*?)\}", (tmp_path / "a.aux").read_text()) == ["tab:long", "tab:wide"]
+
+
+def test_a_long_warning_is_wrapped_for_the_terminal_and_loses_no_word():
+    wrapped = WARNINGS.text(80)
+    assert max(map(len, wrapped.splitlines())) <= 80
+    assert sorted(wrapped.split()) == sorted(WARNINGS.text().split())
+
+
+def test_a_large_factor_reads_alike_in_a_sentence_and_a_table():
+    assert times_text(964.7) == number(964.7) == "965"

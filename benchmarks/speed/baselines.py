@@ -76,6 +76,6 @@ ROWS = {
     ),
     "spline, fixed": partial(by_size, "fixed_spline", "fixed_spline", _SIZES, _BUT_FOR_THE_ENDS),
     "spline, tuned": tuned_spline,
-    "`differentiate`": auto,
-    "`differentiate` on two cores": auto_on_two_cores,
+    "differentiate": auto,
+    "differentiate on two cores": auto_on_two_cores,
 }

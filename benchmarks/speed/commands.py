@@ -74,7 +74,7 @@ def start_up() -> Iterator[Line]:
 
 
 ROWS = {
-    "`ndsbench diff`, file to file": file_to_file,
-    "the first `ndsbench diff`": first_run,
+    "ndsbench diff, file to file": file_to_file,
+    "the first ndsbench diff": first_run,
     "import and first result": start_up,
 }

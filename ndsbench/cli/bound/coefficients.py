@@ -109,9 +109,8 @@ def _summary(answer: dict[str, Any]) -> dict[str, str]:
     }
     if needs := answer["target"]:
         lines["target"] = (
-            f"{needs['error']:g} needs delta = {needs['delta']:g} and {_count(needs['n'])}"
-            ", for the best possible method; "
-            f"above delta = {needs['largest_delta']:g} no N guarantees it"
+            f"{needs['error']:g} needs delta = {needs['delta']:g} and {_count(needs['n'])}; "
+            f"above delta = {needs['largest_delta']:g} no N guarantees it, for the best possible method"
         )
         if "n_at_given_delta" in needs:
             lines["target at this delta"] = f"{_count(needs['n_at_given_delta'])} reaches it"

@@ -78,7 +78,7 @@ class Matern:
     def _states(self, points: Array, smoothed: tuple[Array, Array]) -> tuple[Array, Array]:
         """The covariances, if `smoothed` has them, and the means of the state at any points."""
         covariances, means = smoothed
-        if points is self._t:
+        if points is self._t or np.array_equal(points, self._t):
             return covariances[1:-1], means[1:-1]
         found = (_NONE, np.empty((points.size, *means.shape[1:])))
         if len(covariances):

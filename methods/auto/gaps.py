@@ -37,16 +37,15 @@ class Gaps:
         self.stops = u[1:][is_long]
 
     def added_variance(self, u: Array) -> Array:
-        """Deep inside the longest, the curve's error is as if the truth were drawn from the rest of the record."""
+        """For one gap or more. Deep in the longest, the truth is as if drawn from the rest of the record."""
         added = np.zeros(u.size)
-        if self.starts.size:
-            own = np.maximum(np.searchsorted(self.starts, u) - 1, 0)
-            depth = np.minimum(u - self.starts[own], self.stops[own] - u)
-            inside = depth > 0
-            forgotten = 1 - np.exp(-np.square(depth[inside] / self._scale))
-            scales = (self.stops - self.starts)[own[inside]] / self._scale
-            forgotten *= np.interp(scales, [_LEAST_SCALES, _MOST_SCALES], [0, 1]) ** 2
-            added[inside] = forgotten**2 * (self._variance + np.square(self._curve(u[inside]) - self._mean))
+        own = np.maximum(np.searchsorted(self.starts, u) - 1, 0)
+        depth = np.minimum(u - self.starts[own], self.stops[own] - u)
+        inside = depth > 0
+        forgotten = 1 - np.exp(-np.square(depth[inside] / self._scale))
+        scales = (self.stops - self.starts)[own[inside]] / self._scale
+        forgotten *= np.interp(scales, [_LEAST_SCALES, _MOST_SCALES], [0, 1]) ** 2
+        added[inside] = forgotten**2 * (self._variance + np.square(self._curve(u[inside]) - self._mean))
         return added
 
     def wildest(self, values: Curve, y: Array) -> tuple[float, float] | None:

@@ -21,7 +21,7 @@ from .data.checks import one_of, positive_number
 from .data.grid import as_samples, through_points
 from .data.kinds import Data
 from .series.jit import kernel
-from .tuning.method import check_whole_numbers
+from .tuning.base import check_whole_numbers
 from .tuning.noise_level import estimate_noise
 from .tuning.path import Path, probed_path
 from .tuning.spectrum import Spectrum, check_conditioning

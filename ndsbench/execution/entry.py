@@ -13,9 +13,10 @@ from ..problems.problem import Problem, Recording
 from ..study.case import DATA, DELTA, FIXED
 from ..study.design import MethodTraits
 from ..study.trial import checkpoints
+from ..tuning.base import is_free, parameter_names
 from ..tuning.discrepancy import discrepancy_of
-from ..tuning.dispatch import A_PRIORI, is_free
-from ..tuning.method import Method, parameter_names
+from ..tuning.dispatch import A_PRIORI
+from ..tuning.method import Method
 from .source import Source
 from .state import usual_settings
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import unknown
-from ..tuning.method import DATACLASS_HINT, Method, parameter_names
+from ..tuning.base import DATACLASS_HINT, parameter_names
+from ..tuning.method import Method
 from .function_method import FunctionMethod
 from .plugin_file import run_file
 

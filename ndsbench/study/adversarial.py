@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import Declined
+from ..common.ties import first_least
 from ..common.types import Array
 from ..data.coefficients import Coefficients
 from ..problems.problem import from_series
@@ -75,7 +76,8 @@ def _proof_adversary(method: Method, task: Task, setting: Setting) -> Outcome:
     gains = np.exp(log_gains(case.order, setting.metric, k)) * (k <= setting.degree)
     sharp = setting.delta * maximizer(gains, setting.p)
     hidden = under(-padded(series.values, k.size))
-    worst = max(hidden, under(sharp), under(-sharp), key=error)
+    attacks = [hidden, under(sharp), under(-sharp)]
+    worst = attacks[first_least([-error(attack) for attack in attacks])]
     return _with(worst, error_hidden=error(hidden), error_noiseless=error(under(np.zeros(k.size))))
 
 

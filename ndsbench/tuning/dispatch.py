@@ -1,31 +1,24 @@
 """Which rule applies to a method, and applying it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..data.kinds import Data
 from .discrepancy import DISCREPANCY, discrepancy_of, orthonormal_chebyshev
+from .interface import Interface
 from .noise_level import estimate_noise
 from .rules import DATA_RULES
 from .spectrum import Spectrum
-
-if TYPE_CHECKING:
-    from .method import Method
 
 A_PRIORI = "a-priori"
 OWN = "own"
 RULES = (A_PRIORI, OWN, *DATA_RULES)
 
-
-def is_free(method: Method) -> bool:
-    """Whether the method has a regularisation parameter that is still to be chosen."""
-    return method.parameter is not None and getattr(method, method.parameter) is None
+Tuned = TypeVar("Tuned", bound=Interface)
 
 
-def rule_of(method: Method) -> str:
+def rule_of(method: Interface) -> str:
     """The rule that would choose it."""
     if method.rule:
         return method.rule
@@ -34,7 +27,7 @@ def rule_of(method: Method) -> str:
     return method.default_rule if method.setting is None else A_PRIORI
 
 
-def tune(method: Method, data: Data, order: int) -> tuple[Method, dict[str, Any]]:
+def tune(method: Tuned, data: Data, order: int) -> tuple[Tuned, dict[str, Any]]:
     """The method with its parameter chosen, and what to report of the choice."""
     rule = rule_of(method)
     if known := discrepancy_of(method):
@@ -48,7 +41,7 @@ def tune(method: Method, data: Data, order: int) -> tuple[Method, dict[str, Any]
     return tuned, {"rule": rule, "noise": noise}
 
 
-def _from_data(method: Method, rule: str, data: Data, order: int) -> tuple[Method, float]:
+def _from_data(method: Tuned, rule: str, data: Data, order: int) -> tuple[Tuned, float]:
     # At unit size no square overflows, and the choice cannot depend on the unit of y.
     size = float(np.abs(data.array).max()) or 1.0
     unit = data.like(data.array / size)

@@ -1,35 +1,24 @@
-"""The interface that every method implements."""
+"""`Method`: the interface for series in one variable, joined to the rules and the steps of a recovery."""
 
-import copy
-import inspect
-from abc import ABC, abstractmethod
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, ClassVar, Protocol, Self, final
+from typing import Any, final
 
-from ..common.errors import Declined
+from ..common.errors import DataWarning
 from ..data.approximation import Approximation
 from ..data.checks import one_of, positive_number, whole_number
 from ..data.kinds import Data
+from .base import is_free
+from .checking import Unchecked
 from .discrepancy import check_delta
-from .dispatch import A_PRIORI, RULES, is_free, rule_of
-from .hooks import Hooks
+from .dispatch import A_PRIORI, RULES, rule_of
+from .interface import Interface
 from .recovery import recover
-
-DATACLASS_HINT = "Decorate the class with @dataclass(frozen=True, kw_only=True), and annotate its parameters"
-_SHARED = ("rule", "setting", "noise")
-
-
-class Prior(Protocol):
-    """What a method may know beforehand: an `ndsbench.Setting` or an `ndsbench.SampleSetting`."""
-
-    def _tuned(self, method: "Method", data: Data, order: int) -> "Method":
-        """The method with its parameter chosen from this knowledge, and not from the data's values."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method(Hooks, ABC):
+class Method(Interface):
     """A way to recover a function or its derivative from noisy data.
 
     A subclass is a frozen dataclass whose fields are its parameters, and it implements `fit`. To be tuned like the
@@ -80,23 +69,8 @@ class Method(Hooks, ABC):
     2.0
     """
 
-    parameter: ClassVar[str | None] = None
-    linear: ClassVar[bool] = False
-    vectorized: ClassVar[bool] = False
-
-    rule: str | None = None
-    setting: Prior | None = None
-    noise: float | None = None
-
     def __post_init__(self) -> None:
-        if self.parameter is not None and not hasattr(self, self.parameter):
-            raise TypeError(f"{type(self).__name__} names the parameter {self.parameter!r}, but has no such field")
-        if self.rule is not None:
-            one_of("rule", self.rule, RULES)
-            if self.parameter is None:
-                raise Declined(f"{type(self).__name__} has no parameter for a rule to choose; leave out rule")
-            if not is_free(self):
-                raise ValueError(f"give {self.parameter} or a rule to choose it, not both")
+        super().__post_init__()
         if self.setting is not None and not hasattr(self.setting, "_tuned"):
             raise TypeError(f"setting must be an ndsbench.Setting or an ndsbench.SampleSetting, not {self.setting!r}")
         if self.rule == A_PRIORI and self.setting is None:
@@ -105,46 +79,6 @@ class Method(Hooks, ABC):
             positive_number("noise", self.noise, or_zero=True)
         if self.takes_delta:
             check_delta(self)
-
-    # For the author to implement.
-
-    @abstractmethod
-    def fit(self, data: Data, order: int) -> Approximation:
-        """Compute the derivative. `recover` calls this once the data is checked and the parameter is set.
-
-        Parameters
-        ----------
-        data : Coefficients or Samples
-            Finite, and one series unless the method is `vectorized`.
-        order : int
-            The order of the derivative; 0 is the function itself.
-
-        Returns
-        -------
-        Approximation
-
-        Raises
-        ------
-        Declined
-            For a case that the method does not handle.
-        """
-
-    def candidates(self, data: Data, order: int) -> Sequence[Any]:
-        """The values of the parameter that rules and the oracle choose among.
-
-        Parameters
-        ----------
-        data, order
-            As for `fit`, with one series.
-
-        Returns
-        -------
-        sequence
-            From the most regularising value to the least.
-        """
-        raise Declined(f"{type(self).__name__} lists no candidates for a parameter, so it cannot be tuned")
-
-    # For the user to call.
 
     def recover(self, data: Data, order: int = 1) -> Approximation:
         """Choose the parameter if it is free, and compute the derivative.
@@ -173,78 +107,24 @@ class Method(Hooks, ABC):
         return recover(self, data, order)
 
     @property
-    def params(self) -> dict[str, Any]:
-        """The method's parameters, without those that are None."""
-        values = {name: getattr(self, name, None) for name in parameter_names(type(self))}
-        return {name: value for name, value in values.items() if value is not None}
-
-    @property
     def adaptive(self) -> bool:
         """Whether the parameter is chosen from the data, which makes the method non-linear."""
         return is_free(self) and rule_of(self) != A_PRIORI
 
-    def replace(self, **params: Any) -> Self:
-        """A copy with some parameters changed.
+    def _check_rule_name(self) -> None:
+        one_of("rule", self.rule, RULES)
 
-        Parameters
-        ----------
-        **params
-            Their new values.
+    def _choosing_fields(self) -> list[str]:
+        return super()._choosing_fields() + (["delta", "p"] if self.takes_delta else [])
 
-        Returns
-        -------
-        Method
-
-        Examples
-        --------
-        >>> import ndsbench as nds
-        >>> nds.get_method("spline", penalty=3).replace(rule="gcv").params
-        {'rule': 'gcv', 'penalty': 3}
-        """
-        kind: Any = type(self)
-        names = parameter_names(kind)
-        # A subclass with its own __init__ need not take rule, setting and noise; they are set afterwards.
-        later = {name: params.pop(name, getattr(self, name)) for name in _SHARED if name not in names}
-        if not params:
-            other = copy.copy(self)
-        elif lacking := [name for name in (*names, *params) if name not in names or not hasattr(self, name)]:
-            raise TypeError(f"{kind.__name__} must take {lacking[0]!r} and keep it as an attribute. {DATACLASS_HINT}")
-        else:
-            other = kind(**{name: getattr(self, name) for name in names} | params)
-        vars(other).update(later)
-        return other
-
-    def at(self, value: Any) -> Self:
-        """A copy with the regularisation parameter fixed, and so with no rule.
-
-        Parameters
-        ----------
-        value
-            The parameter's value.
-
-        Returns
-        -------
-        Method
-
-        Examples
-        --------
-        >>> import ndsbench as nds
-        >>> nds.get_method("chebyshev", rule="gcv").at(12).params
-        {'degree': 12}
-        """
-        changes = {str(self.parameter): value}
-        if self.rule:
-            changes["rule"] = None
-        if self.takes_delta:
-            changes |= {"delta": None, "p": None}
-        return self.replace(**changes)
+    def _with_defaults(self, data: Data, order: int) -> "Method":
+        with warnings.catch_warnings(action="ignore", category=DataWarning), Unchecked():
+            return self.recover(data, order).method
 
     def _for_series(self, count: int) -> Sequence["Method"]:
-        """The method for each of this many series."""
         return [self] * count
 
-    def _joined(self, tuned: Sequence["Method"]) -> "Method":
-        """One method from its copies as tuned on each series."""
+    def _joined(self, tuned: Sequence[Any]) -> "Method":
         if all(method is tuned[0] for method in tuned):
             return tuned[0]
         return PerSeries(methods=tuple(tuned))
@@ -271,32 +151,3 @@ class PerSeries(Method):
         if count != len(self):
             raise ValueError(f"this method was tuned on {len(self)} series, and the data has {count}; take method[i]")
         return self.methods
-
-
-@cache
-def parameter_names(kind: Any) -> tuple[str, ...]:
-    """The keywords that a method's constructor takes."""
-    named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
-    return tuple(name for name, item in inspect.signature(kind).parameters.items() if item.kind in named)
-
-
-def check_whole_numbers(method: Method, **least: int) -> None:
-    """In `__post_init__`: turn fields into ints, or refuse them. A field that is None is left so.
-
-    Parameters
-    ----------
-    method : Method
-        The method being built.
-    **least : int
-        The least value of each field.
-
-    Examples
-    --------
-    >>> import ndsbench as nds
-    >>> check_whole_numbers(nds.get_method("chebyshev", degree=2), degree=3)
-    Traceback (most recent call last):
-    ValueError: degree must be a whole number, 3 or more; got 2
-    """
-    for name, lowest in least.items():
-        if (value := getattr(method, name)) is not None:
-            object.__setattr__(method, name, whole_number(name, value, lowest))

@@ -1,12 +1,10 @@
 """The steps of `Method.recover`: split the series, drop missing values, tune, fit, and label the result."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from itertools import starmap
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from ..common.errors import DataWarning, Declined
 from ..data.approximation import Approximation, side_by_side
@@ -14,15 +12,14 @@ from ..data.coefficients import Coefficients
 from ..data.kinds import Data
 from ..data.samples import Samples
 from .absurdity import MOST_SERIES, absurdity
+from .base import is_free
 from .checking import Unchecked
-from .dispatch import is_free, tune
+from .dispatch import tune
+from .interface import Interface
 from .noise_level import without_padding
 
-if TYPE_CHECKING:
-    from .method import Method
-
 _Outcome = TypeVar("_Outcome")
-_Step = Callable[["Method", Any, int], Approximation]
+_Step = Callable[[Interface, Any, int], Approximation]
 _Loop = Callable[[_Step, Sequence[tuple]], list[Approximation]]
 
 
@@ -30,7 +27,7 @@ def _in_turn(step: _Step, arguments: Sequence[tuple]) -> list[Approximation]:
     return list(starmap(step, arguments))
 
 
-def recover(method: Method, data: Data, order: int, loop: _Loop = _in_turn) -> Approximation:
+def recover(method: Interface, data: Data, order: int, loop: _Loop = _in_turn) -> Approximation:
     """The derivative of any data that a user may pass. `loop` runs over samples' series that are fitted apart."""
     if type(data) is Coefficients:
         if method.linear and (method.vectorized or data.array.ndim == 1) and not is_free(method):
@@ -57,7 +54,7 @@ def _lay_out(result: Approximation, data: Samples) -> None:
         result.series_shape = data.series_shape
 
 
-def _of_gappy(method: Method, data: Samples, order: int, loop: _Loop) -> Approximation:
+def _of_gappy(method: Interface, data: Samples, order: int, loop: _Loop) -> Approximation:
     """Each series has its own gaps, so none is fitted with another."""
     if data.y.ndim == 1:
         result = _of_samples(method, data.like(data.y), order)
@@ -68,14 +65,14 @@ def _of_gappy(method: Method, data: Samples, order: int, loop: _Loop) -> Approxi
     return result
 
 
-def _of_samples(method: Method, data: Samples, order: int, loop: _Loop = _in_turn) -> Approximation:
+def _of_samples(method: Interface, data: Samples, order: int, loop: _Loop = _in_turn) -> Approximation:
     needed = max(order + 1, 2)
     if (points := data.distinct(needed)) < needed:
         raise Declined(f"order {order} needs samples at {needed} or more distinct points, but there are {points}")
     return _of_complete(method, data, order, loop)
 
 
-def _of_complete(method: Method, data: Data, order: int, loop: _Loop = _in_turn) -> Approximation:
+def _of_complete(method: Interface, data: Data, order: int, loop: _Loop = _in_turn) -> Approximation:
     if data.array.ndim == 2 and (method.adaptive or not method.vectorized):
         many_linear = method.linear and not method.adaptive and data.array.shape[1] > MOST_SERIES
         with Unchecked() if many_linear else nullcontext():
@@ -93,7 +90,7 @@ def _of_complete(method: Method, data: Data, order: int, loop: _Loop = _in_turn)
     return result
 
 
-def _at_once(method: Method, data: Data, order: int) -> Approximation:
+def _at_once(method: Interface, data: Data, order: int) -> Approximation:
     if is_free(method):
         return _tuned_and_fitted(method, data, order)
     if method.linear or method.parameter:
@@ -102,7 +99,7 @@ def _at_once(method: Method, data: Data, order: int) -> Approximation:
     return _unpadded(_fitted, method, data, order)
 
 
-def _tuned_and_fitted(method: Method, data: Data, order: int) -> Approximation:
+def _tuned_and_fitted(method: Interface, data: Data, order: int) -> Approximation:
     if method.adaptive:
         tuned, report = _unpadded(tune, method, data, order)
         result = _unpadded(_fitted, tuned, data, order)
@@ -114,7 +111,7 @@ def _tuned_and_fitted(method: Method, data: Data, order: int) -> Approximation:
     return result
 
 
-def _unpadded(step: Callable[[Method, Data, int], _Outcome], method: Method, data: Data, order: int) -> _Outcome:
+def _unpadded(step: Callable[[Interface, Data, int], _Outcome], method: Interface, data: Data, order: int) -> _Outcome:
     """The step on coefficients without their padding, unless a degree that the user gave reaches into it."""
     if isinstance(data, Coefficients) and data.array.ndim == 1:
         measured = without_padding(data, method.noise)
@@ -124,7 +121,7 @@ def _unpadded(step: Callable[[Method, Data, int], _Outcome], method: Method, dat
     return step(method, data, order)
 
 
-def _series_by_series(step: _Step, method: Method, data: Data, order: int, loop: _Loop) -> Approximation:
+def _series_by_series(step: _Step, method: Interface, data: Data, order: int, loop: _Loop) -> Approximation:
     columns = data.array.T
     methods = method._for_series(len(columns))
     parts = loop(step, [(own, data.like(column), order) for own, column in zip(methods, columns, strict=True)])
@@ -134,7 +131,7 @@ def _series_by_series(step: _Step, method: Method, data: Data, order: int, loop:
     return result
 
 
-def _fitted(method: Method, data: Data, order: int) -> Approximation:
+def _fitted(method: Interface, data: Data, order: int) -> Approximation:
     result = method.fit(data, order)
     if not isinstance(result, Approximation):
         raise TypeError(f"{type(method).__name__}.fit must return an ndsbench.Approximation, not {type(result)}")

@@ -4,24 +4,21 @@ Each takes a method, one series whose largest value is 1, the order and the nois
 Below, n is the number of observations, RSS the residual sum of squares, and df the trace of the smoother.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ..common.ties import first_least
 from ..common.types import EPS, ROUND_OFF, Array
 from ..data.coefficients import Coefficients
 from ..data.grid import from_unit
 from ..data.kinds import Data
 from ..data.samples import Samples
 from .checking import warn_of_result
+from .interface import Interface
 from .path import Path, first_exact, with_probes
-
-if TYPE_CHECKING:
-    from .method import Method
 
 # All empirical.
 _DISCREPANCY_MARGIN = 2  # standard deviations of the RSS
@@ -62,7 +59,7 @@ def _deviance(path: Path) -> Array:
     return misfit + np.log(path.size) * path.freedom * path.size / _positive(path.size - path.freedom - 0.5)
 
 
-def _along_path(score: Callable[[Path], Array] | None, method: Method, data: Data, order: int, noise: float) -> Any:
+def _along_path(score: Callable[[Path], Array] | None, method: Interface, data: Data, order: int, noise: float) -> Any:
     """The candidate of least score; with no score, that of the discrepancy principle."""
     path = method.path(data, order)
     if _nothing_to_smooth(data, order, noise):
@@ -72,7 +69,7 @@ def _along_path(score: Callable[[Path], Array] | None, method: Method, data: Dat
     if score is None:
         chosen = _discrepancy(path, noise)
     else:
-        chosen = int(np.argmin(score(path)))
+        chosen = first_least(score(path))
         # Both scores shun fits near interpolation, which a spline may need to follow a whole spectrum.
         if isinstance(data, Coefficients) and path.residuals[chosen] > path.size * (_UNDERFIT * noise) ** 2:
             chosen = _discrepancy(path, noise)
@@ -80,7 +77,7 @@ def _along_path(score: Callable[[Path], Array] | None, method: Method, data: Dat
     return path.values[chosen]
 
 
-def _lepskii(method: Method, data: Data, order: int, noise: float) -> Any:
+def _lepskii(method: Interface, data: Data, order: int, noise: float) -> Any:
     """Lepskii (1990): the smoothest estimate g_i with RMS((g_j - g_i) / se_j) ≤ 1.5 for every rougher g_j.
 
     The standard errors se_j come from probes. They are taken point by point, or the ends alone would decide.
@@ -102,7 +99,7 @@ def _lepskii(method: Method, data: Data, order: int, noise: float) -> Any:
     return values[-1]
 
 
-DATA_RULES: dict[str, Callable[[Method, Data, int, float], Any]] = {
+DATA_RULES: dict[str, Callable[[Interface, Data, int, float], Any]] = {
     "discrepancy": partial(_along_path, None),
     "gcv": partial(_along_path, _gcv),
     "lepskii": _lepskii,

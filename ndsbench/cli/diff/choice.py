@@ -6,8 +6,9 @@ from collections.abc import Collection
 from typing import Any, final
 
 from ...plugins.registry import get_method, load
+from ...tuning.base import parameter_names
 from ...tuning.dispatch import A_PRIORI
-from ...tuning.method import Method, parameter_names
+from ...tuning.method import Method
 
 # The fields in which a method may take what the user knows, and their flags.
 FLAGS = {

@@ -9,8 +9,8 @@ from ...common.errors import DataWarning
 from ...data.checks import whole_number
 from ...data.coefficients import Coefficients
 from ...plugins.registry import get_method
+from ...tuning.base import is_free
 from ...tuning.discrepancy import discrepancy_of
-from ...tuning.dispatch import is_free
 from ...tuning.method import Method
 from ...tuning.scan import at_least_cost
 from .bound import Bound

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.errors import Declined
 from ...common.types import Array
 from ...data.samples import Samples
-from ...tuning.dispatch import is_free
+from ...tuning.base import is_free
 from ...tuning.method import Method
 from ...tuning.scan import at_least_cost
 from .bound import SampleBound

@@ -12,7 +12,8 @@ from ...common.types import Array
 from ...data.samples import Samples
 from ...plugins.function_method import FunctionMethod
 from ...plugins.registry import get_method
-from ...tuning.dispatch import is_free, tune
+from ...tuning.base import is_free
+from ...tuning.dispatch import tune
 from ...tuning.method import Method
 from .bound import RESOLUTION, SampleBound
 from .linear import certify, polynomial_witness, witness

@@ -1,24 +1,66 @@
-"""The optional half of the `Method` interface. Each hook has a default, and most methods override none."""
+"""What the rules and the steps of a recovery may ask of a method for series in one variable.
 
+An author implements `fit`, and may override the hooks after it. `Method`, which calls those rules and steps, fills in
+the rest. So this file needs none of them, and they need only this file.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
-from typing import Any, ClassVar, Self
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol, Self
 
 from ..common.errors import Declined
+from ..data.approximation import Approximation
 from ..data.kinds import Data
 from ..data.samples import Samples
 from .absurdity import OVERSMOOTHING, RINGING
+from .base import BaseMethod
 from .path import Path, probed_path
 
 
-class Hooks:
-    """What a method may override, to gain a rule, speed or exactness. `Method` describes the attributes."""
+class Prior(Protocol):
+    """What a method may know beforehand: an `ndsbench.Setting` or an `ndsbench.SampleSetting`."""
 
+    def _tuned(self, method: Any, data: Data, order: int) -> Any:
+        """The method with its parameter chosen from this knowledge, and not from the data's values."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interface(BaseMethod, ABC):
+    """The members of `Method`, whose docstring describes the fields and the attributes."""
+
+    vectorized: ClassVar[bool] = False
     default_rule: ClassVar[str] = "likelihood"
     parameter_has_units: ClassVar[bool] = False
     needs_setting: ClassVar[bool] = False
     takes_delta: ClassVar[bool] = False
     most_exact_degree: ClassVar[int] = 12
     _only_at_samples: ClassVar[bool] = False  # between them, the result is our interpolant and not the method's
+    _inherited = ("rule", "setting", "noise")
+
+    setting: Prior | None = None
+    noise: float | None = None
+
+    @abstractmethod
+    def fit(self, data: Data, order: int) -> Approximation:
+        """Compute the derivative. `recover` calls this once the data is checked and the parameter is set.
+
+        Parameters
+        ----------
+        data : Coefficients or Samples
+            Finite, and one series unless the method is `vectorized`.
+        order : int
+            The order of the derivative; 0 is the function itself.
+
+        Returns
+        -------
+        Approximation
+
+        Raises
+        ------
+        Declined
+            For a case that the method does not handle.
+        """
 
     def resolving(self, degree: int, data: Data, order: int) -> Any:
         """The parameter that resolves as much as a polynomial does. It gives the method the rule "a-priori".
@@ -50,21 +92,6 @@ class Hooks:
             A copy with the parameter set, and any others that the rule chooses.
         """
         raise Declined(f"{type(self).__name__} has no rule of its own; choose another rule")
-
-    def tuning_variants(self, data: Data, order: int) -> Sequence[Self]:
-        """The settings of the other main parameters that an oracle, or a search for the least worst case, tries.
-
-        Parameters
-        ----------
-        data, order
-            As for `fit`, with one series.
-
-        Returns
-        -------
-        sequence of Method
-            Copies with the regularisation parameter still free, the usual one first. What the user set stays.
-        """
-        return [self]
 
     def exact_for(self, degree: int, data: Data, order: int) -> Self | None:
         """A copy that reproduces polynomials. Data that is a polynomial to round-off gets it in place of a rule.
@@ -98,7 +125,7 @@ class Hooks:
         """
         return RINGING, OVERSMOOTHING
 
-    def path(self: Any, data: Data, order: int) -> Path:
+    def path(self, data: Data, order: int) -> Path:
         """Residuals and degrees of freedom along the candidates. Override it where a formula beats probing.
 
         Parameters
@@ -112,3 +139,22 @@ class Hooks:
         """
         values = self.candidates(data, order)
         return probed_path(values, lambda value, probed: self.at(value).recover(probed, 0), data, self.vectorized)
+
+    # `Method` implements these.
+
+    @abstractmethod
+    def recover(self, data: Data, order: int = 1) -> Approximation:
+        """Choose the parameter if it is free, and compute the derivative."""
+
+    @property
+    @abstractmethod
+    def adaptive(self) -> bool:
+        """Whether the parameter is chosen from the data."""
+
+    @abstractmethod
+    def _for_series(self, count: int) -> Sequence["Interface"]:
+        """The method for each of this many series."""
+
+    @abstractmethod
+    def _joined(self, tuned: Sequence[Any]) -> "Interface":
+        """One method from its copies as tuned on each series."""

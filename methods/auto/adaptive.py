@@ -6,8 +6,8 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
-from ..spline import bspline
-from ..spline.smoother import Fit
+from ..psplines import bspline
+from ..psplines.smoother import Fit
 from .smoother import ModelSmoother
 from .windows import pooled
 

@@ -13,8 +13,8 @@ from scipy.special import stdtrit
 
 from ndsbench.toolkit import ROUND_OFF, Array, Curve, Spectrum, from_series
 
-from ..spline import bspline
-from ..spline.smoother import Basis, Fit
+from ..psplines import bspline
+from ..psplines.smoother import Basis, Fit
 from .adaptive import adapt
 from .model import Bandwidths, Model
 from .shrinkage import series_deviation, shrink

@@ -7,8 +7,8 @@ import numpy as np
 
 from ndsbench.toolkit import ROUND_OFF, Array
 
-from ..spline import bspline
-from ..spline.smoother import Fit
+from ..psplines import bspline
+from ..psplines.smoother import Fit
 from .adaptive import penalty_moments
 from .model import CROSSING_REACH, JUMP, KINK, Break, Model
 from .smoother import ModelSmoother, smoother_of

@@ -8,7 +8,7 @@ import numpy as np
 from ndsbench import Samples
 from ndsbench.toolkit import Array, estimate_noise
 
-from ..spline.smoother import Smoother
+from ..psplines.smoother import Smoother
 
 # All empirical.
 _FEWEST_ROWS = 20

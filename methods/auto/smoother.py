@@ -12,8 +12,8 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
-from ..spline import bspline
-from ..spline.smoother import Octave, Smoother
+from ..psplines import bspline
+from ..psplines.smoother import Octave, Smoother
 from .model import Model
 
 # All empirical.

@@ -13,8 +13,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ndsbench.toolkit import ROUND_OFF, Array
 
-from ..spline import bspline
-from ..spline.smoother import Octave
+from ..psplines import bspline
+from ..psplines.smoother import Octave
 from .smoother import ModelSmoother
 
 _LINE = 2  # terms

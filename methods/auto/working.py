@@ -9,7 +9,7 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
-from ..spline.smoother import Fit
+from ..psplines.smoother import Fit
 from .adaptive import adapt, penalty_moments
 from .model import Model
 from .smoother import ModelSmoother, smoother_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from ndsbench_methods.spline.smoother import Smoother
+from ndsbench_methods.psplines.smoother import Smoother
 from numpy.polynomial import Chebyshev, Legendre
 from scipy.interpolate import make_smoothing_spline
 from scipy.signal import savgol_filter

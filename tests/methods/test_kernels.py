@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from ndsbench_methods.finite_difference import stencil
-from ndsbench_methods.spline import bspline
+from ndsbench_methods.psplines import bspline
 from scipy.integrate import quad
 from scipy.interpolate import BSpline
 

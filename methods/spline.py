@@ -10,7 +10,7 @@ import numpy as np
 from ndsbench import Approximation, Coefficients, Declined, Method
 from ndsbench.toolkit import Data, Path, as_samples, check_whole_numbers, estimate_noise, positive_number, probed_path
 
-from .smoother import Smoother
+from .psplines.smoother import Smoother
 
 _CANDIDATES_PER_OCTAVE = 4
 _WIDEST = 10  # bandwidth; the fit is a plain polynomial long before

@@ -72,7 +72,7 @@ class Smoother:
             precision = counts
         self.weights = np.sqrt(precision)
         self.total_precision = float(precision.sum())
-        self._ruler = np.linspace(0, 1, t.size) if graded else self.u  # the coordinate that bandwidths are in
+        self._coordinate = np.linspace(0, 1, t.size) if graded else self.u  # that bandwidths are in
         self._octaves: dict[int, Octave] = {}
         self._penalties: dict[tuple[int, int], tuple[Array, float]] = {}
 
@@ -80,7 +80,7 @@ class Smoother:
     def close_gap(self) -> float:
         """The spacing of the points where they are dense: its lowest decile."""
         stride = 1 + self.u.size // _MOST_GAPS_SAMPLED
-        gaps = np.diff(self._ruler[::stride]) / stride
+        gaps = np.diff(self._coordinate[::stride]) / stride
         decile = gaps.size // 10
         return max(float(np.partition(gaps, decile)[decile]), _LEAST_GAP)
 
@@ -91,9 +91,9 @@ class Smoother:
         return self._octaves[index]
 
     def _knots(self, index: int) -> Array:
-        knots = bspline.thinned_knots(self._ruler, _OFF_GRID * 0.5**index, self.degree)
+        knots = bspline.thinned_knots(self._coordinate, _OFF_GRID * 0.5**index, self.degree)
         if self.graded:
-            return np.interp(knots, self._ruler, np.r_[0, self.u[1:-1], 1])
+            return np.interp(knots, self._coordinate, np.r_[0, self.u[1:-1], 1])
         return knots
 
     def _reduced(self, knots: Array) -> Octave:
@@ -124,9 +124,9 @@ class Smoother:
         return strengths
 
     def _stretch(self, index: int, span: int) -> Array:
-        """du / d(ruler), over the knots that each row of the penalty spans."""
+        """du / d(coordinate), over the knots that each row of the penalty spans."""
         knots = self.octave(index).knots
-        marks = np.interp(knots, np.r_[0, self.u[1:-1], 1], self._ruler)
+        marks = np.interp(knots, np.r_[0, self.u[1:-1], 1], self._coordinate)
         return (knots[span:] - knots[:-span]) / (marks[span:] - marks[:-span])
 
     def bandwidths(self, per_octave: int) -> list[float]:

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar, cast, overload
 
-import numba
 from numba.extending import register_jitable
 
-from .cache import INNER_OPTIONS, keep_on_disk
+from .cache import cached_jit, private_options, remember_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,15 +17,12 @@ def _compile(function: Function, reorder_sums: bool, inner: bool) -> Function:
     options: dict[str, Any] = {
         "error_model": "numpy",
         "fastmath": {"contract", "reassoc"} if reorder_sums else {"contract"},
-        "no_cfunc_wrapper": True,  # less to compile
+        **private_options(),
     }
     if inner:
-        vars(function)[INNER_OPTIONS] = options
+        remember_options(function, options)
         return cast(Function, register_jitable(forceinline=True, **options)(function))
-    compiled: Any = numba.njit(nogil=True, **options)(function)
-    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-        keep_on_disk(compiled)
-    return cast(Function, compiled)
+    return cast(Function, cached_jit(function, nogil=True, **options))
 
 
 @overload

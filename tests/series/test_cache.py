@@ -142,3 +142,32 @@ def test_a_command_announces_it_once_for_all_its_processes(folder):
             cold = os.environ | {"NUMBA_CACHE_DIR": str(folder / cache)}
             said += [subprocess.run([sys.executable, "-c", program], cwd=folder, env=cold, capture_output=True).stderr]
     assert [text.decode().strip() for text in said] == [compiling.NOTICE, ""]
+
+
+RENAMES = {
+    "a class": "del numba.core.caching.NullCache",
+    "a module": "sys.modules['numba.core.runtime'] = None",
+    "a function": "del numba.core.runtime.rtsys.__class__.initialize",
+    "an attribute": "del numba.core.caching.Cache.cache_path",
+}
+
+
+@pytest.mark.parametrize("rename", RENAMES)
+def test_without_one_of_numba_s_internals_its_own_cache_serves(folder, rename):
+    """The name is gone while our files load and decorate, and back when Numba, which would know the new one, runs."""
+    (folder / "kernels.py").write_text(SOURCE.format("inner()") + "\n@kernel(inner=True)\ndef inner():\n    return 2\n")
+    program = f"""
+import sys, numba, numba.core.caching, numba.core.runtime
+owners = numba.core.caching, numba.core.caching.Cache, type(numba.core.runtime.rtsys)
+saved, runtime = [dict(vars(owner)) for owner in owners], numba.core.runtime
+{RENAMES[rename]}
+from kernels import scaled
+sys.modules["numba.core.runtime"] = runtime
+for owner, names in zip(owners, saved):
+    for name in names.keys() - vars(owner).keys():
+        setattr(owner, name, names[name])
+print(scaled(1.0), len(scaled.stats.cache_hits))
+"""
+    runs = [subprocess.check_output([sys.executable, "-c", program], cwd=folder, text=True).split() for _ in range(2)]
+    assert runs == [["2.0", "0"], ["2.0", "1"]]
+    assert sorted(path.suffix for path in entries(folder)) == [".nbc", ".nbi"]  # only Numba's own has an index

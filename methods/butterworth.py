@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from typing import Self, final
 
 import numpy as np
@@ -59,26 +59,13 @@ class Butterworth(LowPass):
             )
         filter_order = self.filter_order or self.filter_orders[0]
         end_degree = self._end_degree(samples, order)
-        y = grid.resampled(grid.y, wavelength)
-
-        shape = samples.y.shape[1:]
-
-        def derivative() -> Array:
-            table = _filtered(y, wavelength, filter_order, end_degree, MARGIN + order, _TRANSIENT)
-            if order == 0:
-                table += y[0]
-            for _ in range(order):
-                table = per_unit(table[2:] - table[:-2], 2 * grid.step, 1)
-            return table
-
-        stored = cache(derivative)
-        params = {"cutoff": self.cutoff, "filter_order": filter_order, "end_degree": end_degree}
+        curve = _Derivative(grid, wavelength, filter_order, end_degree, order)
         return Approximation(
-            lambda points: grid.at(points, stored()).reshape(points.shape + shape),
+            curve,
             data.domain,
-            params,
+            {"cutoff": self.cutoff, "filter_order": filter_order, "end_degree": end_degree},
             method=self.replace(filter_order=filter_order, end_degree=end_degree),
-            shortcut=(grid.t, lambda: grid.at_samples(stored()).reshape(grid.t.shape + shape).copy()),
+            shortcut=(grid.t, curve.at_samples),
         )
 
     def possible_faults(self, data: Samples, order: int) -> Collection[str]:
@@ -102,6 +89,32 @@ class Butterworth(LowPass):
         allowed = [trial for trial in trials if trial.cutoff <= _CEILING * trials[0].cutoff]
         whitest = min(allowed, key=lambda trial: _autocorrelation(trial.residuals))
         return self.at(for_derivative(whitest.cutoff, order, grid.step))
+
+
+@final
+class _Derivative:
+    """Central differences of the filtered samples, which are computed when first asked for."""
+
+    def __init__(self, grid: Grid, wavelength: float, filter_order: int, end_degree: int, order: int) -> None:
+        self._grid = grid
+        self._y = grid.resampled(grid.y, wavelength)
+        self._filter = wavelength, filter_order, end_degree
+        self._order = order
+
+    def __call__(self, points: Array) -> Array:
+        return self._grid.at(points, self._table).reshape(points.shape + self._grid.series_shape)
+
+    def at_samples(self) -> Array:
+        return self._grid.at_samples(self._table).reshape(self._grid.t.shape + self._grid.series_shape).copy()
+
+    @cached_property
+    def _table(self) -> Array:
+        table = _filtered(self._y, *self._filter, MARGIN + self._order, _TRANSIENT)
+        if self._order == 0:
+            table += self._y[0]
+        for _ in range(self._order):
+            table = per_unit(table[2:] - table[:-2], 2 * self._grid.step, 1)
+        return table
 
 
 def _autocorrelation(residuals: Array) -> float:

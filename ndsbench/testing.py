@@ -193,6 +193,8 @@ def _over_sample_optimum(method: Any, setting: Any, at: Any) -> tuple[float, str
 def assert_conforms(method: Any, *, order: int = 1) -> None:
     """Gate the interface: shapes, units of t and y, purity, and linearity if the method claims that.
 
+    The results of a built-in method must pickle too.
+
     Parameters
     ----------
     method : str, Method or callable

@@ -76,7 +76,8 @@ class FiniteDifference(Method):
         params = {"step": step, "accuracy": count - order}
         method = self if self.accuracy else self.replace(accuracy=count - order or None)
         if isinstance(data, Coefficients):
-            return Approximation(_from_polynomial(data, step, count, order), data.domain, params, method=method)
+            curve = partial(_from_polynomial, data, step, count, order)
+            return Approximation(curve, data.domain, params, method=method)
         t, y = data.ascending
         curve = partial(_anywhere, t, y, step, count, order)
         shortcut = t, partial(_at_samples, t, y, step, count, order)
@@ -197,17 +198,13 @@ def _at_samples(t: Array, y: Array, step: float, count: int, order: int) -> Arra
     return values
 
 
-def _from_polynomial(data: Coefficients, step: float, count: int, order: int) -> Curve:
-    """The polynomial can be sampled anywhere, so each point gets its own even stencil."""
+def _from_polynomial(data: Coefficients, step: float, count: int, order: int, points: Array) -> Array:
+    """The derivative at `points`. The polynomial can be sampled anywhere, so each gets its own even stencil."""
     polynomial = from_series(data.standard(), 0, (-1.0, 1.0))
     low, high = data.domain
     stride = 2 * step / (high - low)
     span = stride * (count - 1)
-
-    def curve(points: Array) -> Array:
-        x = 2 * (points - low) / (high - low) - 1
-        nodes = np.clip(np.clip(x - span / 2, -1, 1 - span)[:, None] + stride * np.arange(count), -1, 1)
-        weights = _weights((nodes - x[:, None]) / stride, order, step)
-        return _combined((polynomial(nodes[:, j].copy()) for j in range(count)), weights)
-
-    return curve
+    x = 2 * (points - low) / (high - low) - 1
+    nodes = np.clip(np.clip(x - span / 2, -1, 1 - span)[:, None] + stride * np.arange(count), -1, 1)
+    weights = _weights((nodes - x[:, None]) / stride, order, step)
+    return _combined((polynomial(nodes[:, j].copy()) for j in range(count)), weights)

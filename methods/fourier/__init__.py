@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, Self, final
 
 import numpy as np
@@ -80,7 +80,7 @@ class Fourier(LowPass):
             params = {"filter_order": filter_order, "end_degree": self._end_degree(samples, order)}
             curve = self._continued_curve(samples, order, **params)
         return Approximation(
-            lambda points: curve(points).reshape(points.shape + samples.y.shape[1:]),
+            partial(_shaped, curve, samples.y.shape[1:]),
             data.domain,
             {"cutoff": self.cutoff, **params, "periodic": self.periodic},
             method=self.replace(**params),
@@ -122,7 +122,7 @@ class Fourier(LowPass):
 
     def _periodic_curve(self, samples: Samples, order: int, filter_order: int, period: float) -> Curve:
         by_phase = Cycle(samples, period).curve(float(self.cutoff or 0) * period, filter_order, order)
-        return lambda points: per_unit(by_phase(points), period, order)
+        return partial(_per_period, by_phase, period, order)
 
     def _continued_curve(self, samples: Samples, order: int, filter_order: int, end_degree: int) -> Curve:
         grid = Grid(samples)
@@ -132,7 +132,7 @@ class Fourier(LowPass):
         x = _unit(np.arange(-MARGIN, grid.size + MARGIN), grid)
         table += chebvander(x, max(end_degree - order, 0)) @ chebder(trend, order, 2 / (grid.size - 1))
         per_unit(table, grid.step, order)
-        return lambda points: grid.at(points, table)
+        return partial(grid.at, table=table)
 
     def _chosen(self, samples: Samples, order: int, observed: Array | None) -> Self:
         grid = Grid(samples)
@@ -182,6 +182,16 @@ class Fourier(LowPass):
 
     def _periodic_orders(self) -> list[int]:
         return [self.filter_order] if self.filter_order else [_SHARP, self.filter_orders[0]]
+
+
+def _shaped(curve: Curve, series_shape: tuple[int, ...], points: Array) -> Array:
+    """A curve that has a column a series, without that axis if the samples had none."""
+    return curve(points).reshape(points.shape + series_shape)
+
+
+def _per_period(by_phase: Curve, period: float, order: int, points: Array) -> Array:
+    """A derivative with respect to the phase, in the units of t."""
+    return per_unit(by_phase(points), period, order)
 
 
 def _unit(positions: Array, grid: Grid) -> Array:

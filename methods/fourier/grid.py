@@ -35,6 +35,7 @@ class Grid:
         self.t, y = samples.ascending
         self.even = samples.even and _is_resolved(self.t)
         self.y = y.reshape(len(y), -1)
+        self.series_shape = y.shape[1:]
         first = float(self.t[0])
         last = float(self.t[-1])
         low, high = samples.domain

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -93,7 +93,7 @@ class Cycle:
         series = self._filtered(cutoff, filter_order)
         series *= (2j * np.pi * np.arange(len(series))[:, None]) ** order
         level = self.level if order == 0 else 0
-        return lambda points: _summed(series, self._phases(points)) + level
+        return partial(self._sum, series, level)
 
     def scan(self, filter_order: int, lowest: float, highest: float) -> list[Trial]:
         """The fits to one series, the best first."""
@@ -122,6 +122,9 @@ class Cycle:
             beyond = (tails[::2] + np.square(y - q @ z).sum()) / y.size
         clean = np.flatnonzero(beyond <= _CLEAN**2)
         return int(clean[0]) if clean.size else None
+
+    def _sum(self, series: Array, level: Array | float, t: Array) -> Array:
+        return _summed(series, self._phases(t)) + level
 
     def _phases(self, t: Array) -> Array:
         return (t - self.origin) / self.period % 1

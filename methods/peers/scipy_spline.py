@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self, final
+from functools import partial
+from typing import Any, Self, final
 
 import numpy as np
 from scipy.interpolate import make_smoothing_spline
@@ -38,10 +39,7 @@ class ScipySpline(Peer):
         t, y = self.grid(data)
         step = mean_step(t)
         spline = make_smoothing_spline((t - t[0]) / step, y, lam=(self.lam or 0) / step**3)
-
-        def curve(points: Array) -> Array:
-            return spline((points - t[0]) / step, order) / step**order
-
+        curve = partial(_derivative, spline, t[0], step, order)
         return Approximation(curve, data.domain, {"lam": self.lam})
 
     def candidates(self, data: Data, order: int) -> Sequence[float]:
@@ -60,3 +58,8 @@ def _chosen_lam(t: Array, y: Array) -> float:
     spline = make_smoothing_spline(t, y)
     jumps = np.diff(spline((t[1:] + t[:-1]) / 2, 3), prepend=0, append=0)
     return max(float((y - spline(t)) @ jumps / (jumps @ jumps or 1.0)), 0.0)
+
+
+def _derivative(spline: Any, start: float, step: float, order: int, points: Array) -> Array:
+    """The derivative, in the units of t, of a spline whose variable counts steps from `start`."""
+    return spline((points - start) / step, order) / step**order

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import compress
 from typing import Self, final
 
@@ -69,13 +70,7 @@ class SavitzkyGolay(Method):
         window = self.window or _count_points(samples)
         degree = self._degree(order, window)
         _check_sizes(samples, window, degree, order)
-
-        def curve(points: Array | None = None) -> Array:
-            fits = _fits(samples, window, degree, order)
-            values = fits.at_samples() if points is None else fits(points)
-            check_conditioning(fits.condition, degree, window)
-            return values
-
+        curve = partial(_derivative, samples, window, degree, order)
         params = {"window": window, "degree": degree}
         method = self.replace(degree=degree) if self.degree is None else self
         return Approximation(curve, data.domain, params, method=method, shortcut=(samples.ascending[0], curve))
@@ -146,6 +141,14 @@ class SavitzkyGolay(Method):
         if self.degree is None:
             return min(order + _USUAL_EXCESS, window - 1)
         return self.degree
+
+
+def _derivative(samples: Samples, window: int, degree: int, order: int, points: Array | None = None) -> Array:
+    """The derivative at `points`, or by a quicker way at the samples."""
+    fits = _fits(samples, window, degree, order)
+    values = fits.at_samples() if points is None else fits(points)
+    check_conditioning(fits.condition, degree, window)
+    return values
 
 
 def _fits(samples: Samples, window: int, degree: int, order: int) -> EvenFits | LocalFits:

@@ -1,10 +1,11 @@
 """What methods that work on a grid share: sampling coefficients, and joining values into a curve."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..common.types import Array
+from ..common.types import Array, Curve
 from ..series.evaluate import evaluate
 from ..series.quadrature import chebyshev_points
 from .approximation import Approximation
@@ -90,4 +91,8 @@ def through_points(
         raise ValueError(f"the method returned NaN or infinity at {np.count_nonzero(~np.isfinite(values))} points")
     low, high = domain
     spline = CubicSpline((t - low) / (high - low), values)
-    return Approximation(lambda points: spline((points - low) / (high - low)), domain, params)
+    return Approximation(partial(_on_unit_interval, spline, low, high), domain, params)
+
+
+def _on_unit_interval(curve: Curve, low: float, high: float, points: Array) -> Array:
+    return curve((points - low) / (high - low))

@@ -1,5 +1,6 @@
 """Whether a method keeps the promises of the interface."""
 
+import pickle
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..series.evaluate import UNIT
 from ..tuning.checking import Unchecked
 from ..tuning.discrepancy import discrepancy_of
 from ..tuning.method import Method
+from .registry import BUILT_IN
 
 _TOLERANCE = 1e-6
 _X = np.linspace(-0.97, 0.99, 24)  # where results are compared, in [-1, 1]
@@ -90,6 +92,9 @@ def _faults(method: Method, order: int, build: Build, both: Array) -> Iterator[s
     yield from _differ("purity: two series together differ from each alone", run(both), each_alone)
     yield from _differ("purity: a second call gives another result", run(first), base)
     yield from _differ("purity: a later call changes an earlier result", result(_X), base)
+
+    if type(method).__module__.startswith(BUILT_IN):  # a user's method may return a closure, and still conforms
+        yield from _differ("pickling changes the result", pickle.loads(pickle.dumps(result))(_X), base)
 
     known = discrepancy_of(method)  # δ is in the unit of y
     scaled = run(_GAIN * first, by=method.replace(delta=_GAIN * known.delta) if known else method)

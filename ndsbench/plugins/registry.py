@@ -15,6 +15,7 @@ from .function_method import FunctionMethod
 from .plugin_file import run_file
 
 GROUP = "ndsbench.methods"
+BUILT_IN = "ndsbench_methods."  # starts the name of each built-in method's module
 
 
 class Unavailable(ValueError):
@@ -24,7 +25,7 @@ class Unavailable(ValueError):
 @cache
 def installed() -> dict[str, EntryPoint]:
     """The installed methods by name, none of them imported yet. A plug-in cannot displace a built-in."""
-    points = sorted(entry_points(group=GROUP), key=lambda point: point.module.startswith("ndsbench_methods."))
+    points = sorted(entry_points(group=GROUP), key=lambda point: point.module.startswith(BUILT_IN))
     return dict(sorted({point.name: point for point in points}.items()))
 
 

@@ -14,10 +14,22 @@ from ..execution.source import Source, digest, local_code_loaded, source_of
 from ..plugins.registry import check_name
 from ..problems.catalog import FAMILIES, PROBLEMS
 from ..problems.problem import Recording
-from ..study.case import ADVERSARIAL, ADVERSARIES, RECORDED, SAMPLE_WORST_CASES, WORST_CASE_SAMPLES
-from ..study.design import MethodTraits, ProblemTraits
+from ..study.case import (
+    ADVERSARIAL,
+    ADVERSARIES,
+    COEFFICIENT_ADVERSARIES,
+    RECORDED,
+    SAMPLE_WORST_CASES,
+    WORST_CASE_SAMPLES,
+)
 from ..study.fields import Mistakes
+from ..study.kinds.adversarial import Adversarial
+from ..study.kinds.kind import Kind
+from ..study.kinds.recorded import Recorded
+from ..study.kinds.sample_worst_case import SampleWorstCases
+from ..study.kinds.simulated import Simulated
 from ..study.labels import Named, unpacked
+from ..study.part import MethodTraits
 from ..tuning.dispatch import A_PRIORI
 from .records import read_record
 
@@ -26,6 +38,11 @@ LOADING_TIME = 30.0  # seconds that a plug-in may take to import, however short 
 _LONGEST_TIMEOUT = 1e7  # timers overflow not far beyond
 _timeout = ContextVar("timeout", default=DEFAULT_TIMEOUT)
 _GROUPS = {name: family.members for name, family in FAMILIES.items()} | {WORST_CASE_SAMPLES: SAMPLE_WORST_CASES}
+_BUILT_IN_KINDS: dict[str, Kind] = {
+    **{name: Simulated(listing.highest_order, listing.family) for name, listing in PROBLEMS.items()},
+    **dict.fromkeys(COEFFICIENT_ADVERSARIES, Adversarial()),
+    **dict.fromkeys(SAMPLE_WORST_CASES, SampleWorstCases()),
+}
 
 
 def checked_timeout(timeout: float) -> float:
@@ -55,7 +72,7 @@ class Roster:
         self.problems: dict[str, Entry] = {}
         self.noises: dict[str, Entry] = {}
         self.method_traits: dict[str, MethodTraits] = {}
-        self.problem_traits: dict[str, ProblemTraits] = {}
+        self.kinds: dict[str, Kind] = {}
         self.noise_summaries: dict[str, str] = {}
 
     def enrol(self, fields: dict[str, Any], orders: list[int], mistakes: Mistakes) -> dict[str, Any]:
@@ -113,11 +130,11 @@ class Roster:
             entry = Entry(source_of(problem.thing, self._folder), problem.keywords)
             self._call(check_problem, entry, orders)
             self.problems[problem.label] = self._fingerprinted(entry)
-            self.problem_traits[problem.label] = ProblemTraits()
+            self.kinds[problem.label] = Simulated()
 
     def _add_built_in(self, problem: Named) -> None:
         name = problem.thing
-        if name not in (*PROBLEMS, *ADVERSARIES):
+        if name not in _BUILT_IN_KINDS:
             if (self._folder / name).is_file():
                 raise ValueError(f'{name} needs the column of its true derivative: {{name = "{name}", truth = "COL"}}')
             if name in _GROUPS:
@@ -125,10 +142,7 @@ class Roster:
             raise ValueError(unknown("problem", name, (*PROBLEMS, *_GROUPS, *ADVERSARIES)))
         _refuse_other_keys(problem, [])
         self.problems[problem.label] = Entry(Source(name, ""), {})
-        if name in ADVERSARIES:
-            self.problem_traits[problem.label] = ProblemTraits()
-        else:
-            self.problem_traits[problem.label] = ProblemTraits(PROBLEMS[name].highest_order, PROBLEMS[name].family)
+        self.kinds[problem.label] = _BUILT_IN_KINDS[name]
 
     def _add_recording(self, problem: Named) -> None:
         """The samples travel with the study, so an edit to their file makes new cases."""
@@ -138,9 +152,9 @@ class Roster:
         if not isinstance(recording, Recording):
             recording = read_record(self._folder / Path(recording).expanduser(), options)
         self.problems[problem.label] = Entry(source_of(recording, self._folder), problem.keywords)
-        self.problem_traits[problem.label] = ProblemTraits(
-            recorded_n=recording.t.size - 1,
-            recorded_order=None if order is None else whole_number("order", order),
+        self.kinds[problem.label] = Recorded(
+            n=recording.t.size - 1,
+            order=None if order is None else whole_number("order", order),
             redrawn=recording.scatter is not None,
         )
 

@@ -9,9 +9,9 @@ from typing import Any, final
 from ..execution.plan import Plan
 from ..execution.sandbox import Sandbox
 from ..problems.suites import suite_file
-from ..study.case import SAMPLE_WORST_CASES, TUNINGS, Case
+from ..study.case import TUNINGS, Case
 from ..study.defaults import defaults_note
-from ..study.design import Design, Part
+from ..study.design import Design
 from ..study.fields import (
     Mistakes,
     checked_axes,
@@ -20,6 +20,8 @@ from ..study.fields import (
     checked_sample_classes,
     fields_of_parts,
 )
+from ..study.kinds.kind import COEFFICIENT_CLASS, SAMPLE_CLASS, Kind
+from ..study.part import Part
 from .roster import Roster
 
 _LISTED_AXES = ("information", "noise", "tuning", "orders", "n", "delta", "seeds")
@@ -58,16 +60,12 @@ class Study:
             for own in fields_of_parts(fields, mistakes):
                 axes = checked_axes(own, mistakes)
                 parts.append(Part(**axes, **roster.enrol(own, axes["orders"], mistakes)))
-        orders = sorted({order for part in parts for order in part.orders})
-        classes = checked_classes(fields.get("setting", {}), orders, mistakes)
-        on_samples = [part for part in parts if SAMPLE_WORST_CASES.keys() & part.problems]
-        sample_orders = sorted({order for part in on_samples for order in part.orders})
-        sample_classes = checked_sample_classes(fields.get("setting", {}), sample_orders, mistakes)
+        classes = _checked_classes(fields.get("setting", {}), parts, roster.kinds, mistakes)
         with mistakes.under("name"):
             self.name = checked_name(fields.get("name"))
         mistakes.raise_any()
-        self.design = Design(parts, roster.method_traits, roster.problem_traits)
-        self.plan = Plan(roster.methods, roster.problems, roster.noises, classes, sample_classes)
+        self.design = Design(parts, roster.method_traits, roster.kinds)
+        self.plan = Plan(roster.methods, roster.problems, roster.noises, roster.kinds, classes)
         self._noise_summaries = roster.noise_summaries
         self.note = ""  # for its user, before it runs
 
@@ -178,12 +176,16 @@ class Study:
         parts = self.design.parts
         listed = {key: list(dict.fromkeys(x for part in parts for x in getattr(part, key))) for key in _LISTED_AXES}
         first_metric = next(iter(self.design.tracks.values()))
-        return listed | {"grid": parts[0].grid, "rank_by": first_metric, "setting": self.plan.classes}
+        return listed | {
+            "grid": parts[0].grid,
+            "rank_by": first_metric,
+            "setting": self.plan.classes[COEFFICIENT_CLASS],
+        }
 
     def summary(self) -> dict[str, Any]:
         """The description as plain data, to store beside the results."""
         problems = [
-            {"label": label, "keywords": entry.keywords, "family": self.design.problems[label].family}
+            {"label": label, "keywords": entry.keywords, "family": self.design.kinds[label].family}
             for label, entry in self.plan.problems.items()
         ]
         return {
@@ -191,12 +193,25 @@ class Study:
             "methods": [{"label": label, "keywords": entry.keywords} for label, entry in self.plan.methods.items()],
             "problems": problems,
             **self.axes,
-            "sample_setting": self.plan.sample_classes,
+            "sample_setting": self.plan.classes[SAMPLE_CLASS],
             "centre": self.centre,
             "noise_summaries": self._noise_summaries,
             "tracks": self.design.tracks,
             "parts": [part._asdict() | {"seeds": list(part.seeds)} for part in self.design.parts],
         }
+
+
+def _checked_classes(setting: Any, parts: list[Part], kinds: dict[str, Kind], mistakes: Mistakes) -> dict[str, Any]:
+    """The keywords of each class of functions, by order. That of coefficients is always checked, and is stored."""
+
+    def orders_of(chosen: list[Part]) -> list[int]:
+        return sorted({order for part in chosen for order in part.orders})
+
+    on_samples = [part for part in parts if any(kinds[name].function_class == SAMPLE_CLASS for name in part.problems)]
+    return {
+        COEFFICIENT_CLASS: checked_classes(setting, orders_of(parts), mistakes),
+        SAMPLE_CLASS: checked_sample_classes(setting, orders_of(on_samples), mistakes),
+    }
 
 
 def _changed(fields: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

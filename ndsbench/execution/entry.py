@@ -11,7 +11,7 @@ from ..problems.catalog import PROBLEMS, Listing, fixed_listing
 from ..problems.noise_model import NoiseModel
 from ..problems.problem import Problem, Recording
 from ..study.case import DATA, DELTA, FIXED
-from ..study.design import MethodTraits
+from ..study.part import MethodTraits
 from ..study.trial import checkpoints
 from ..tuning.base import is_free, parameter_names
 from ..tuning.discrepancy import discrepancy_of
@@ -72,10 +72,10 @@ def _own_tuning(method: Method) -> str:
     return DATA
 
 
-def problem_of(entry: Entry) -> Listing | Recording:
-    """The problem, built."""
+def problem_of(entry: Entry) -> Listing | Recording | None:
+    """The problem, built. An adversary has none, since its function depends on the method."""
     if entry.source.is_built_in:
-        return PROBLEMS[entry.source.name]
+        return PROBLEMS.get(entry.source.name)
     found = entry.source.load()
     if isinstance(found, Recording):
         return found
@@ -88,7 +88,7 @@ def problem_of(entry: Entry) -> Listing | Recording:
 def check_problem(entry: Entry, orders: list[int]) -> None:
     """Try a user's function once at each order."""
     found = problem_of(entry)
-    if isinstance(found, Recording):
+    if not isinstance(found, Listing):
         return
     problem = found.build(0, 0, 0)
     for order in {0, *orders}:

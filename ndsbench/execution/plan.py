@@ -1,28 +1,13 @@
 """All that a worker needs to measure any case of a study."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any, final
 
 from ..common.errors import Declined
-from ..problems.problem import Recording
-from ..study.adversarial import measure_adversary
-from ..study.case import (
-    ADVERSARIAL,
-    ERROR,
-    MEMORY,
-    SAMPLE_WORST_CASES,
-    SKIPPED,
-    Case,
-    Outcome,
-    Task,
-    draw_of,
-    unmeasured,
-)
-from ..study.measure import measure
-from ..study.sample_worst_case import measure_sample_worst_case, sample_setting
-from ..study.trial import Trial, replay, simulate
-from ..theory.coefficients.setting import Setting
+from ..study.case import ERROR, MEMORY, SKIPPED, Case, Outcome, Task, draw_of, unmeasured
+from ..study.kinds.kind import Kind, Materials
 from .entry import Entry, method_of, noise_of, problem_of
 from .state import usual_settings
 
@@ -30,33 +15,31 @@ from .state import usual_settings
 @final
 @dataclass(frozen=True)
 class Plan:
-    """Entries by label. `classes` maps an order to the keywords of its `Setting`, all but δ.
+    """A study's code by label, and the kind of study that each problem belongs to.
 
-    `sample_classes` maps it to the smoothness and the limit of its `SampleSetting`.
+    `classes` has, for each class of functions that a kind can name and for each order, the keywords of its setting.
     """
 
     methods: dict[str, Entry]
     problems: dict[str, Entry]
     noises: dict[str, Entry]
-    classes: dict[int, dict[str, Any]]
-    sample_classes: dict[int, dict[str, Any]]
+    kinds: dict[str, Kind]
+    classes: dict[str, dict[int, dict[str, Any]]]
     _built: dict[tuple[Callable[[Entry], Any], str], Any] = field(default_factory=dict, compare=False)
-    _last_trial: dict[Any, Trial] = field(default_factory=dict, compare=False)
+    _last_trial: dict[Any, Any] = field(default_factory=dict, compare=False)
 
     def entries(self, case: Case) -> list[Entry]:
-        """The code that a case runs. Adversaries and recordings bring their own noise."""
-        noise = [self.noises[case.noise]] if case.noise in self.noises else []
-        return [self.methods[case.method], self.problems[case.problem], *noise]
+        """The code that a case runs."""
+        return [self.methods[case.method], *self._data_entries(case)]
 
     def class_of(self, case: Case) -> dict[str, Any]:
         """The keywords of the class that the case's outcome can depend on."""
-        classes = self.sample_classes if case.problem in SAMPLE_WORST_CASES else self.classes
-        return classes.get(case.order, {})
+        return self.classes[self.kinds[case.problem].function_class].get(case.order, {})
 
     def group_of(self, method: str) -> str:
-        """Methods of different groups never share a process: there is no undoing all that one can do to it.
+        """The group of methods that may share a process: ours are one, whose name is empty, and any other is alone.
 
-        Ours are one group, whose name is empty, and any other is a group alone.
+        There is no undoing all that a method can do to its process.
         """
         return "" if self.methods[method].source.is_ours else method
 
@@ -64,10 +47,7 @@ class Plan:
         """Load what the case needs."""
         self._once(method_of, self.methods, case.method)
         with usual_settings():
-            if case.noise != ADVERSARIAL:
-                self._once(problem_of, self.problems, case.problem)
-            if case.noise in self.noises:
-                self._once(noise_of, self.noises, case.noise)
+            self._materials(case)
 
     def run(self, task: Task) -> Outcome:
         """Measure a case. Whatever goes wrong becomes its status."""
@@ -83,40 +63,34 @@ class Plan:
     def _measured(self, task: Task) -> Outcome:
         case = task.case
         method = self._once(method_of, self.methods, case.method)
-        neighbours = self.methods[case.method].source.neighbours()
-        if case.problem in SAMPLE_WORST_CASES:
-            with neighbours:
-                return measure_sample_worst_case(method, task, sample_setting(case, **self.class_of(case)))
-        if case.noise == ADVERSARIAL:
-            with neighbours:
-                return measure_adversary(method, task, self._setting(case))
         trial = self._trial(case)
-        with neighbours:
-            return measure(method, trial, task, self._setting(case) if case.delta else None)
+        with self.methods[case.method].source.neighbours():
+            return self.kinds[case.problem].measure(method, trial, task)
 
-    def _setting(self, case: Case) -> Setting:
-        return Setting(order=case.order, delta=case.delta, **self.classes[case.order])
-
-    def _trial(self, case: Case) -> Trial:
-        """Methods take their turns on one draw, so the last is kept."""
+    def _trial(self, case: Case) -> Any:
+        """The case's trial. Methods take their turns on one draw, so the last is kept."""
         draw = draw_of(case)
         if draw not in self._last_trial:
             self._last_trial.clear()
-            with usual_settings():  # neither the method's settings reach the data, nor the problem's the method
-                self._last_trial[draw] = self._new_trial(case)
+            with usual_settings(), ExitStack() as stack:  # no method's settings reach the data, nor the reverse
+                materials = self._materials(case)
+                for entry in self._data_entries(case):
+                    stack.enter_context(entry.source.neighbours())
+                self._last_trial[draw] = self.kinds[case.problem].trial(case, materials)
         return self._last_trial[draw]
 
-    def _new_trial(self, case: Case) -> Trial:
-        found = self._once(problem_of, self.problems, case.problem)
-        if isinstance(found, Recording):
-            return replay(found, case)
-        setting = self._setting(case)
-        noise = self._once(noise_of, self.noises, case.noise)
-        with self.problems[case.problem].source.neighbours(), self.noises[case.noise].source.neighbours():
-            return simulate(found.build(case.seed, setting.mu, setting.s), noise, case, setting.p)
+    def _materials(self, case: Case) -> Materials:
+        problem = self._once(problem_of, self.problems, case.problem)
+        noise = self._once(noise_of, self.noises, case.noise) if case.noise in self.noises else None
+        return Materials(problem, noise, self.class_of(case))
+
+    def _data_entries(self, case: Case) -> list[Entry]:
+        """The problem, and the noise model unless the problem brings its own noise."""
+        noise = [self.noises[case.noise]] if case.noise in self.noises else []
+        return [self.problems[case.problem], *noise]
 
     def _once(self, build: Callable[[Entry], Any], entries: dict[str, Entry], label: str) -> Any:
-        """Each is built once in a process."""
+        """The entry with this label, built once in a process."""
         if (build, label) not in self._built:
             self._built[build, label] = build(entries[label])
         return self._built[build, label]

@@ -33,7 +33,8 @@ SAMPLE_WORST_CASES = {
     "worst-gaussian-inside": SampleWorstCase(GAUSSIAN, INSIDE),
     "worst-gaussian-ends": SampleWorstCase(GAUSSIAN, END),
 }
-ADVERSARIES = (WORST_CASE, "f1", "f2", *SAMPLE_WORST_CASES)
+COEFFICIENT_ADVERSARIES = (WORST_CASE, "f1", "f2")
+ADVERSARIES = (*COEFFICIENT_ADVERSARIES, *SAMPLE_WORST_CASES)
 ADVERSARIAL = "adversarial"  # their noise
 RECORDED = "recorded"  # the information and the noise of a user's own samples
 TWIN = "twin: "  # starts the label of a simulated stand-in for such samples

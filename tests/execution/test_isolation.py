@@ -18,6 +18,7 @@ from ndsbench.execution.plan import Plan
 from ndsbench.execution.sandbox import Sandbox
 from ndsbench.execution.source import Source, source_of
 from ndsbench.study.case import Case, Task
+from ndsbench.study.kinds.simulated import Simulated
 from ndsbench.study.results import read_results
 
 PLUG_INS = """
@@ -161,8 +162,8 @@ def test_a_method_that_writes_to_its_data_spoils_neither_its_oracle_nor_the_next
         methods={str(scribbles): Entry(source, {"scribbles": scribbles}) for scribbles in (False, True)},
         problems={"runge": Entry(Source("runge", ""), {})},
         noises={"white": Entry(Source("white", ""), {})},
-        classes={1: {"mu": 5.4}},
-        sample_classes={},
+        kinds={"runge": Simulated()},
+        classes={"coefficients": {1: {"mu": 5.4}}},
     )
     cases = [Case(method, "oracle", "runge", "samples", "white", 1, 40, 1e-3, 0) for method in ("False", "True") * 2]
     rows = [plan.run(Task(case, "t", "RMS")).row for case in cases]

@@ -150,7 +150,7 @@ def test_a_vast_grid_is_counted_without_being_listed(monkeypatch):
     axes = {"n": range(1, 5001), "delta": [k / 10_000 for k in range(1, 5001)], "orders": 1, "seeds": 1}
     axes |= {"methods": "chebyshev", "problems": ["runge", "f1"], "information": "samples", "tuning": "data"}
     assert sum(1 for _ in nds.Study(**axes, grid="cross").cases()) == 2 * 9999
-    monkeypatch.delattr("ndsbench.study.design.Points.__iter__")
+    monkeypatch.delattr("ndsbench.study.part.Points.__iter__")
     with pytest.raises(ValueError, match="50,000,000 cases, and 2,000,000 is the most"):
         nds.Study(**axes)
     with pytest.raises(ValueError, match="seeds: has too many values"):

@@ -11,7 +11,7 @@ from ndsbench.execution.runner import task_keys
 from ndsbench.report import sample_worst_cases
 from ndsbench.report.scores import Scores
 from ndsbench.study.case import Case
-from ndsbench.study.sample_worst_case import sample_setting
+from ndsbench.study.kinds.sample_worst_case import sample_setting
 
 # For |f‴| ≤ 100 and noise of 0.01 at 201 even points over a length of 2, from a separate linear program and SciPy.
 PROBLEMS = ["worst-bounded-inside", "worst-bounded-ends", "worst-gaussian-inside", "worst-gaussian-ends"]

@@ -10,8 +10,9 @@ from ndsbench.execution.runner import task_keys
 from ndsbench.execution.source import Source, source_of
 from ndsbench.problems.catalog import PROBLEMS
 from ndsbench.problems.problem import Recording
-from ndsbench.study.adversarial import measure_adversary
 from ndsbench.study.case import Case, Task
+from ndsbench.study.kinds.adversarial import Adversarial, measure_adversary
+from ndsbench.study.kinds.simulated import Simulated
 from ndsbench.study.trial import replay
 
 CASE = Case("chebyshev", "data", "wave", "samples", "none", order=1, n=40, delta=1e-6, seed=0)
@@ -24,8 +25,8 @@ def plan_of(folder, problem, **changes):
         methods={"chebyshev": Entry(source_of("chebyshev", folder), {"degree": 5})},
         problems={problem: Entry(Source(problem, ""), {})},
         noises={"none": Entry(Source("none", ""), {})},
-        classes={1: {"mu": 5.4, "s": 2, "p": 2, "metric": "C"} | changes},
-        sample_classes={},
+        kinds={problem: Adversarial() if problem in ("worst-case", "f1", "f2") else Simulated()},
+        classes={"coefficients": {1: {"mu": 5.4, "s": 2, "p": 2, "metric": "C"} | changes}},
     )
 
 

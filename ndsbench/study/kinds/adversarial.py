@@ -1,34 +1,76 @@
-"""Measuring a case whose function and noise are chosen against the method."""
+"""Chebyshev coefficients whose function and noise are chosen against the method."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, final
 
 import numpy as np
 
-from ..common.errors import Declined
-from ..common.ties import first_least
-from ..common.types import Array
-from ..data.coefficients import Coefficients
-from ..problems.problem import from_series
-from ..series.bases import padded
-from ..theory.coefficients import adversaries
-from ..theory.coefficients.gains import log_gains
-from ..theory.coefficients.optimum import proved_optimum
-from ..theory.coefficients.setting import Setting
-from ..theory.coefficients.worst_case import MOST_COEFFICIENTS, best_tuned, worst_case
-from ..theory.norms import maximizer
-from ..tuning.discrepancy import discrepancy_of
-from ..tuning.dispatch import A_PRIORI
-from ..tuning.method import Method
-from .case import DELTA, MINIMAX, WORST_CASE, Case, Outcome, Task
-from .measure import outcome_of
-from .metrics import METRICS
-from .trial import Trial, trial_of
+from ...common.errors import Declined
+from ...common.ties import first_least
+from ...common.types import Array
+from ...data.coefficients import Coefficients
+from ...problems.information import COEFFICIENTS
+from ...problems.problem import from_series
+from ...series.bases import padded
+from ...theory.coefficients import adversaries
+from ...theory.coefficients.gains import log_gains
+from ...theory.coefficients.optimum import proved_optimum
+from ...theory.coefficients.setting import Setting
+from ...theory.coefficients.worst_case import MOST_COEFFICIENTS, best_tuned, worst_case
+from ...theory.norms import maximizer
+from ...tuning.discrepancy import discrepancy_of
+from ...tuning.dispatch import A_PRIORI
+from ...tuning.method import Method
+from ..case import ADVERSARIAL, DELTA, MINIMAX, WORST_CASE, Case, Outcome, Task
+from ..measure import outcome_of
+from ..metrics import METRICS
+from ..part import Block, MethodTraits, Part, Run
+from ..trial import Trial, trial_of
+from .kind import Kind, Materials, setting_of
 
 _MOST_RESOLVED = 1024  # terms of a witness that the grid of checkpoints follows
 
 
+@final
+class Adversarial(Kind):
+    """The exact worst case, and the paper's two adversaries f1 and f2."""
+
+    axes = frozenset({"orders", "n", "delta"})
+
+    def blocks(self, problem: str, part: Part, methods: Mapping[str, MethodTraits]) -> Iterator[Block]:
+        if problem == WORST_CASE:
+            runs = worst_case_runs(part, methods, part.worst_case_tuning, may_take_delta=True)
+        else:
+            runs = worst_case_runs(part, methods, [A_PRIORI], may_take_delta=False)
+        yield Block(problem, [COEFFICIENTS], [ADVERSARIAL], part.orders, part.points, [0], runs)
+
+    def is_drawn(self, case: Case, part: Part, method: MethodTraits, is_first: bool) -> bool:
+        return case.problem == WORST_CASE and (case.n, case.delta) == part.centre
+
+    def trial(self, case: Case, materials: Materials) -> Setting:
+        return setting_of(case, materials)
+
+    def measure(self, method: Method, trial: Setting, task: Task) -> Outcome:
+        return measure_adversary(method, task, trial)
+
+
+def worst_case_runs(
+    part: Part, methods: Mapping[str, MethodTraits], tunings: Sequence[str], *, may_take_delta: bool
+) -> list[Run]:
+    """Each method under those tunings that it allows. Only a linear one can be tuned from the class and δ."""
+    runs = []
+    for label in part.methods:
+        method = methods[label]
+        if method.tunable and method.linear:
+            possible = [tuning for tuning in tunings if tuning != DELTA or (may_take_delta and method.takes_delta)]
+            runs += [(label, tuning) for tuning in possible or tunings]  # with none, a skipped case says why
+        else:
+            runs.append((label, method.tuning))
+    return runs
+
+
 def measure_adversary(method: Method, task: Task, setting: Setting) -> Outcome:
-    """The exact worst case, or one of the paper's two adversaries."""
+    """The outcome of the exact worst case, or of one of the paper's two adversaries."""
     case = task.case
     if case.n > MOST_COEFFICIENTS:
         raise Declined(f"worst cases are computed up to n = {MOST_COEFFICIENTS}")

@@ -23,7 +23,7 @@ from ndsbench.common.types import Array
 from ndsbench.problems.catalog import FAMILIES, PROBLEMS
 from ndsbench.problems.noise_model import NoiseModel
 from ndsbench.problems.problem import Problem, generator
-from ndsbench.report.arena import geometric_mean
+from ndsbench.report.matrix import geometric_mean
 from ndsbench.report.table import Table
 
 KEPT = Path("ndsbench-noisy")

@@ -72,7 +72,7 @@ class Spline(Method):
         return 1 / (np.pi * max(degree, 1))
 
     def exact_for(self, degree: int, data: Data, order: int) -> Self | None:
-        """Polynomials below the penalty's order cost nothing."""
+        """A copy whose penalty is of higher order than the degree, and so is zero on such polynomials."""
         usual, _ = self._penalty_and_degree(data, order)
         penalty = self.penalty or max(usual, degree + 1)
         if degree < penalty <= (self.degree or penalty):

@@ -64,7 +64,7 @@ def differentiate(
     Warns
     -----
     DataWarning
-        Where the data leave a doubt that one of the arguments would settle.
+        Where the data cannot confirm an assumption, such as correlated noise. It names the argument that states it.
 
     Examples
     --------
@@ -113,7 +113,7 @@ def _points(y: Any, t: Any, axis: int) -> Any:
 
 
 def _warn_if_swapped(data: Samples) -> None:
-    """`Samples` and a plain function take t first, and `np.gradient` y, so the mistake is easy."""
+    """Warn if y and t look swapped. `Samples` takes t first, and `np.gradient` y, so the mistake is easy."""
     if data.least_step or data.y.ndim > 1 or data.missing or data.t.size < _FEWEST_TO_TELL:
         return
     steps = np.diff(data.t)

@@ -172,7 +172,7 @@ def assert_near_optimal(
 
 
 def _over_coefficient_optimum(method: Any, setting: Any, n: int) -> tuple[float, str]:
-    """The ratio, and what to say if it is infinite."""
+    """The worst case from coefficients over the optimum, and what to say if that is infinite."""
     built = get_method(method)
     optimum = proved_optimum(setting, whole_number("n", n))
     if isinstance(method, str) and built.setting is None:
@@ -182,7 +182,7 @@ def _over_coefficient_optimum(method: Any, setting: Any, n: int) -> tuple[float,
 
 
 def _over_sample_optimum(method: Any, setting: Any, at: Any) -> tuple[float, str]:
-    """The ratio, and what to say if it is infinite."""
+    """The worst case from samples over the optimum, and what to say if that is infinite."""
     optimum = optimal_error(setting, at=at).upper
     bound = worst_case(tuned_for(get_method(method), setting, scanned_points(setting, at)), setting, at=at)
     if bound.exact:
@@ -225,7 +225,7 @@ def median_error(
     seeds: int = 5,
     oracle: bool = False,
 ) -> float:
-    """What the gates measure. It is what a study's rows would hold."""
+    """The median over seeds of the error that a study's rows would hold. The gates measure this."""
     built = get_method(method)
     name = _problem_name(problem) if isinstance(problem, str) else "own"
     listing = PROBLEMS[name] if isinstance(problem, str) else fixed_listing(Problem(problem))

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ndsbench.common.files import write_text
-from ndsbench.report.arena import Arena
+from ndsbench.report.matrix import ErrorMatrix
 from ndsbench.report.scores import Scores
 from ndsbench.report.table import number
 from ndsbench.study.case import Row
@@ -50,26 +50,26 @@ def markdown(header: list[str], rows: Iterable[list[str]], alignment: str) -> st
     return "".join(f"| {' | '.join(cells)} |\n" for cells in [header, rule, *rows])
 
 
-def part(arena: Arena, keep: Callable[[Row], bool] = bool, **values: object) -> Arena:
-    rows = [row for row in arena.rows if keep(row) and all(getattr(row, key) == values[key] for key in values)]
+def part(matrix: ErrorMatrix, keep: Callable[[Row], bool] = bool, **values: object) -> ErrorMatrix:
+    rows = [row for row in matrix.rows if keep(row) and all(getattr(row, key) == values[key] for key in values)]
     if not rows:
         raise ValueError(f"the results have no case with {values}")
-    return Arena(rows, arena.metric)
+    return ErrorMatrix(rows, matrix.metric)
 
 
-def over_ours(arena: Arena, method: str) -> str:
+def over_ours(matrix: ErrorMatrix, method: str) -> str:
     if method == OURS:
         return "1"
-    pair = arena.paired(method, OURS)
+    pair = matrix.paired(method, OURS)
     return f"{number(pair.ratio)} [{number(pair.low)}, {number(pair.high)}]"
 
 
-def milliseconds(arena: Arena, method: str) -> str:
+def milliseconds(matrix: ErrorMatrix, method: str) -> str:
     """To one digit, which is all that a shared machine allows."""
-    return f"{float(f'{1000 * arena.median_seconds(method):.1g}'):,g}"
+    return f"{float(f'{1000 * matrix.median_seconds(method):.1g}'):,g}"
 
 
-def ranking(suite: Arena, rivals: Arena) -> str:
+def ranking(suite: ErrorMatrix, rivals: ErrorMatrix) -> str:
     rows = []
     for method in dict.fromkeys([*suite.ranking, *rivals.ranking]):
         whole = ["–"] * 4
@@ -83,27 +83,27 @@ def ranking(suite: Arena, rivals: Arena) -> str:
     return markdown(header, rows, "lrrrrrr")
 
 
-def best_other(arena: Arena) -> list[str]:
+def best_other(matrix: ErrorMatrix) -> list[str]:
     """Its name, and its error over ours, which is bold where it wins."""
-    method = next(method for method in arena.ranking if method != OURS)
-    ratio = arena.paired(method, OURS).ratio
+    method = next(method for method in matrix.ranking if method != OURS)
+    ratio = matrix.paired(method, OURS).ratio
     return [f"`{method}`", f"**{ratio:.2f}**" if ratio < 1 else number(ratio)]
 
 
-def by_signal(suite: Arena, families: dict[str, str]) -> str:
+def by_signal(suite: ErrorMatrix, families: dict[str, str]) -> str:
     rows = []
-    for family, arena in suite.split(lambda row: families[row.problem]).items():
-        rows.append([family, *best_other(part(arena, **USUAL)), *best_other(arena)])
+    for family, matrix in suite.split(lambda row: families[row.problem]).items():
+        rows.append([family, *best_other(part(matrix, **USUAL)), *best_other(matrix)])
     header = ["signal", "in the usual case", "over `auto`", "in all cases", "over `auto`"]
     return markdown(header, rows, "llrlr")
 
 
-def by_condition(suite: Arena) -> str:
+def by_condition(suite: ErrorMatrix) -> str:
     unbroken = {row.problem for row in suite.rows if row.order == 2}
     rows = []
     for name, changes in CONDITIONS.items():
-        arena = part(suite, lambda row: row.problem in unbroken, **USUAL | changes)
-        rows.append([name, f"{arena.score(OURS):.1%}", *best_other(arena)])
+        matrix = part(suite, lambda row: row.problem in unbroken, **USUAL | changes)
+        rows.append([name, f"{matrix.score(OURS):.1%}", *best_other(matrix)])
     return markdown(["data", "error of `auto`", "best other method", "over `auto`"], rows, "lrlr")
 
 
@@ -117,8 +117,8 @@ def put(page: str, name: str, table: str) -> None:
 
 def main(suite_folder: str = "ndsbench-suite", rivals_folder: str = "ndsbench-rivals") -> None:
     scores = Scores(read_results(Path(suite_folder)))
-    suite = scores.tracks[0].arena
-    rivals = Scores(read_results(Path(rivals_folder))).tracks[0].arena
+    suite = scores.tracks[0].matrix
+    rivals = Scores(read_results(Path(rivals_folder))).tracks[0].matrix
     put("suite.md", "ranking", ranking(suite, rivals))
     put("choosing.md", "signals", by_signal(suite, scores.families))
     put("choosing.md", "conditions", by_condition(suite))

@@ -107,7 +107,7 @@ class Fourier(LowPass):
         return super().own_choice(data, order)
 
     def exact_for(self, degree: int, data: Data, order: int) -> Self | None:
-        """The trend is exact up to `end_degree`, and the lowest cut-off passes least of the round-off."""
+        """A copy whose trend is exact for this degree, at the lowest cut-off, which passes least round-off."""
         end_degree = max(degree, order) if self.end_degree is None else self.end_degree
         most = as_samples(data, even=True).distinct(MOST_END_DEGREE + 1) - 1
         if self.periodic or not degree <= end_degree <= most:
@@ -115,7 +115,7 @@ class Fourier(LowPass):
         return self.at(self._cutoff_range(data)[0]).replace(end_degree=end_degree)
 
     def path(self, data: Data, order: int) -> Path:
-        """The period is settled first, since the probes would hide it."""
+        """The path of fits. A period is settled first, since the probes would hide it."""
         if self.periodic:
             return Method.path(self.replace(period=self._period(data)), data, order)
         return super().path(data, order)

@@ -36,7 +36,7 @@ def continuations(y: Array, wavelength: float, degree: int, length: int) -> tupl
 
 
 def _powers(x: Array, degree: int) -> Array:
-    """Several times faster than `np.vander` on long vectors."""
+    """The Vandermonde matrix, several times faster than `np.vander` on long vectors."""
     powers = np.ones((degree + 1, x.size))
     for k in range(degree):
         np.multiply(powers[k], x, out=powers[k + 1])

@@ -75,13 +75,13 @@ class Grid:
         return interpolation((points - self.start) / self.step + MARGIN, self.size + 2 * MARGIN, MARGIN)
 
     def at_samples(self, table: Array) -> Array:
-        """As `at`, for repeated use at the distinct sample points."""
+        """A function at the distinct sample points, from its values at the nodes. It is quick for repeated use."""
         if self.is_samples:
             return table[MARGIN:-MARGIN]
         return self._to_samples @ table
 
     def _pilot(self, y: Array, wavelength: float) -> tuple[Array, Array]:
-        """Normal equations cannot bridge very many knots, so there they only correct a smoother pilot."""
+        """The pilot curve at the samples and at the nodes. Across a long gap it only corrects a smoother one."""
         stride = 1 << max(math.floor(math.log2(wavelength / _KNOTS_PER_WAVELENGTH)), 0)
         if stride not in self._splines:
             self._splines[stride] = Pilot(self._positions, self.weights, self.size, stride)

@@ -67,7 +67,7 @@ class LowPass(Method):
         return np.geomspace(lowest, highest, count).tolist()
 
     def tuning_variants(self, data: Data, order: int) -> Sequence[Self]:
-        """One parameter changes at a time."""
+        """The method, and copies that each change the filter's order or the ends' degree."""
         variants = [self]
         if self.filter_order is None:
             variants += [self.replace(filter_order=other) for other in self.filter_orders[1:]]
@@ -79,7 +79,7 @@ class LowPass(Method):
         return variants
 
     def resolving(self, degree: int, data: Data, order: int) -> float:
-        """T_degree makes degree / 2 cycles in the domain."""
+        """The cut-off at the mean frequency of T_degree, which makes degree / 2 cycles in the domain."""
         low, high = data.domain
         return float(np.clip(_RAISE * degree / 2 / (high - low), *self._cutoff_range(data)))
 
@@ -96,7 +96,7 @@ class LowPass(Method):
         return self._chosen(samples, order, low + (high - low) * (chebpts1(data.degree + 1) + 1) / 2)
 
     def path(self, data: Data, order: int) -> Path:
-        """Its fits are of order 0, but have the ends of this order."""
+        """The path of fits of order 0, with the ends that this order would have."""
         return Method.path(self.replace(end_degree=self._end_degree(as_samples(data, even=True), order)), data, order)
 
     @abstractmethod
@@ -133,7 +133,7 @@ class LowPass(Method):
         return self.end_degree
 
     def _wavelength(self, grid: Grid) -> float:
-        """That of the cut-off, in steps."""
+        """The wavelength of the cut-off, in steps."""
         lowest = _LOWEST_CUTOFF / (grid.step * (grid.size - 1))
         if not self.cutoff or self.cutoff < lowest:
             raise Declined(f"cutoff is in cycles per unit of t, and must be {lowest:.3g} or more; got {self.cutoff}")
@@ -141,7 +141,7 @@ class LowPass(Method):
 
 
 def unit_sized(samples: Samples) -> Samples:
-    """At unit size no square overflows, and a choice cannot depend on the unit of y."""
+    """The samples scaled to size 1, where no square overflows and a choice cannot depend on the unit of y."""
     return samples.like(samples.y / (np.abs(samples.y).max() or 1.0))
 
 

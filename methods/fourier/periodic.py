@@ -186,7 +186,7 @@ def _harmonics(phases: Array, degree: int) -> Array:
 
 
 def _nyquist_scaled(series: Array, size: int, factor: float) -> Array:
-    """An even count of nodes sees the harmonics ±size/2 as one, which the real FFT does not double."""
+    """The series with its Nyquist term scaled: an even count of nodes sees the harmonics ±size/2 as one."""
     if 2 * (len(series) - 1) == size:
         series[-1] *= factor
     return series

@@ -100,7 +100,7 @@ class Smoother:
         return Octave(knots, *bspline.reduce_samples(knots, self.degree, self.u, self.y, self.weights))
 
     def penalty(self, index: int, order: int) -> tuple[Array, float]:
-        """See `bspline.penalty_rows`."""
+        """The banded penalty on an octave's knots, and its log Jacobian; see `bspline.penalty_rows`."""
         if (index, order) not in self._penalties:
             self._penalties[index, order] = self._penalty_rows(self.octave(index), order)
         return self._penalties[index, order]
@@ -130,7 +130,7 @@ class Smoother:
         return (knots[span:] - knots[:-span]) / (marks[span:] - marks[:-span])
 
     def bandwidths(self, per_octave: int) -> list[float]:
-        """From a polynomial fit down to interpolation."""
+        """The bandwidths to try, from a polynomial fit down to interpolation."""
         narrowest = self.close_gap / (_NARROWEST_TRIED if self.u.size < _COSTLY else _NARROWEST_TRIED_IF_COSTLY)
         return (0.5 ** (np.arange(1 - per_octave * math.log2(narrowest)) / per_octave)).tolist()
 
@@ -232,11 +232,11 @@ class Basis(NamedTuple):
     length: float = 1.0
 
     def values(self, c: Array, series_shape: tuple[int, ...], offset: Array | float, t: Array) -> Array:
-        """Their sums with the columns of `c`, plus `offset`."""
+        """The sums of these B-splines with the columns of `c` as coefficients, plus `offset`."""
         values = bspline.evaluate(self.knots, self.degree, c, self.order, (t - self.low) / self.length)
         return values.reshape(t.size, *series_shape) / self.length**self.order + offset
 
     def deviations(self, roots: Array, t: Array) -> Array:
-        """The standard deviation of such a sum; see `bspline.covariance_roots`."""
+        """The standard deviation of a spline whose coefficients' covariance is from `bspline.covariance_roots`."""
         variances = bspline.variance(self.knots, self.degree, roots, self.order, (t - self.low) / self.length)
         return np.sqrt(variances) / self.length**self.order

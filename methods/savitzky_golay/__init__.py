@@ -188,7 +188,7 @@ def _is_even(samples: Samples) -> bool:
 
 
 def _past_the_optimum(path: Path) -> bool:
-    """A wider window's GCV score, RSS / (n - df)², is at least its RSS / n², and the RSS grows with the window."""
+    """Whether no wider window can win: its GCV score is at least its RSS / n², which grows with the window."""
     smoothing = path.freedom <= path.size / 2
     if not smoothing.any() or path.residuals[0] <= path.size * _PLATEAU**2:
         return False

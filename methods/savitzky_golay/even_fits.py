@@ -22,7 +22,7 @@ _MOST_KEPT = 1 << 16  # entries of a filter that is remembered
 
 
 class _Filter(NamedTuple):
-    """For a step of 1."""
+    """The fit to one window of even points, for a step of 1."""
 
     series: Array  # from a window's samples to the Chebyshev coefficients of their fit's derivative
     basis: Array  # from those to its values at the samples
@@ -73,7 +73,7 @@ class EvenFits:
         return values.reshape(len(values), *self.shape)
 
     def _anywhere(self, position: Array) -> Array:
-        """At positions counted in steps."""
+        """The derivative at positions that are counted in steps."""
         first = first_rows(position, self.window, self.t.size)
         x = (position - first) / ((self.window - 1) / 2) - 1
         windows = sliding_window_view(self.y, self.window, axis=0)
@@ -88,7 +88,7 @@ class EvenFits:
         return values
 
     def at_samples(self) -> Array:
-        """The samples in the outer half of the first or the last window share its polynomial."""
+        """The derivative at the samples. Those in the outer half of the first or last window share its polynomial."""
         centre = (self.window - 1) // 2
         end = centre + self.t.size - self.window + 1
         values = np.empty(self.y.shape)
@@ -104,7 +104,7 @@ class EvenFits:
 
 @kernel
 def _positions(t: Array, points: Array) -> Array:
-    """Counted in steps, and whole at the samples however `t` was rounded."""
+    """The points counted in steps, and whole at the samples however `t` was rounded."""
     last = t.size - 2
     per_step = (t.size - 1) / (t[-1] - t[0])
     positions = np.empty(points.size)

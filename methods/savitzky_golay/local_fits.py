@@ -40,7 +40,7 @@ class LocalFits:
         return values
 
     def _anywhere(self, points: Array) -> Array:
-        """One QR factorisation for each distinct window."""
+        """The derivative at any points, by one QR factorisation for each distinct window."""
         position = np.interp(points, self.t, np.arange(self.t.size))
         first = first_rows(position, self.window, self.t.size)
         values = np.empty((points.size, self.y.shape[1]))
@@ -55,7 +55,7 @@ class LocalFits:
         return values
 
     def at_samples(self) -> Array:
-        """The samples in the outer half of the first or the last window share its polynomial."""
+        """The derivative at the samples. Those in the outer half of the first or last window share its polynomial."""
         t = self.t
         centre = (self.window - 1) // 2
         windows = t.size - self.window + 1
@@ -102,7 +102,7 @@ class LocalFits:
         return values
 
     def _pseudoinverses(self, first: Array) -> Array:
-        """For the windows that start at `first`."""
+        """The maps from samples to coefficients, for the windows that start at `first`."""
         rows = first[:, None] + np.arange(self.window)
         nodes = self.t[rows]
         maps, condition = pseudoinverses(_unit(nodes, nodes[:, :1], nodes[:, -1:]), self.counts[rows], self.degree)

@@ -23,7 +23,7 @@ _compiled = count()
 
 @contextmanager
 def announced() -> Iterator[None]:
-    """Inside, compiling is announced on standard error."""
+    """A context in which compiling is announced on standard error, once."""
     global _compiled
     _compiled = count()
     name = os.environ[_MARKER] = f"ndsbench-compiling-{os.urandom(8).hex()}"
@@ -38,7 +38,7 @@ def announced() -> Iterator[None]:
 
 
 def report() -> None:
-    """A kernel is about to be compiled."""
+    """Note that a kernel is about to be compiled, and announce it if that is due."""
     if _MARKER in os.environ and next(_compiled) == _UNREMARKED:
         gc.set_threshold(_ALLOCATIONS)
         with suppress(OSError, ValueError):

@@ -41,6 +41,6 @@ def utf8_if_redirected(stream: TextIO) -> None:
 
 
 def fit_for(stream: TextIO, text: str) -> str:
-    """The text, spelt out likewise, for a stream that is not ours to change."""
+    """The text with the characters spelt out that the stream's encoding lacks. The stream is left as it is."""
     encoding = getattr(stream, "encoding", None) or "utf-8"
     return text.encode(encoding, _SPELL).decode(encoding)

@@ -19,7 +19,7 @@ class Declined(ValueError):
 
 
 class DataWarning(UserWarning):
-    """A result was computed, but something about the data makes it doubtful.
+    """A result was computed, but something about the data may make it wrong.
 
     Examples
     --------

@@ -34,5 +34,5 @@ def write_text(path: Path, text: str) -> None:
 
 
 def spreadsheet_text(cell: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    """A cell for a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe."""
     return "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell

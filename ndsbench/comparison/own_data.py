@@ -27,7 +27,7 @@ _MOST_INFLATION = 3  # of residuals
 
 
 def study_of_samples(data: Samples, truth: Array | None, order: int, **changes: Any) -> Study:
-    """`truth` is the derivative at the samples' points, or None."""
+    """The study of a user's samples. `truth` is the derivative at their points; with None, twins stand in."""
     complete = data.like(data.y)
     needed = order + _POINTS_BEYOND_THE_ORDER
     if complete.distinct(needed) < needed:
@@ -44,7 +44,7 @@ def study_of_samples(data: Samples, truth: Array | None, order: int, **changes: 
 
 
 def _twins(data: Samples, order: int) -> dict[str, Recording]:
-    """The wild bootstrap (Wu 1986), around pilots of different kinds, since each flatters its own."""
+    """Simulated copies by the wild bootstrap (Wu 1986), around several pilot fits, since each flatters its kind."""
     pilots = {
         "smooth spline": get_method("spline"),
         "rough spline": get_method("spline", penalty=max(order + 1, 2)),

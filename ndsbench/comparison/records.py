@@ -18,7 +18,7 @@ _CHOICES = {"dates": ("dmy", "mdy", "ymd"), "decimal": (".", ",")}
 
 
 def read_record(path: Path, options: dict[str, Any]) -> Recording:
-    """`options` are the flags of `ndsbench compare --data`, without their dashes."""
+    """The samples and the truth in a file. `options` are the flags of `compare --data`, without their dashes."""
     allowed = (*_COLUMNS, "step", *Layout._fields)
     flags: dict[str, Any] = dict.fromkeys(("x", "y", "step"))
     for key, value in options.items():

@@ -46,7 +46,7 @@ _BUILT_IN_KINDS: dict[str, Kind] = {
 
 
 def checked_timeout(timeout: float) -> float:
-    """Seconds."""
+    """A timeout in seconds, which must be positive, cut to what a timer can hold."""
     return min(positive_number("timeout", timeout), _LONGEST_TIMEOUT)
 
 
@@ -145,7 +145,7 @@ class Roster:
         self.kinds[problem.label] = _BUILT_IN_KINDS[name]
 
     def _add_recording(self, problem: Named) -> None:
-        """The samples travel with the study, so an edit to their file makes new cases."""
+        """Add recorded samples. They travel with the study, so an edit to their file makes new cases."""
         options = dict(problem.keywords)
         order = options.pop("order", None)
         recording = problem.thing
@@ -176,7 +176,7 @@ class Roster:
             raise Hung(f"loading it was {error}; if it needs longer, raise --timeout") from None
 
     def _fingerprinted(self, entry: Entry) -> Entry:
-        """With a fingerprint that also covers whatever local code loading it drew in."""
+        """The entry, with a fingerprint that also covers whatever local code loading it drew in."""
         if loaded := self._call(local_code_loaded):
             self._sandbox.close()  # or the next entry would seem to need it too
         keywords = source_of(sorted(entry.keywords.items()), self._folder).fingerprint
@@ -197,7 +197,7 @@ def _with_families_spelt_out(items: Any) -> Any:
 
 
 def _labelled_record(item: Any) -> Named | None:
-    """A record's label is its file's name, without the options for reading it."""
+    """The item with its file's name as its label, if it is a record; else None."""
     if isinstance(item, dict) and "truth" in item and isinstance(item.get("name"), str | Path):
         return unpacked({"label": Path(item["name"]).stem} | item | {"name": str(item["name"])})
     return None

@@ -158,7 +158,7 @@ class Study:
         return f"Study({self.name!r}: {contents})" if self.name else f"Study({contents})"
 
     def cases(self) -> Iterator[Case]:
-        """Every case, lazily."""
+        """Every case, one at a time."""
         return (task.case for task in self.design.tasks())
 
     def is_drawn(self, case: Case) -> bool:
@@ -215,7 +215,7 @@ def _checked_classes(setting: Any, parts: list[Part], kinds: dict[str, Kind], mi
 
 
 def _changed(fields: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Other methods meet the same data, so with those alone the study is still the one of its name."""
+    """A study's fields with some changed. It keeps its name only if it keeps its data."""
     fields = dict(fields)
     if set(changes) - {"methods"}:
         fields.pop("name", None)
@@ -223,7 +223,7 @@ def _changed(fields: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def _without(table: Any, keys: Collection[str]) -> Any:
-    """What is not a table or a list of them is left for the checks to refuse."""
+    """A table and its parts without these keys. What is no table is left for the checks to refuse."""
     if not isinstance(table, dict):
         return table
     kept = {key: value for key, value in table.items() if key not in keys}

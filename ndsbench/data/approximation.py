@@ -235,7 +235,7 @@ class SeriesApproximation(Approximation):
 
 
 def _overflowed(c: Array) -> bool:
-    """An overflow anywhere in the derivative's recurrence reaches the first two rows."""
+    """Whether a derivative's coefficients overflowed. Anywhere in the recurrence, that reaches the first two."""
     if c.ndim == 1:
         return not math.isfinite(c.item(0) + c.item(1 % c.size))
     return not all_finite(c[:2])

@@ -32,7 +32,7 @@ def has_locks(folder: Path) -> bool:
 
 
 def refuse_if_claimed(folder: Path) -> None:
-    """A claim is cleared away only if its run was on this machine and has ended: nothing shows that of another."""
+    """Refuse a folder that another run has claimed, unless that run was on this machine and has ended."""
     path = folder / CLAIM
     try:
         owner = path.read_text(encoding="utf-8", errors="replace").strip()

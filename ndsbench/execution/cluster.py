@@ -118,7 +118,7 @@ class _Workers:
             self.fit[address] = self._present[address]
 
     def _wait_for_one(self) -> None:
-        """The first may sit in a queue for hours, so only the wait for a replacement has an end."""
+        """Wait for a worker. The first may sit in a queue for hours, so only the wait for a replacement has an end."""
         cause = "no worker can run this study" if self._unfit else "no workers are left"
         if not self._has_seen_any:
             self._say("the cluster has no workers yet; waiting for one")
@@ -156,7 +156,7 @@ class _ClusterPool:
         self._share_the_plan()
 
     def _share_the_plan(self) -> None:
-        """It is sent once, as a task, which also tells a cluster that scales itself to start a worker."""
+        """Send the plan once, as a task, which also tells a cluster that scales itself to start a worker."""
         self._plan = self._client.submit(bytes, self._pickled_plan, pure=False)
         self._run = pickle.dumps(Run(self._plan.key, self._environment, self._limits))
 
@@ -216,7 +216,7 @@ class _ClusterPool:
 
 @contextmanager
 def cluster_pool(plan: Plan, limits: Limits, address: str) -> Iterator[Pool]:
-    """The workers of a Dask scheduler."""
+    """A pool that runs cases on the workers of a Dask scheduler."""
     try:
         from distributed import Client
         from distributed.versions import VersionMismatchWarning

@@ -29,14 +29,14 @@ class Entry(NamedTuple):
 
     @property
     def fingerprint(self) -> str:
-        """It changes with the code and with the keywords, whatever the label."""
+        """A text that changes with the entry's code and with its keywords, whatever its label."""
         if self.source.is_built_in:
             return f"{self.source.name} {sorted(self.keywords.items())}"
         return self.source.fingerprint
 
 
 def method_of(entry: Entry) -> Method:
-    """The method, built."""
+    """Load and build the method of an entry."""
     return get_method(entry.source.load(), **entry.keywords)
 
 
@@ -73,7 +73,7 @@ def _own_tuning(method: Method) -> str:
 
 
 def problem_of(entry: Entry) -> Listing | Recording | None:
-    """The problem, built. An adversary has none, since its function depends on the method."""
+    """Load the problem of an entry. An adversary has none, since its function depends on the method."""
     if entry.source.is_built_in:
         return PROBLEMS.get(entry.source.name)
     found = entry.source.load()
@@ -102,7 +102,7 @@ def check_problem(entry: Entry, orders: list[int]) -> None:
 
 
 def noise_of(entry: Entry) -> NoiseModel:
-    """The noise model, built."""
+    """Load the noise model of an entry."""
     return NoiseModel(entry.source.name if entry.source.is_built_in else entry.source.load(), entry.keywords)
 
 

@@ -28,7 +28,7 @@ class Journal:
         self._connection = connection
 
     def is_finished(self, key: str, *, with_curves: bool) -> bool:
-        """Failures are not finished: the next run tries them again."""
+        """Whether a case's outcome is stored. A failure does not count, so the next run tries it again."""
         found = self._connection.execute("SELECT status, curves != 'null' FROM cases WHERE key = ?", (key,)).fetchone()
         return found is not None and (found[0] == SKIPPED or (found[0] == OK and (found[1] or not with_curves)))
 
@@ -69,7 +69,7 @@ def open_journal(folder: Path) -> Iterator[Journal]:
 
 
 def _locked_connection(address: str) -> sqlite3.Connection:
-    """Only if the exclusive mode precedes all access does the write-ahead log do without shared memory.
+    """A connection that holds the exclusive lock from the start, so that its log needs no shared memory.
 
     In that mode a run keeps its shared lock while it waits, so of two that start together, each lets go and retries.
     """

@@ -51,7 +51,7 @@ def _control_group_limits(root: Path) -> Iterator[int]:
 
 
 def size_text(size: float) -> str:
-    """To three digits."""
+    """A number of bytes as text with a unit, to three digits."""
     return f"{size / GB:.3g} GB" if size >= GB else f"{size / MB:.3g} MB"
 
 

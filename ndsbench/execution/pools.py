@@ -31,7 +31,7 @@ class Pool(Protocol):
     batch_size: int
 
     def has_room(self) -> bool:
-        """Whether it wants another batch now."""
+        """Whether the pool wants another batch now."""
 
     def submit(self, batch: Batch) -> None:
         """Start on a batch."""
@@ -41,7 +41,7 @@ class Pool(Protocol):
 
 
 @final
-class _Seat:
+class _ThreadSandbox:
     """One thread's sandbox. Its process serves one group of methods, and is replaced for the next."""
 
     def __init__(self, plan: Plan, limits: Limits) -> None:
@@ -80,42 +80,42 @@ class Sandboxes:
         self._plan = plan
         self._limits = limits
         self._closed = False
-        self._by_thread: dict[int, _Seat] = {}
+        self._by_thread: dict[int, _ThreadSandbox] = {}
 
     def run(self, batch: Batch) -> list[Outcome]:
-        """A batch ends at a failure that costs a process, so that the driver can give up on the method in time."""
+        """Measure a batch, up to a failure that costs a process, so that the runner can give up on a method in time."""
         if threading.get_ident() not in self._by_thread:
-            self._by_thread[threading.get_ident()] = _Seat(self._plan, self._limits)
-        seat = self._by_thread[threading.get_ident()]
+            self._by_thread[threading.get_ident()] = _ThreadSandbox(self._plan, self._limits)
+        own = self._by_thread[threading.get_ident()]
         outcomes: list[Outcome] = []
         for task in batch:
-            outcome = self._outcome(seat, task)
+            outcome = self._outcome(own, task)
             if self._closed:  # then a failure is our doing
-                seat.sandbox.close(wait=0)
+                own.sandbox.close(wait=0)
                 break
             outcomes.append(outcome)
             if outcome.row.status in (TIMEOUT, CRASHED, MEMORY):
                 break
         return outcomes
 
-    def _outcome(self, seat: _Seat, task: Task, *, is_retry: bool = False) -> Outcome:
-        """A case gets a second try, in a new process, if the first may have failed through no fault of its own."""
-        was_used = not seat.needs_process(task)  # so earlier cases may have filled its memory
+    def _outcome(self, own: _ThreadSandbox, task: Task, *, is_retry: bool = False) -> Outcome:
+        """Measure a case, a second time in a new process if the first may have failed through no fault of its own."""
+        was_used = not own.needs_process(task)  # so earlier cases may have filled its memory
         was_killed = False  # as when a job is pre-empted, or the machine runs out of memory
         try:
-            outcome = seat.measure(task)
+            outcome = own.measure(task)
         except (Hung, Died, Overgrown, Raised) as error:
             was_killed = isinstance(error, Killed)
             outcome = unmeasured(task, _STATUSES[type(error)], str(error))
         if (was_killed or (was_used and outcome.row.status == MEMORY)) and not (is_retry or self._closed):
-            return self._outcome(seat, task, is_retry=True)
+            return self._outcome(own, task, is_retry=True)
         return outcome
 
     def close(self) -> None:
-        """End them all, even in the middle of a case."""
+        """End every sandbox, even in the middle of a case."""
         self._closed = True
-        for seat in list(self._by_thread.values()):
-            seat.sandbox.close()
+        for own in list(self._by_thread.values()):
+            own.sandbox.close()
 
 
 @final
@@ -141,7 +141,7 @@ class _LocalPool:
 
 @contextmanager
 def local_pool(plan: Plan, limits: Limits, jobs: int) -> Iterator[Pool]:
-    """`jobs` processes on this machine."""
+    """A pool of `jobs` processes on this machine."""
     sandboxes = Sandboxes(plan, limits._replace(memory=limits.memory or usual_limit(jobs)))
     threads = ThreadPoolExecutor(jobs)
     try:

@@ -33,7 +33,7 @@ class Refusal(NamedTuple):
 
 
 def run_batch(plan: bytes, run: bytes, batch: bytes) -> list[Outcome] | Refusal:
-    """The arguments travel as bytes, which Dask does not search for task keys."""
+    """Measure a batch on a worker. The arguments travel as bytes, which Dask does not search for task keys."""
     from distributed import get_worker
 
     from .memory import usual_limit
@@ -57,7 +57,7 @@ def run_batch(plan: bytes, run: bytes, batch: bytes) -> list[Outcome] | Refusal:
 
 
 def _close_with_the_plan(worker: Any, key: str) -> None:
-    """The scheduler drops a client's data when that client goes, however it goes."""
+    """Close a run's sandboxes once its plan is gone. The scheduler drops it when the client goes."""
     while key in worker.data and worker.status.name not in ("closing", "closed", "failed"):
         time.sleep(_WATCH_INTERVAL)
     with _lock:

@@ -21,7 +21,7 @@ _MOST_TIMEOUTS = 10
 
 
 @final
-class _Strikes:
+class _FailureCounts:
     """Decides when a method has cost a process often enough to be given up, from some size on."""
 
     def __init__(self) -> None:
@@ -53,7 +53,7 @@ class _Strikes:
 
 
 def task_keys(plan: Plan) -> Callable[[Task], str]:
-    """A task's key covers all that its outcome depends on, so a change to any of it is a new case."""
+    """The function that gives a task's key in the journal. The key covers all that the outcome depends on."""
     libraries = library_fingerprint()
 
     def key(task: Task) -> str:
@@ -65,7 +65,7 @@ def task_keys(plan: Plan) -> Callable[[Task], str]:
 
 
 def _by_group(design: Design, plan: Plan) -> Iterator[Task]:
-    """One group of methods after another, so that a sandbox starts one process for each."""
+    """The tasks, one group of methods after another, so that a sandbox starts one process for each."""
     groups = {method: plan.group_of(method) for method in plan.methods}
     for group in dict.fromkeys(groups.values()):
         yield from (task for task in design.tasks() if groups[task.case.method] == group)
@@ -75,7 +75,7 @@ def run(
     design: Design, plan: Plan, key: Callable[[Task], str], journal: Journal, pool: Pool, *, fresh: bool, progress: bool
 ) -> int:
     """Measure every case that the journal lacks. Returns how many it already had."""
-    strikes = _Strikes()
+    failures = _FailureCounts()
     reused = settled = 0
     returned: deque[Task] = deque()  # the unstarted rest of batches that ended early
 
@@ -96,7 +96,7 @@ def run(
 
     def wanted(tasks: Iterator[Task]) -> Iterator[Task]:
         while task := returned.popleft() if returned else next(tasks, None):
-            if reason := strikes.reason_against(task.case):
+            if reason := failures.reason_against(task.case):
                 record(task, unmeasured(task, ABANDONED, reason))
             else:
                 yield task
@@ -113,10 +113,10 @@ def run(
             for batch, outcomes in pool.collect():
                 for task, outcome in zip(batch, outcomes, strict=False):
                     record(task, outcome)
-                    strikes.note(task.case, outcome.row.status)
+                    failures.note(task.case, outcome.row.status)
                 returned.extend(batch[len(outcomes) :])
 
 
 def _refresh() -> float:
-    """A log file should not fill with redrawn bars."""
+    """Seconds between drawings of the progress bar. A log file should not fill with them."""
     return 0.2 if sys.stderr.isatty() else 10.0

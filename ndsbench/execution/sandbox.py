@@ -46,7 +46,7 @@ class Died(ChildProcessError):
 
 
 class Killed(Died):
-    """Its process ended by a signal that is usually sent from outside."""
+    """The sandbox's process was ended by a signal that is usually sent from outside."""
 
 
 class Overgrown(ChildProcessError):
@@ -66,7 +66,7 @@ def _pump(stream: IO[bytes], messages: queue.SimpleQueue) -> None:
 
 @final
 class Sandbox:
-    """The process starts on first use, and again after it was killed. One thread at a time may call it.
+    """A subprocess to call functions in, by one thread at a time. It starts on first use, and again if killed.
 
     `memory` limits its `growth`: the bytes that it holds beyond those of Python and the libraries.
     """
@@ -85,7 +85,7 @@ class Sandbox:
         return self._processes is not None
 
     def call(self, timeout: float, function: Callable[..., Any], *arguments: Any) -> Any:
-        """function(*arguments) in the child."""
+        """The value of ``function(*arguments)``, computed in the subprocess."""
         process, _ = self._processes or self._start()
         assert process.stdin
         with suppress(OSError, ValueError):  # a dead child shows below, with its exit code

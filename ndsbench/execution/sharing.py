@@ -60,7 +60,7 @@ def shared(job: Callable[..., Result], arguments: Sequence[tuple]) -> list[Resul
 
 @contextmanager
 def _copy_at_work(job: _Job, arguments: Sequence[tuple], indices: range, arrived: dict[int, bytes]) -> Iterator[None]:
-    """Inside, a copy does the jobs of these indices, and a thread collects what it sends."""
+    """A context in which a forked copy does the jobs of these indices, and a thread collects its results."""
     reading, writing = os.pipe()
     with open(reading, "rb") as line:  # noqa: PTH123 (a descriptor)
         try:
@@ -86,7 +86,7 @@ def _copy_at_work(job: _Job, arguments: Sequence[tuple], indices: range, arrived
 
 
 def _work(job: _Job, arguments: Sequence[tuple], indices: range, reading: int, writing: int) -> NoReturn:
-    """The life of a copy. It ends at the first fault, which a write is once the caller has gone."""
+    """Do a forked copy's jobs, and exit. Any fault ends it, as a write does once the caller has gone."""
     try:
         gc.freeze()  # finalisers of the caller's garbage must not run twice
         os.close(reading)

@@ -45,7 +45,7 @@ class Source(NamedTuple):
         return not self.fingerprint
 
     def load(self) -> Any:
-        """The object."""
+        """The object that this source stands for."""
         if self.pickled:
             return cloudpickle.loads(self.pickled)
         return load(
@@ -60,7 +60,7 @@ class Source(NamedTuple):
 
 @cache
 def _folder_of(source: Source) -> Path:
-    """A file that is absent here, or that has changed, is run from the text that came along."""
+    """The folder to load a file from. One that is absent here, or has changed, is written from its stored text."""
     folder = Path(source.name.rpartition(":")[0]).parent
     if not all((folder / name).is_file() and (folder / name).read_bytes() == text for name, text in source.files):
         folder = Path(tempfile.mkdtemp(prefix="ndsbench-")).resolve()
@@ -98,17 +98,17 @@ def mismatch(ours: dict[str, str], theirs: dict[str, str]) -> str:
 
 
 def _digest_of(files: list[Path]) -> str:
-    """Whatever the line ends, which a checkout on Windows changes."""
+    """A hash of source files that ignores their line ends, which a checkout on Windows changes."""
     return digest([path.read_bytes().splitlines() for path in files])[:_SHORT_DIGEST]
 
 
 def library_fingerprint() -> str:
-    """Of the environment, but for the methods' code, which is in their own fingerprints."""
+    """A hash of the environment, but for the methods' code, which is in their own fingerprints."""
     return digest([item for item in environment().items() if item[0] != _OUR_METHODS])
 
 
 def source_of(thing: Any, folder: Path) -> Source:
-    """Names are resolved without importing anything. A relative file is taken from `folder`."""
+    """The `Source` of a name or an object. It imports nothing, and takes a relative file from `folder`."""
     if not isinstance(thing, str):
         return _pickled(thing)
     where, _, attribute = thing.rpartition(":")
@@ -130,7 +130,7 @@ def local_code_loaded() -> str:
     return digest(_code_of(files)) if files else ""
 
 
-class _Surveyor(cloudpickle.Pickler):
+class _ModuleCollector(cloudpickle.Pickler):
     """Notes the user's modules that an object draws on."""
 
     def __init__(self) -> None:
@@ -144,12 +144,12 @@ class _Surveyor(cloudpickle.Pickler):
 
 
 def _pickled(thing: Any) -> Source:
-    """The user's code is pickled by value, so that it travels, and so that the pickle shows its globals."""
-    surveyor = _Surveyor()
+    """The `Source` of an object. The user's code is pickled by value, so that it travels with its globals."""
+    collector = _ModuleCollector()
     registered = []
     try:
-        surveyor.dump(thing)
-        for module in surveyor.modules:
+        collector.dump(thing)
+        for module in collector.modules:
             cloudpickle.register_pickle_by_value(module)
             registered.append(module)
         pickled = cloudpickle.dumps(thing)
@@ -164,7 +164,9 @@ def _pickled(thing: Any) -> Source:
         "ndsbench",
         *sys.stdlib_module_names,
     }
-    code = _code_of([*surveyor.modules.values(), *(file for name in sorted(packages) for file in _package_files(name))])
+    code = _code_of(
+        [*collector.modules.values(), *(file for name in sorted(packages) for file in _package_files(name))]
+    )
     # cloudpickle tags each class with a random 32-digit id.
     fingerprint = digest(re.sub(rb"\x8c [0-9a-f]{32}", b"", pickled), code)
     return Source("", fingerprint, pickled, is_ours=bool(_OUR_MODULES.match(str(getattr(thing, "__module__", "")))))

@@ -11,7 +11,7 @@ _FILTERS_AT_START = list(warnings.filters)
 
 @contextmanager
 def usual_settings() -> Iterator[None]:
-    """Inside, floating-point faults and warnings are handled as in a new process. No change to that outlasts it."""
+    """A context in which floating-point faults and warnings are handled as in a new process."""
     with warnings.catch_warnings(), np.errstate(all="warn", under="ignore"):
         warnings.filters[:] = _FILTERS_AT_START  # type: ignore[index]
         yield

@@ -17,7 +17,7 @@ from .plan import Plan
 from .sandbox import DONE, FAILED, PAUSE, RESTART, RESUME
 
 
-class _Session(event.Listener):
+class _Connection(event.Listener):
     """The line to the parent. It stops the parent's clock while Numba compiles or loads a kernel."""
 
     replies: IO[bytes]
@@ -53,33 +53,33 @@ class _Session(event.Listener):
             self.on_end(None)
 
 
-_session = _Session()
+_connection = _Connection()
 
 
 def adopt(plan: Plan) -> None:
     """Remember the plan for the cases to come."""
-    _session.plan = plan
+    _connection.plan = plan
 
 
 def run_task(task: Task) -> Outcome:
     """Measure a case. One that had to warm up is timed again, so that no runtime includes compilation."""
-    plan = _session.plan
+    plan = _connection.plan
     kind = task.case.method, task.case.information
-    if kind not in _session.warm:
-        with _session.off_the_clock(), suppress(Exception, SystemExit):  # `run` reports any failure
+    if kind not in _connection.warm:
+        with _connection.off_the_clock(), suppress(Exception, SystemExit):  # `run` reports any failure
             plan.prepare(task.case)
-    before = _session.compilations
+    before = _connection.compilations
     outcome = plan.run(task)
-    cold = kind not in _session.warm or _session.compilations > before
+    cold = kind not in _connection.warm or _connection.compilations > before
     if cold and outcome.row.status == OK:
-        _session.send(RESTART)
+        _connection.send(RESTART)
         outcome = plan.run(task)
-    _session.warm.add(kind)
+    _connection.warm.add(kind)
     return outcome
 
 
 def _listen(requests: IO[bytes], calls: queue.SimpleQueue) -> None:
-    """When the parent goes, however it goes, so does this process and all that it started."""
+    """Queue the parent's calls. When the parent goes, however it goes, end this process and all that it started."""
     with suppress(Exception):
         while True:
             calls.put(pickle.load(requests))
@@ -94,17 +94,17 @@ def serve() -> None:
     import scipy.fft
     import scipy.interpolate  # noqa: F401
 
-    requests, _session.replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests, _connection.replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDWR), 0)
     os.dup2(2, 1)  # what a method prints must not reach the line, nor the results on standard output
-    event.register("numba:compiler_lock", _session)
+    event.register("numba:compiler_lock", _connection)
     calls: queue.SimpleQueue = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:
         call = calls.get()
         try:
             function, arguments = pickle.loads(call)
-            _session.send(RESUME)
-            _session.send(DONE, function(*arguments))
+            _connection.send(RESUME)
+            _connection.send(DONE, function(*arguments))
         except (Exception, SystemExit) as error:
-            _session.send(FAILED, str(error) if isinstance(error, ValueError | TypeError) else repr(error))
+            _connection.send(FAILED, str(error) if isinstance(error, ValueError | TypeError) else repr(error))

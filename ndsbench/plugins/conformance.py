@@ -27,7 +27,7 @@ Build = Callable[[Array, tuple[float, float]], Data]
 
 
 def conformance_faults(method: Method, order: int) -> list[str]:
-    """What is wrong, on samples and on coefficients. Declining one of the two is no fault."""
+    """A method's faults, on samples and on coefficients. Declining one of the two is no fault."""
     kinds = _two_series_of_each_kind()
     faults = []
     declined = []

@@ -39,7 +39,7 @@ def with_neighbours(path: Path) -> dict[Path, bytes]:
 
 @contextmanager
 def beside(folder: Path, files: Collection[Path]) -> Iterator[None]:
-    """Inside, the modules of these files are the ones in `folder`, even if others have the same names."""
+    """A context in which these files' modules are the ones in `folder`, even if others have the same names."""
     names = {file.relative_to(folder).parts[0].removesuffix(".py") for file in files}
 
     def take_out() -> dict[str, ModuleType]:

@@ -17,7 +17,7 @@ _GRADING = 100  # the last step over the first
 
 
 class Information(NamedTuple):
-    """`points(n, rng)` gives n + 1 ascending points from -1 to 1. Coefficients have none."""
+    """A kind of data. `points(n, rng)` gives its n + 1 ascending points from -1 to 1; coefficients have none."""
 
     description: str
     points: Callable[[int, Generator], Array] | None

@@ -26,7 +26,7 @@ def generator(*names: object) -> np.random.Generator:
 @final
 @dataclass(frozen=True)
 class Problem:
-    """`function(t, order)` is the derivative of that order, up to `highest_order`.
+    """A test function: `function(t, order)` is its derivative of that order, up to `highest_order`.
 
     `series`, where given, is the function itself. Noise levels are multiples of `unit`.
     """

@@ -7,7 +7,7 @@ from typing import NamedTuple, final
 
 from ..study.case import Row
 from ..study.metrics import RELATIVE
-from .arena import Arena, grouped
+from .matrix import ErrorMatrix, grouped
 from .scores import Track
 from .wording import level_text
 
@@ -21,19 +21,19 @@ class Choice(NamedTuple):
     It is not clear where the track's leader is far from the best, and yet no other method's gain on it holds.
     """
 
-    arena: Arena
+    matrix: ErrorMatrix
     method: str
     is_clear: bool = True
 
     @property
     def is_founded(self) -> bool:
-        """Whether it rests on enough cases to be given as advice."""
-        return len(self.arena.errors) >= FEWEST_CASES
+        """Whether the choice rests on enough cases to be given as advice."""
+        return len(self.matrix.errors) >= FEWEST_CASES
 
     @property
     def is_hopeless(self) -> bool:
         """Whether even the best method does no better than answering zero."""
-        return self.arena.metric == RELATIVE and self.arena.score(self.arena.ranking[0]) >= 1
+        return self.matrix.metric == RELATIVE and self.matrix.score(self.matrix.ranking[0]) >= 1
 
 
 class Breakdown(NamedTuple):
@@ -45,7 +45,7 @@ class Breakdown(NamedTuple):
 
     @property
     def title(self) -> str:
-        """As a heading, or the start of a sentence."""
+        """The factor and what is held, as a heading or the start of a sentence."""
         if "noise" in self.held:
             return f"By {self.factor}, under {self.held['noise']} noise"
         return f"By {self.factor}"
@@ -53,32 +53,32 @@ class Breakdown(NamedTuple):
 
 @final
 class Advice:
-    """Each factor is varied at the track's first noise and first kind of information, so none hides in another."""
+    """Choices along each factor, at the track's first noise and kind of information, so none hides in another."""
 
     def __init__(self, track: Track, families: dict[str, str]) -> None:
-        self.arena = track.arena
-        self.leader = self.arena.ranking[0]
+        self.matrix = track.matrix
+        self.leader = self.matrix.ranking[0]
         self._families = families
-        self._usual = self.arena.rows[0]
-        self._levels_are_shares = all(families[problem] for problem in self.arena.problems)
+        self._usual = self.matrix.rows[0]
+        self._levels_are_shares = all(families[problem] for problem in self.matrix.problems)
 
     def signal_of(self, row: Row) -> str:
         """A problem's family, or the problem itself if it has none."""
         return self._families[row.problem] or row.problem
 
-    def choose(self, arena: Arena) -> Choice:
-        """The leader, unless another is clearly better, and clearly so without any one problem or seed."""
-        if self.leader not in arena.ranking or not arena.solved(self.leader).all():
-            return Choice(arena, arena.ranking[0])
-        for method in arena.ranking[: arena.ranking.index(self.leader)]:
-            if arena.beats_throughout(method, self.leader, WORTH_SWITCHING):
-                return Choice(arena, method)
-        near_the_best = arena.paired(self.leader, arena.ranking[0]).ratio < WORTH_SWITCHING
-        return Choice(arena, self.leader, is_clear=near_the_best)
+    def choose(self, matrix: ErrorMatrix) -> Choice:
+        """The method to use: the leader, unless another is clearly better without any one problem or seed too."""
+        if self.leader not in matrix.ranking or not matrix.solved(self.leader).all():
+            return Choice(matrix, matrix.ranking[0])
+        for method in matrix.ranking[: matrix.ranking.index(self.leader)]:
+            if matrix.beats_throughout(method, self.leader, WORTH_SWITCHING):
+                return Choice(matrix, method)
+        near_the_best = matrix.paired(self.leader, matrix.ranking[0]).ratio < WORTH_SWITCHING
+        return Choice(matrix, self.leader, is_clear=near_the_best)
 
     @cached_property
     def breakdowns(self) -> dict[str, Breakdown]:
-        """By factor, for those that vary."""
+        """The breakdown along each factor that varies."""
         found = [
             self._along("signal", self.signal_of, "noise", "information"),
             self._along("noise", lambda row: row.noise, "information"),
@@ -90,26 +90,28 @@ class Advice:
         return {breakdown.factor: breakdown for breakdown in found if len(breakdown.choices) > 1}
 
     def by_signal_and_noise(self) -> dict[tuple[str, str], Choice]:
-        """For each pair that was run."""
+        """The choice for each pair of a signal and a noise that was run."""
         cells = self._holding("information").split(lambda row: (self.signal_of(row), row.noise))
-        return {cell: self.choose(arena) for cell, arena in cells.items() if arena.ranking}
+        return {cell: self.choose(matrix) for cell, matrix in cells.items() if matrix.ranking}
 
     def _level(self, row: Row) -> str:
         return "δ = " + level_text(row.delta, as_share=self._levels_are_shares)
 
-    def _holding(self, *fields: str, scale: str | None = None) -> Arena:
-        rows = [row for row in self.arena.rows if all(getattr(row, f) == getattr(self._usual, f) for f in fields)]
+    def _holding(self, *fields: str, scale: str | None = None) -> ErrorMatrix:
+        rows = [row for row in self.matrix.rows if all(getattr(row, f) == getattr(self._usual, f) for f in fields)]
         if scale:
             rows = _run_throughout(rows, scale)
-        return Arena(rows, self.arena.metric)
+        return ErrorMatrix(rows, self.matrix.metric)
 
     def _along(self, factor: str, key: Callable[[Row], str], *held: str, scale: str | None = None) -> Breakdown:
-        arenas = self._holding(*held, scale=scale).split(key)
+        matrices = self._holding(*held, scale=scale).split(key)
         usual = {field: getattr(self._usual, field) for field in held}
         fixed = {
-            field: value for field, value in usual.items() if any(getattr(r, field) != value for r in self.arena.rows)
+            field: value for field, value in usual.items() if any(getattr(r, field) != value for r in self.matrix.rows)
         }
-        return Breakdown(factor, fixed, {name: self.choose(arena) for name, arena in arenas.items() if arena.ranking})
+        return Breakdown(
+            factor, fixed, {name: self.choose(matrix) for name, matrix in matrices.items() if matrix.ranking}
+        )
 
 
 def _run_throughout(rows: list[Row], scale: str) -> list[Row]:

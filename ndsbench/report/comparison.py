@@ -101,7 +101,7 @@ def _worst(scores: Scores, tables: list[Table], ratios: Iterator[Drawing]) -> It
 
 
 def _other_tunings(track: Track) -> Iterator[Table]:
-    for tuning in track.arenas:
+    for tuning in track.matrices:
         if tuning != track.tuning:
             yield rankings.ranking_table(track, tuning)
             yield rankings.problem_table(track, tuning)

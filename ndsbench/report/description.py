@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..problems.information import INFORMATION
 from ..study.case import ADVERSARIAL, RECORDED, Row
 from ..study.metrics import METRICS
-from .arena import grouped
+from .matrix import grouped
 from .scores import Scores, Track
 from .table import Table
 from .wording import counted, level_text, listed
@@ -34,7 +34,7 @@ def _are_shares(scores: Scores, rows: list[Row]) -> bool:
 
 
 def track_description(scores: Scores, track: Track) -> str:
-    """Its data and its metric."""
+    """A paragraph on a track's data and its metric."""
     rows = track.rows
     error = f"The error is {METRICS[track.metric].description}."
     problems = counted(len({row.problem for row in rows}), "problem")
@@ -87,7 +87,7 @@ def design_tables(scores: Scores) -> Iterator[Table]:
 
 
 def _shape_of(rows: list[Row], shares: bool) -> tuple[str, ...]:
-    """Cells with the same problems, seeds and δ share a line, so each line is a full product in N."""
+    """What cells must share to share a line of the table, so that each line is a full product in N."""
     first = rows[0]
     fields = (_values(rows, field) for field in ("order", "problem", "seed"))
     return first.track, first.information, first.noise, level_text(first.delta, as_share=shares), *fields

@@ -62,7 +62,7 @@ class Picture(NamedTuple):
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Draw and save inside this, whatever the user's own Matplotlib settings. It warns once of missing glyphs."""
+    """A context to draw and save in, whatever the user's Matplotlib settings. It warns once of missing glyphs."""
     with quietly_styled() as missing:
         yield
     warn_of_glyphs(missing)
@@ -70,7 +70,7 @@ def styled() -> Iterator[None]:
 
 @contextmanager
 def quietly_styled() -> Iterator[set[str]]:
-    """The same, but it collects the characters that the font lacks."""
+    """A context to draw and save in, which yields the characters that the font lacks instead of warning."""
     missing: set[str] = set()
     show = warnings.showwarning
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..study.case import FAILURES, ORACLE, RECORDED, TWIN, Row
 from . import sample_worst_cases
 from .advice import Advice
-from .arena import TIE, Arena, geometric_mean, grouped
+from .matrix import TIE, ErrorMatrix, geometric_mean, grouped
 from .scores import Scores, Track, is_guaranteed
 from .table import number
 from .wording import counted, interval_text, listed, times_text, track_text, tuned
@@ -26,7 +26,7 @@ class Findings(NamedTuple):
 
 
 def findings(scores: Scores, advice: dict[str, Advice]) -> Findings:
-    """`advice` is by track."""
+    """What the study says, in sentences. `advice` is by track."""
     plain = [*_caveats(scores), *_failures(scores)]
     for track in scores.tracks[:1]:
         plain.append(_leader(track))
@@ -62,24 +62,24 @@ def _failures(scores: Scores) -> Iterator[str]:
 
 
 def _leader(track: Track) -> str:
-    arena = track.arena
+    matrix = track.matrix
     where = f"On {track_text(track.name)}, {tuned(track.tuning)}"
-    if any(row.tuning != track.tuning for row in arena.rows):
+    if any(row.tuning != track.tuning for row in matrix.rows):
         where += " where a method allows it"
-    first, *others = arena.ranking
+    first, *others = matrix.ranking
     if not others:
         return f"{where}, only {first} has results."
-    if better := [method for method in others if _is_held_back(arena, method)]:
-        which = listed(f"{method} ({_solved_text(arena, method)})" for method in better)
+    if better := [method for method in others if _is_held_back(matrix, method)]:
+        which = listed(f"{method} ({_solved_text(matrix, method)})" for method in better)
         return f"{where}, {first} ranks first because it solves more cases; the error is less with {which}."
     second = others[0]
-    pair = arena.paired(second, first)
+    pair = matrix.paired(second, first)
     if np.isnan(pair.ratio):
         return f"{where}, {first} and {second} share no case, so they cannot be compared."
     if np.isnan(pair.low):
         return f"{where}, {first} leads {second}, but one draw of one problem cannot tell them apart."
     decided = f"one problem, {pair.decided_by.problem}, decides" if pair.decided_by else ""
-    if level := [method for method in others if not arena.paired(method, first).differs]:
+    if level := [method for method in others if not matrix.paired(method, first).differs]:
         rivals = listed(level, "or") if len(level) <= _MOST_SPELT_OUT else f"{level[0]} or {len(level) - 1} others"
         sentence = f"{where}, {first} leads, but the results do not show it to be better than {rivals}"
         return f"{sentence}; {decided} first place." if decided else f"{sentence}."
@@ -87,19 +87,19 @@ def _leader(track: Track) -> str:
     return f"{where}, {first} is the most accurate; {margin}{f', but {decided} that' if decided else ''}."
 
 
-def _is_held_back(arena: Arena, method: str) -> bool:
-    """Whether it beats the leader where both ran, and ranks lower for the cases that it did not solve."""
-    return not arena.solved(method).all() and arena.paired(method, arena.ranking[0]).ratio < 1 - TIE
+def _is_held_back(matrix: ErrorMatrix, method: str) -> bool:
+    """Whether a method beats the leader where both ran, and ranks lower for the cases that it did not solve."""
+    return not matrix.solved(method).all() and matrix.paired(method, matrix.ranking[0]).ratio < 1 - TIE
 
 
-def _solved_text(arena: Arena, method: str) -> str:
-    return f"{arena.solved(method).sum():,} of {len(arena.errors):,} cases"
+def _solved_text(matrix: ErrorMatrix, method: str) -> str:
+    return f"{matrix.solved(method).sum():,} of {len(matrix.errors):,} cases"
 
 
 def _exceptions(advice: Advice, factor: str) -> Iterator[str]:
     """Where another method than the leader is the one to use, and where none is of use."""
     breakdown = advice.breakdowns.get(factor)
-    if not breakdown or len(advice.arena.ranking) < 2:
+    if not breakdown or len(advice.matrix.ranking) < 2:
         return
     choices = {name: choice for name, choice in breakdown.choices.items() if choice.is_founded}
     if len(choices) < 2:
@@ -154,11 +154,13 @@ def _guarantee(scores: Scores) -> Iterator[str]:
 
 
 def _standing(subject: str, track: Track) -> Iterator[str]:
-    ranking = track.arena.ranking
-    ratio = track.arena.paired(subject, ranking[0]).ratio
+    ranking = track.matrix.ranking
+    ratio = track.matrix.paired(subject, ranking[0]).ratio
     if subject in ranking[2:] and not np.isnan(ratio):
         unsolved = (
-            "" if track.arena.solved(subject).all() else f" on the {_solved_text(track.arena, subject)} that it solved"
+            ""
+            if track.matrix.solved(subject).all()
+            else f" on the {_solved_text(track.matrix, subject)} that it solved"
         )
         yield (
             f"On {track_text(track.name)}, {subject} is number {ranking.index(subject) + 1} of {len(ranking)}, "
@@ -168,20 +170,20 @@ def _standing(subject: str, track: Track) -> Iterator[str]:
 
 def _margins(track: Track) -> Iterator[str]:
     for tuning in dict.fromkeys((track.tuning, ORACLE)):
-        arena = track.arenas.get(tuning)
-        if not arena or len(arena.ranking) < 2:
+        matrix = track.matrices.get(tuning)
+        if not matrix or len(matrix.ranking) < 2:
             continue
         where = f"On {track_text(track.name)}, {tuned(tuning)}"
-        leader, second = arena.ranking[:2]
-        pair = arena.paired(second, leader)
+        leader, second = matrix.ranking[:2]
+        pair = matrix.paired(second, leader)
         if np.isnan(pair.ratio):
             continue
         yield (
             f"{where}, {second} errs {interval_text(pair)} times as much as {leader} in the geometric mean, "
             f"and {number(pair.median)} times in the median case."
         )
-        for method in arena.ranking[1:]:
-            pair = arena.paired(method, leader)
+        for method in matrix.ranking[1:]:
+            pair = matrix.paired(method, leader)
             if pair.decided_by:
                 yield (
                     f"{where}, {pair.decided_by.problem} decides {method} against {leader}: the ratio is "
@@ -192,11 +194,11 @@ def _margins(track: Track) -> Iterator[str]:
 def _subject(subject: str, track: Track) -> Iterator[str]:
     losses: dict[str, float] = {}
     wins = []
-    for problem, arena in track.arena.split(lambda row: row.problem).items():
-        rival = next((method for method in arena.ranking if method != subject), None)
-        if not (rival and subject in arena.ranking):
+    for problem, matrix in track.matrix.split(lambda row: row.problem).items():
+        rival = next((method for method in matrix.ranking if method != subject), None)
+        if not (rival and subject in matrix.ranking):
             continue
-        pair = arena.paired(subject, rival)
+        pair = matrix.paired(subject, rival)
         if pair.differs and pair.ratio > 1:
             losses[f"{problem} ({number(pair.ratio)}× the error of {rival})"] = pair.ratio
         elif pair.differs:
@@ -208,7 +210,7 @@ def _subject(subject: str, track: Track) -> Iterator[str]:
         yield f"{where}, {subject} beats every other method on {_some(wins)}."
     ends_over_inside = [
         row.error_c_ends / row.error_c_interior
-        for row in track.arena.solved_rows(subject)
+        for row in track.matrix.solved_rows(subject)
         if row.order and row.error_c_ends and row.error_c_interior
     ]
     if ends_over_inside:
@@ -222,7 +224,7 @@ def _some(problems: list[str]) -> str:
 
 
 def _worst_cases(scores: Scores) -> Iterator[str]:
-    """Methods that were run on the same cells share a sentence."""
+    """Sentences on the worst cases from coefficients. Methods that were run on the same cells share one."""
     by_cells: dict[frozenset[tuple[int, int, float]], dict[str, float]] = {}
     for method, rows in grouped(scores.guaranteed, lambda row: row.method).items():
         cells = frozenset((row.order, row.n, row.delta) for row in rows)

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from ..study.case import Row
 from ..theory.coefficients.setting import Setting
-from .arena import geometric_mean, grouped
 from .figure import SLOPE, line_style, log_axis
+from .matrix import geometric_mean, grouped
 from .rankings import FEWEST_FOR_A_DECILE
 from .scores import Scores, centre_of
 
@@ -22,7 +22,7 @@ _SLOPE_OFFSET = 2  # the theory's line runs this far below the errors
 
 
 def style_of(scores: Scores, method: str, **changes: Any) -> dict[str, Any]:
-    """A method looks the same in every figure."""
+    """A method's line style, which is the same in every figure."""
     return line_style(scores.methods.index(method), gid=method) | changes
 
 
@@ -91,12 +91,12 @@ def shows_in_the_curve(error: np.ndarray, truth: np.ndarray) -> bool:
 
 
 def height_of(truth: np.ndarray) -> float:
-    """Its range, or its size if it is constant."""
+    """The truth's range, or its size if it is constant."""
     return float(np.ptp(truth) or np.abs(truth).max())
 
 
 def error_curve(curves: dict[str, list[float]]) -> np.ndarray:
-    """Stored, or in format 1 the difference of the rounded curves."""
+    """The stored error of a curve; in format 1, the difference of the rounded curves."""
     return np.array(curves.get("error") or np.subtract(curves["recovered"], curves["truth"]))
 
 

@@ -10,8 +10,8 @@ from matplotlib.patches import Rectangle
 
 from ..study.metrics import RELATIVE
 from .advice import Advice, Breakdown
-from .arena import Arena
 from .figure import PAGE_INCHES, log_axis, shortened
+from .matrix import ErrorMatrix
 from .rankings import over_the_best
 from .saving import Drawing
 from .scores import Track
@@ -32,10 +32,10 @@ def overview(track: Track, advice: Advice) -> Iterator[Drawing]:
         caption = f"{where}: each method's error over the least in its column. Paler is better; the best is boxed."
         if track.metric == RELATIVE:
             caption += " A struck cell is worse than answering zero."
-        yield Drawing(_maps(track.arena.ranking, maps), "overview", caption)
+        yield Drawing(_maps(track.matrix.ranking, maps), "overview", caption)
     else:
         caption = f"{where}: each method's error over the leader's, with its 95% interval where there is one."
-        yield Drawing(_intervals(track.arena), "overview", caption)
+        yield Drawing(_intervals(track.matrix), "overview", caption)
 
 
 def _maps(methods: list[str], maps: list[Breakdown]) -> Figure:
@@ -46,7 +46,7 @@ def _maps(methods: list[str], maps: list[Breakdown]) -> Figure:
     for axes, breakdown in zip(grid, maps, strict=True):
         for column, choice in enumerate(breakdown.choices.values()):
             for row, method in enumerate(methods):
-                _cell(axes, column, row, choice.arena, method)
+                _cell(axes, column, row, choice.matrix, method)
         names = [shortened(name, _LONGEST_LABEL) for name in breakdown.choices]
         axes.set_xticks(range(len(names)), names, rotation=35, ha="right", rotation_mode="anchor")
         axes.set_yticks(range(len(methods)), [shortened(method, _LONGEST_LABEL) for method in methods])
@@ -57,15 +57,15 @@ def _maps(methods: list[str], maps: list[Breakdown]) -> Figure:
     return figure
 
 
-def _cell(axes: Axes, column: int, row: int, arena: Arena, method: str) -> None:
-    ratio = over_the_best(arena, method)
+def _cell(axes: Axes, column: int, row: int, matrix: ErrorMatrix, method: str) -> None:
+    ratio = over_the_best(matrix, method)
     shade = float(np.clip(np.log(ratio) / np.log(_DARKEST), 0, 1)) if np.isfinite(ratio) else 0.0
     ink = "white" if shade > _WHITE_TEXT_FROM else "black"
-    is_best = method == arena.ranking[0]
+    is_best = method == matrix.ranking[0]
     box = {"edgecolor": "black", "zorder": 2, "clip_on": False} if is_best else {"edgecolor": "white"}
     axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, facecolor=colormaps["Blues"](0.9 * shade), **box))
     axes.text(column, row, _short(ratio), ha="center", va="center", color=ink, in_layout=False)
-    if arena.metric == RELATIVE and arena.score(method) > 1:
+    if matrix.metric == RELATIVE and matrix.score(method) > 1:
         axes.plot([column - 0.45, column + 0.45], [row + 0.4, row - 0.4], color="#E8590C", linewidth=1)
 
 
@@ -77,12 +77,12 @@ def _short(ratio: float) -> str:
     return f"{ratio:.1f}" if ratio < 9.95 else f"{ratio:.0f}"
 
 
-def _intervals(arena: Arena) -> Figure:
-    methods = arena.ranking
+def _intervals(matrix: ErrorMatrix) -> Figure:
+    methods = matrix.ranking
     figure = Figure((5.8, 0.9 + _ROW_INCHES * len(methods)), layout="constrained")
     axes = figure.add_subplot()
     for row, method in enumerate(methods):
-        pair = arena.paired(method, methods[0])
+        pair = matrix.paired(method, methods[0])
         axes.plot([pair.low, pair.high], [row, row], color="0.55")
         axes.plot(pair.ratio, row, "o", color="black")
     axes.set_yticks(range(len(methods)), [shortened(method, _LONGEST_LABEL) for method in methods])

@@ -12,9 +12,9 @@ from ..problems.information import COEFFICIENTS
 from ..study.case import OK, RECORDED, Case, Row, draw_of
 from ..study.metrics import RELATIVE
 from ..theory.coefficients.setting import METRICS as THEORY_S_METRICS
-from .arena import TIE, Arena, geometric_mean, grouped
 from .figure import REFERENCE, log_axis, panels, shortened
 from .lines import arms, draw_methods, error_curve, featured, height_of, mark_theory, shows_in_the_curve, style_of
+from .matrix import TIE, ErrorMatrix, geometric_mean, grouped
 from .saving import Drawing
 from .scores import Scores, Track
 from .wording import derivative_text, listed, tuned
@@ -30,9 +30,9 @@ def _named(name: str, scores: Scores, track: Track) -> str:
 
 def errors(scores: Scores, track: Track) -> Iterator[Drawing]:
     """Error against N and against δ, at the first noise. Only relative errors can be pooled over problems."""
-    arena = track.arena
-    first = arena.rows[0]
-    rows = [row for row in arena.rows if (row.information, row.noise) == (first.information, first.noise)]
+    matrix = track.matrix
+    first = matrix.rows[0]
+    rows = [row for row in matrix.rows if (row.information, row.noise) == (first.information, first.noise)]
     pooled = track.metric == RELATIVE
     if not pooled:
         rows = [row for row in rows if row.problem == first.problem]
@@ -43,9 +43,9 @@ def errors(scores: Scores, track: Track) -> Iterator[Drawing]:
             continue
         figure, grid = panels(len(found), height=2.6)
         for axes, arm in zip(grid, found, strict=True):
-            draw_methods(axes, scores, arm, axis, arena.error, f"{track.metric} error")
+            draw_methods(axes, scores, arm, axis, matrix.error, f"{track.metric} error")
             if has_theory:
-                _mark_theory(axes, scores, arena, arm, axis)
+                _mark_theory(axes, scores, matrix, arm, axis)
         subject = "Over the problems run at every point" if pooled else f"For the problem {first.problem}"
         caption = f"{subject}, from {first.information} under {first.noise} noise, {tuned(track.tuning)}. "
         caption += "Lines are geometric means."
@@ -62,14 +62,14 @@ def _like_with_like(arm: list[Row], axis: str) -> list[Row]:
     return [row for rows in complete for row in rows if row.status == OK]
 
 
-def _mark_theory(axes: Axes, scores: Scores, arena: Arena, arm: list[Row], axis: str) -> None:
+def _mark_theory(axes: Axes, scores: Scores, matrix: ErrorMatrix, arm: list[Row], axis: str) -> None:
     at = dict(sorted(grouped(arm, lambda row: getattr(row, axis)).items()))
     least = [
-        min(geometric_mean(map(arena.error, own)) for own in grouped(rows, lambda row: row.method).values())
+        min(geometric_mean(map(matrix.error, own)) for own in grouped(rows, lambda row: row.method).values())
         for rows in at.values()
     ]
     try:
-        setting = replace(scores.setting(arm[0].order, arm[0].delta), metric=arena.metric)
+        setting = replace(scores.setting(arm[0].order, arm[0].delta), metric=matrix.metric)
     except ValueError:  # in this metric the class is too rough to have a worst case
         return
     mark_theory(axes, setting, axis, np.array(list(at)), np.array(least))
@@ -81,10 +81,10 @@ def costs(scores: Scores) -> Iterator[Drawing]:
         return
     figure, grid = panels(len(scores.tracks), 2, 2.9, width=4.2)
     for axes, track in zip(grid, scores.tracks, strict=True):
-        for method in track.arena.ranking:
-            seconds = track.arena.median_seconds(method)
+        for method in track.matrix.ranking:
+            seconds = track.matrix.median_seconds(method)
             style = style_of(scores, method, linestyle="", markersize=7)
-            axes.plot(1e3 * seconds, track.arena.score(method), **style)
+            axes.plot(1e3 * seconds, track.matrix.score(method), **style)
         axes.set(title=f"{track.name}, tuning: {track.tuning}", xlabel="runtime (ms)", ylabel=f"{track.metric} error")
         log_axis(axes, "x")
         log_axis(axes, "y")
@@ -99,8 +99,8 @@ def profiles(scores: Scores) -> Iterator[Drawing]:
     figure, grid = panels(len(scores.tracks), 2, 2.9, width=4.2)
     factors = np.geomspace(1, _PROFILE_TICKS[-1], 201)
     for axes, track in zip(grid, scores.tracks, strict=True):
-        for method in track.arena.methods:
-            shares = np.mean(track.arena.ratios(method) <= factors[:, None] * (1 + TIE), axis=1)
+        for method in track.matrix.methods:
+            shares = np.mean(track.matrix.ratios(method) <= factors[:, None] * (1 + TIE), axis=1)
             axes.plot(factors, shares, drawstyle="steps-post", markevery=40, **style_of(scores, method))
         title = f"{track.name}, tuning: {track.tuning}"
         axes.set(title=title, xlabel="factor over the best", ylabel="share of cases", ylim=(0, 1.02))
@@ -111,7 +111,7 @@ def profiles(scores: Scores) -> Iterator[Drawing]:
 
 def curves(scores: Scores, track: Track) -> Iterator[Drawing]:
     """One draw of a problem from each family."""
-    errors_of = {(row.method, draw_of(row)): track.arena.error(row) for row in track.arena.rows}
+    errors_of = {(row.method, draw_of(row)): track.matrix.error(row) for row in track.matrix.rows}
     kept = [(case, lines) for case, lines in scores.curves if (case.method, draw_of(case)) in errors_of]
     order = featured([case.order for case, _ in kept])
     by_signal: dict[str, dict[Case, Any]] = {}

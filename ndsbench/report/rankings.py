@@ -7,7 +7,7 @@ import numpy as np
 from ..study.case import DATA, OK, SKIPPED, TUNINGS, Row
 from ..study.metrics import METRICS, RELATIVE
 from .advice import FEWEST_CASES, WORTH_SWITCHING, Advice, Choice
-from .arena import TIE, Arena, Paired, grouped
+from .matrix import TIE, ErrorMatrix, Paired, grouped
 from .scores import Track
 from .table import Table, number
 from .wording import interval_text, listed, track_text, tuned
@@ -23,38 +23,40 @@ _ADVICE_RULE = (
 
 def ranking_table(track: Track, tuning: str) -> Table:
     """Every method against the leader."""
-    arena = track.arenas[tuning]
-    standings = [_standing(arena, method) for method in arena.ranking]
-    standings += [{"method": m, "solved": f"0 of {len(arena.errors)}"} for m in arena.methods if m not in arena.ranking]
+    matrix = track.matrices[tuning]
+    standings = [_standing(matrix, method) for method in matrix.ranking]
+    standings += [
+        {"method": m, "solved": f"0 of {len(matrix.errors)}"} for m in matrix.methods if m not in matrix.ranking
+    ]
     header = list(standings[0])
     note = (
-        f"The error is {METRICS[arena.metric].description}. Its geometric mean gives each problem the same weight. "
+        f"The error is {METRICS[matrix.metric].description}. Its geometric mean gives each problem the same weight. "
         "The 95% interval allows for other problems as well as other seeds; the median is over cases. A problem "
         "decides a comparison if the order reverses without it, or over half of the gap goes."
     )
-    if guests := dict.fromkeys(row.method for row in arena.rows if row.tuning != tuning):
-        note += f" These keep the tuning that they came with: {', '.join(guests)}."
+    if self_tuned := dict.fromkeys(row.method for row in matrix.rows if row.tuning != tuning):
+        note += f" These keep the tuning that they came with: {', '.join(self_tuned)}."
     rows = [[standing.get(column, "–") for column in header] for standing in standings]
-    title = f"Ranking on {track_text(track.name)}, {tuned(tuning)}, by the {arena.metric} error"
+    title = f"Ranking on {track_text(track.name)}, {tuned(tuning)}, by the {matrix.metric} error"
     return Table(f"ranking-{tuning}-{track.name}", title, header, rows, note)
 
 
-def _standing(arena: Arena, method: str) -> dict[str, str]:
-    leader = arena.ranking[0]
-    pair = Paired() if method == leader else arena.paired(method, leader)
-    solved = arena.solved(method)
+def _standing(matrix: ErrorMatrix, method: str) -> dict[str, str]:
+    leader = matrix.ranking[0]
+    pair = Paired() if method == leader else matrix.paired(method, leader)
+    solved = matrix.solved(method)
     cells = {
         "method": method,
-        "error": number(arena.score(method)),
+        "error": number(matrix.score(method)),
         "over the leader": interval_text(pair),
         "median": number(pair.median),
         "differs": _verdict(pair),
         "decided by": pair.decided_by.problem if pair.decided_by else "–",
-        "best in": f"{np.mean(arena.ratios(method) <= 1 + TIE):.0%}",
+        "best in": f"{np.mean(matrix.ratios(method) <= 1 + TIE):.0%}",
     }
-    if arena.metric == RELATIVE:
-        cells["worse than zero"] = f"{np.mean(arena.of(method)[solved] > 1 + TIE):.0%}"
-    return cells | {"solved": f"{solved.sum()} of {solved.size}", "ms": number(1e3 * arena.median_seconds(method))}
+    if matrix.metric == RELATIVE:
+        cells["worse than zero"] = f"{np.mean(matrix.of(method)[solved] > 1 + TIE):.0%}"
+    return cells | {"solved": f"{solved.sum()} of {solved.size}", "ms": number(1e3 * matrix.median_seconds(method))}
 
 
 def _verdict(pair: Paired) -> str:
@@ -65,11 +67,11 @@ def _verdict(pair: Paired) -> str:
     return "yes" if pair.differs else "no"
 
 
-def over_the_best(arena: Arena, method: str) -> float:
-    """A method's error over that of the arena's leader, on the cases that both solved."""
-    if method not in arena.ranking:
+def over_the_best(matrix: ErrorMatrix, method: str) -> float:
+    """A method's error over that of the matrix's leader, on the cases that both solved."""
+    if method not in matrix.ranking:
         return np.nan
-    return arena.paired(method, arena.ranking[0]).ratio
+    return matrix.paired(method, matrix.ranking[0]).ratio
 
 
 def advice_table(track: Track, advice: Advice) -> Iterator[Table]:
@@ -77,10 +79,10 @@ def advice_table(track: Track, advice: Advice) -> Iterator[Table]:
     rows = []
     for breakdown in advice.breakdowns.values():
         for name, choice in breakdown.choices.items():
-            arena = choice.arena
-            close = [m for m in arena.ranking if over_the_best(arena, m) < WORTH_SWITCHING and arena.solved(m).all()]
-            error = number(arena.score(arena.ranking[0]))
-            cases = str(len(arena.errors))
+            matrix = choice.matrix
+            close = [m for m in matrix.ranking if over_the_best(matrix, m) < WORTH_SWITCHING and matrix.solved(m).all()]
+            error = number(matrix.score(matrix.ranking[0]))
+            cases = str(len(matrix.errors))
             rows.append(
                 [
                     breakdown.factor,
@@ -88,11 +90,11 @@ def advice_table(track: Track, advice: Advice) -> Iterator[Table]:
                     _advised(choice),
                     ", ".join(close),
                     error,
-                    number(over_the_best(arena, advice.leader)),
+                    number(over_the_best(matrix, advice.leader)),
                     cases,
                 ]
             )
-    if rows and len(advice.arena.ranking) > 1:
+    if rows and len(advice.matrix.ranking) > 1:
         header = ["factor", "kind", "use", "within 10% of the best", "least error", f"{advice.leader} over it", "cases"]
         note = f"{_ADVICE_RULE} Kinds of signal, noise and grid may differ in their problems, so compare within a row."
         if held := {
@@ -113,7 +115,7 @@ def _advised(choice: Choice) -> str:
 
 def signal_and_noise_table(track: Track, advice: Advice) -> Iterator[Table]:
     """Which method to use, for each pair of a signal and a noise."""
-    if {"signal", "noise"} <= set(advice.breakdowns) and len(advice.arena.ranking) > 1:
+    if {"signal", "noise"} <= set(advice.breakdowns) and len(advice.matrix.ranking) > 1:
         cells = {cell: _advised(choice) for cell, choice in advice.by_signal_and_noise().items() if choice.is_founded}
         signals = list(dict.fromkeys(signal for signal, _ in cells))
         noises = list(dict.fromkeys(noise for _, noise in cells))
@@ -125,30 +127,30 @@ def signal_and_noise_table(track: Track, advice: Advice) -> Iterator[Table]:
 
 def problem_table(track: Track, tuning: str) -> Table:
     """Where each method wins and loses."""
-    whole = track.arenas[tuning]
+    whole = track.matrices[tuning]
     rows = []
-    for problem, arena in whole.split(lambda row: row.problem).items():
-        least = number(arena.score(arena.ranking[0])) if arena.ranking else "–"
-        rows.append([problem, least, *(number(over_the_best(arena, method)) for method in whole.ranking)])
+    for problem, matrix in whole.split(lambda row: row.problem).items():
+        least = number(matrix.score(matrix.ranking[0])) if matrix.ranking else "–"
+        rows.append([problem, least, *(number(over_the_best(matrix, method)) for method in whole.ranking)])
     title = f"Error over the best, problem by problem: {track_text(track.name)}, {tuned(tuning)}"
     return Table(f"problems-{tuning}-{track.name}", title, ["problem", "best error", *whole.ranking], rows)
 
 
 def pair_table(track: Track) -> Table:
     """Every method against every other."""
-    arena = track.arena
+    matrix = track.matrix
 
     def cell(first: str, second: str) -> str:
         if first == second:
             return ""
-        pair = arena.paired(first, second)
+        pair = matrix.paired(first, second)
         return number(pair.ratio) + "*" * pair.differs + "†" * bool(pair.decided_by)
 
     return Table(
         f"pairs-{track.name}",
         f"Each row's error over each column's: {track_text(track.name)}, {tuned(track.tuning)}",
-        ["method", *arena.ranking],
-        [[first, *(cell(first, second) for second in arena.ranking)] for first in arena.ranking],
+        ["method", *matrix.ranking],
+        [[first, *(cell(first, second) for second in matrix.ranking)] for first in matrix.ranking],
         "A star marks a 95% interval that leaves out 1, with no correction for the many pairs. "
         "A dagger marks a ratio that one problem decides.",
     )
@@ -156,11 +158,11 @@ def pair_table(track: Track) -> Table:
 
 def band_table(track: Track, advice: Advice) -> Iterator[Table]:
     """Coverage and width, for the methods that have a band."""
-    banded = [row for row in track.arena.rows if row.band_coverage is not None]
+    banded = [row for row in track.matrix.rows if row.band_coverage is not None]
     methods = list(dict.fromkeys(row.method for row in banded))
     groups = [("all", banded)]
     for breakdown in filter(None, map(advice.breakdowns.get, ("signal", "noise", "size"))):
-        groups += [(f"{breakdown.factor}: {name}", choice.arena.rows) for name, choice in breakdown.choices.items()]
+        groups += [(f"{breakdown.factor}: {name}", choice.matrix.rows) for name, choice in breakdown.choices.items()]
     if banded:
         yield Table(
             f"bands-{track.name}",
@@ -182,17 +184,17 @@ def _band_cells(rows: list[Row], method: str) -> list[str]:
 def ends_table(tracks: list[Track], methods: list[str]) -> Iterator[Table]:
     """Error at the ends and in the interior, apart."""
     columns = {
-        f"{track.name}, {part}": Arena(track.arena.rows, f"C-{part}")
+        f"{track.name}, {part}": ErrorMatrix(track.matrix.rows, f"C-{part}")
         for track in tracks
         for part in ("ends", "interior")
     }
-    ranked = [method for method in methods if any(method in arena.ranking for arena in columns.values())]
+    ranked = [method for method in methods if any(method in matrix.ranking for matrix in columns.values())]
     if ranked:
         yield Table(
             "ends",
             "Largest error over the best, at the ends and inside",
             ["method", *columns],
-            [[method, *(number(over_the_best(arena, method)) for arena in columns.values())] for method in ranked],
+            [[method, *(number(over_the_best(matrix, method)) for matrix in columns.values())] for method in ranked],
             "The ends are the outer 5% of the interval on each side. Methods are tuned as in each track's ranking.",
         )
 

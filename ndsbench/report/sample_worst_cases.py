@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from ..problems.information import INFORMATION
 from ..study.case import BOUNDED, END, FIXED, GAUSSIAN, INSIDE, MINIMAX, SAMPLE_WORST_CASES, Row
 from ..tuning.dispatch import A_PRIORI
-from .arena import geometric_mean, grouped
 from .figure import panels
 from .lines import arms, draw_methods
+from .matrix import geometric_mean, grouped
 from .saving import Drawing
 from .scores import Scores, is_guaranteed
 from .table import Table, number
@@ -81,7 +81,7 @@ def ratio_tables(scores: Scores) -> Iterator[Table]:
 
 
 def _rank(rows: list[Row]) -> tuple[int, float]:
-    """Those with the most guarantees first."""
+    """A key that sorts methods with the most guarantees first, and then by their ratio to the optimum."""
     bounded = list(filter(is_guaranteed, rows))
     return -len(bounded), geometric_mean(map(_over_optimum, bounded or rows))
 

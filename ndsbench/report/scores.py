@@ -11,29 +11,29 @@ from ..study.metrics import METRICS, RELATIVE
 from ..study.results import Results
 from ..theory.coefficients.setting import Setting
 from ..tuning.dispatch import A_PRIORI
-from .arena import Arena, grouped
+from .matrix import ErrorMatrix, grouped
 
 
 @final
 class Track:
-    """Cases with random or recorded noise that are ranked by one metric, in an arena for each tuning."""
+    """Cases with random or recorded noise that are ranked by one metric, in an error matrix for each tuning."""
 
     def __init__(self, name: str, metric: str, rows: list[Row], asked_tunings: list[str]) -> None:
         self.name = name
         self.metric = metric
         self.rows = rows
-        arenas = {tuning: Arena(group, metric) for tuning, group in _by_tuning(rows, asked_tunings).items()}
-        self.arenas = {tuning: arena for tuning, arena in arenas.items() if arena.ranking}
+        matrices = {tuning: ErrorMatrix(group, metric) for tuning, group in _by_tuning(rows, asked_tunings).items()}
+        self.matrices = {tuning: matrix for tuning, matrix in matrices.items() if matrix.ranking}
 
     @cached_property
     def tuning(self) -> str:
         """The tuning that ranks the most methods."""
-        return max(self.arenas, key=lambda tuning: len(self.arenas[tuning].methods))
+        return max(self.matrices, key=lambda tuning: len(self.matrices[tuning].methods))
 
     @property
-    def arena(self) -> Arena:
-        """Its arena."""
-        return self.arenas[self.tuning]
+    def matrix(self) -> ErrorMatrix:
+        """The errors under the tuning that ranks the most methods."""
+        return self.matrices[self.tuning]
 
     def rule_losses(self) -> dict[tuple[str, str], list[float]]:
         """For each method and rule, its errors over the oracle's, on the cases where every rule was tried."""
@@ -42,7 +42,7 @@ class Track:
             cases = [case for case in grouped(rows, draw_of).values() if any(row.tuning == ORACLE for row in case)]
             every_rule = max(map(len, cases), default=0)
             for case in cases:
-                errors = {row.tuning: self.arena.error(row) for row in case if row.status == OK}
+                errors = {row.tuning: self.matrix.error(row) for row in case if row.status == OK}
                 if len(case) == every_rule and (oracle := errors.pop(ORACLE, None)):
                     for tuning, error in errors.items():
                         losses[method, tuning].append(error / oracle)
@@ -50,15 +50,15 @@ class Track:
 
 
 def _by_tuning(rows: list[Row], asked: list[str]) -> dict[str, list[Row]]:
-    """Named rules are ranked only where the usual tunings are absent."""
+    """The rows to rank under each tuning. Named rules are ranked only where the usual tunings are absent."""
     groups = grouped(rows, lambda row: DATA if row.tuning in (FIXED, DELTA) else row.tuning)
-    # A method that brings a tuning of its own is a guest among those tuned as the study asks.
-    hosts = [tuning for tuning in ([DATA] if DATA in asked else asked) if tuning in groups]
-    if hosts:
+    # A method that brings a tuning of its own is ranked among those tuned as the study asks.
+    ranked_under = [tuning for tuning in ([DATA] if DATA in asked else asked) if tuning in groups]
+    if ranked_under:
         for tuning in [tuning for tuning in groups if tuning not in asked]:
-            guests = groups.pop(tuning)
-            for host in hosts:
-                groups[host] = groups[host] + guests
+            self_tuned = groups.pop(tuning)
+            for name in ranked_under:
+                groups[name] = groups[name] + self_tuned
     if DATA in groups or ORACLE in groups:
         return {tuning: groups[tuning] for tuning in (DATA, ORACLE, A_PRIORI) if tuning in groups}
     return groups
@@ -84,16 +84,16 @@ class Scores:
 
     @cached_property
     def tracks(self) -> list[Track]:
-        """Those with a result. One that is scored as measurements are comes first."""
+        """The tracks that have a result. Those ranked by the relative error come first."""
         by_track = grouped((row for row in self.rows if row.noise != ADVERSARIAL), lambda row: row.track)
         tracks = [
             Track(name, self.study["tracks"][name], rows, self.study["tuning"]) for name, rows in by_track.items()
         ]
-        return sorted((track for track in tracks if track.arenas), key=lambda track: track.metric != RELATIVE)
+        return sorted((track for track in tracks if track.matrices), key=lambda track: track.metric != RELATIVE)
 
     @cached_property
     def curves(self) -> list[Any]:
-        """See `Results.curves`."""
+        """The curves that were kept for drawing."""
         return self.results.curves()
 
     def setting(self, order: int, delta: float) -> Setting:
@@ -109,7 +109,7 @@ class Scores:
         return getattr(row, METRICS[self.study["setting"][str(row.order)]["metric"]].column)
 
     def over_optimum(self, row: Row) -> float:
-        """That, over the least that any method can guarantee."""
+        """A row's worst error, over the least that any method can guarantee."""
         return self.worst_error(row) / (row.optimum or np.nan)
 
 

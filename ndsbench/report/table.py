@@ -14,7 +14,7 @@ _NARROWEST_TEXT = 18  # characters; names as long as this stay on one line
 
 
 class Table(NamedTuple):
-    """`name` is its file's. The first `labels` columns are text, and the rest numbers."""
+    """A table, with the `name` of its files. The first `labels` columns are text, and the rest numbers."""
 
     name: str
     title: str
@@ -24,7 +24,7 @@ class Table(NamedTuple):
     labels: int = 1
 
     def text(self, width: int | None = None) -> str:
-        """Aligned for a terminal. Given a width, long text is wrapped to keep within it."""
+        """The table aligned for a terminal. Given a width, long text is wrapped to keep within it."""
         lines = [self.header, *self.rows]
         if width:
             wrapped = self._wrapped(lines, width)
@@ -75,7 +75,7 @@ class Table(NamedTuple):
         return "\n".join([r"\begin{table}", *body, r"\end{table}", ""])
 
     def _latex_header(self, rows: list[list[list[str]]]) -> list[list[str]]:
-        """If the table is too wide, each heading is wrapped to the cells below it."""
+        """Each heading as lines, wrapped to the cells below it if the table is too wide."""
         below = [max((len(line) for row in rows for line in row[i]), default=1) for i in range(len(self.header))]
         pairs = list(zip(self.header, below, strict=True))
         if sum(max(len(heading), width) + len(_GAP) for heading, width in pairs) <= _LATEX_CHARACTERS:
@@ -84,7 +84,7 @@ class Table(NamedTuple):
 
 
 def _lines(text: str, width: int) -> list[str]:
-    """Wrapped between words, but never inside an equation such as r = 1."""
+    """A text wrapped between words, but never inside an equation such as r = 1."""
     if len(text) <= width:
         return [text]
     lines = textwrap.wrap(text.replace(" = ", "\xa0=\xa0"), max(width, 1), break_long_words=False)

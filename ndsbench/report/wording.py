@@ -6,7 +6,7 @@ import numpy as np
 
 from ..study.case import DATA, ORACLE, RECORDED
 from ..tuning.dispatch import A_PRIORI
-from .arena import Paired
+from .matrix import Paired
 from .table import number
 
 _TUNED = {
@@ -27,13 +27,13 @@ def track_text(name: str) -> str:
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:
-    """a, b and c."""
+    """The items as a phrase: "a, b and c"."""
     *others, last = items
     return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def counted(count: int, noun: str) -> str:
-    """1 seed, or 2 seeds."""
+    """A count with its noun: "1 seed", or "2 seeds"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..study.case import DATA, DELTA, WORST_CASE
-from .arena import grouped
 from .figure import REFERENCE, panels, shortened
 from .lines import arms, draw_methods, error_curve, featured, mark_theory, shows_in_the_curve, style_of
+from .matrix import grouped
 from .saving import Drawing
 from .scores import Scores
 from .wording import derivative_text
@@ -39,7 +39,7 @@ def errors(scores: Scores) -> Iterator[Drawing]:
 
 
 def ratios(scores: Scores) -> Iterator[Drawing]:
-    """The same, over the optimum."""
+    """Figures of each worst case over the optimum."""
     for axis in _CAPTIONS:
         if found := arms(scores.guaranteed, axis):
             figure, grid = panels(len(found))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..study.case import DATA, DELTA, FIXED, MINIMAX, WORST_CASE, Row
 from ..tuning.dispatch import A_PRIORI
-from .arena import geometric_mean, grouped
+from .matrix import geometric_mean, grouped
 from .scores import Scores, centre_of, is_guaranteed
 from .table import Table, number
 from .wording import listed

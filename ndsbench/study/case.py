@@ -112,7 +112,7 @@ class Row(NamedTuple):
 
     @property
     def case(self) -> Case:
-        """What was asked."""
+        """The case that this row answers."""
         return Case(**{name: getattr(self, name) for name in Case._fields})
 
 

@@ -87,7 +87,7 @@ class Mistakes:
                 self.note(f"{prefix}{key}", unknown("key", key, allowed))
 
     def raise_any(self) -> None:
-        """Raise them all as one error."""
+        """Raise all the mistakes as one error, if there are any."""
         if len(self.found) > 1:
             listed = " ".join(f"({i}) {text}." for i, text in enumerate(self.found, 1))
             raise ValueError(f"the study has {len(self.found)} mistakes: {listed}")
@@ -105,7 +105,7 @@ def fields_of_parts(given: Mapping[str, Any], mistakes: Mistakes) -> Iterator[di
 
 
 def given_to_parts(given: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """The same without the defaults, for a study that has no mistakes."""
+    """The fields that each part is given or inherits, without defaults, for a study that has no mistakes."""
     return _leaves(given, {}, "", Mistakes())
 
 

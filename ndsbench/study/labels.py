@@ -17,7 +17,7 @@ class Named(NamedTuple):
 
 
 def unpacked(item: Any, taken: Collection[str] = ()) -> Named:
-    """The label defaults to the name with its keywords. A file's has no folder, unless that label is `taken`."""
+    """An item's thing, label and keywords. A file's default label has no folder, unless that label is `taken`."""
     keywords = dict(item) if isinstance(item, Mapping) else {"name": item}
     if "name" not in keywords:
         raise ValueError(f'this table needs a name, as in {{name = "chebyshev", degree = 12}}; got {item!r}')

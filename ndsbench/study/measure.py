@@ -27,7 +27,7 @@ _ORACLE_S_FIRST_SCAN = 8
 
 
 def measure(method: Method, trial: Trial, task: Task, setting: Setting | None) -> Outcome:
-    """A case with random or recorded noise. `setting` is needed for the a-priori rule only."""
+    """Measure a case with random or recorded noise. `setting` is needed for the a-priori rule only."""
     tuning = task.case.tuning
     metric = METRICS[task.rank_by]
     truth = trial.truth_for(metric)
@@ -43,7 +43,7 @@ def measure(method: Method, trial: Trial, task: Task, setting: Setting | None) -
 
 
 def _oracle(method: Method, trial: Trial, order: int, metric: Metric) -> Method:
-    """The parameters that the truth would choose."""
+    """The method with the parameters that the truth would choose."""
     truth = trial.truth_for(metric)
 
     def cost(candidate: Method) -> float:
@@ -105,7 +105,7 @@ def _band(result: Approximation, truth: Truth) -> dict[str, Any]:
 
 
 def _curves(trial: Trial, estimate: Array) -> dict[str, list[float]]:
-    """To six digits. The error is kept too, since it may lie below those."""
+    """The truth, the estimate and the error, thinned and to six digits. The error may lie below those digits."""
     truth = trial.on_grid
     wanted = from_unit(np.sin(np.pi / 2 * np.linspace(-1, 1, _CURVE_POINTS)), trial.data.domain)
     picks = np.unique(np.minimum(np.searchsorted(truth.t, wanted), truth.t.size - 1))

@@ -85,7 +85,7 @@ def _inside(whole: Norm) -> Norm:
 
 
 class Metric(NamedTuple):
-    """`norm(error, truth)` fills the column, or gives None where it is undefined.
+    """A measure of error: `norm(error, truth)` fills the column, or gives None where it is undefined.
 
     It is taken on a fine grid over the domain, unless it is `at_samples`.
     """

@@ -87,7 +87,7 @@ def read_results(folder: Path) -> Results:
 
 
 def _from_format_1(study: dict[str, Any]) -> dict[str, Any]:
-    """It had one part and one metric, and each kind of information was ranked apart."""
+    """A description in format 1, as in format 2. It had one metric, and ranked each kind of information apart."""
     kinds = [*study["information"], COEFFICIENTS, RECORDED]
     return study | {
         "name": None,
@@ -134,7 +134,7 @@ def environment() -> dict[str, Any]:
 
 
 def _strict(value: Any) -> Any:
-    """JSON has no infinity."""
+    """The value with each infinity as text, since JSON has none."""
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

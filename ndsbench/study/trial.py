@@ -29,11 +29,11 @@ class Trial(NamedTuple):
     at_samples: Truth
 
     def truth_for(self, metric: Metric) -> Truth:
-        """Where this metric is taken."""
+        """The truth at the points where this metric is taken."""
         return self.at_samples if metric.at_samples else self.on_grid
 
     def own_data(self) -> Data:
-        """A copy for one method, which could write to it."""
+        """A copy of the data for one method, which could write to it."""
         return copy.deepcopy(self.data)
 
 

@@ -91,7 +91,7 @@ def _spread_rows(size: int, count: int) -> np.ndarray:
 
 
 def _looks(size: int) -> Iterator[np.ndarray | slice]:
-    """Ever more rows. Unbroken runs clear a result that follows detail finer than the spread rows resolve."""
+    """Ever larger sets of rows to check. Unbroken runs clear a result that follows very fine detail."""
     first, second = _GLANCES
     if size > 2 * first:
         yield _spread_rows(size, first)
@@ -103,7 +103,7 @@ def _looks(size: int) -> Iterator[np.ndarray | slice]:
 
 
 def _view(result: Approximation, data: Samples, order: int, column: int, rows: np.ndarray | slice) -> _View | None:
-    """None if there is nothing to compare. Outliers and breaks that the method lists are left out."""
+    """The samples and the result at these rows, without listed outliers and breaks; None if too few remain."""
     t, y = _ascending(data, column, rows, _listed(result, "outliers", data, column))
     if t.size < order + _SPARE_SAMPLES:
         return None
@@ -134,7 +134,7 @@ def _view(result: Approximation, data: Samples, order: int, column: int, rows: n
 
 
 def _ascending(data: Samples, column: int, rows: np.ndarray | slice, outliers: Array | None) -> tuple[Array, Array]:
-    """As `Samples.merged`, for a few rows of many."""
+    """These rows at distinct ascending points, as `Samples.merged` would give them."""
     t = data.t[rows]
     y = data.y[rows] if data.y.ndim == 1 else data.y[rows, column]
     if outliers is not None:
@@ -207,7 +207,7 @@ def _ringing(view: _View, order: int, disagrees: bool) -> str | None:
 
 
 def _is_in_a_gap(view: _View, place: int) -> bool:
-    """Of the points that `cells` gives, the odd ones are midpoints, and those past the samples' are in gaps."""
+    """Whether a point of `cells` is in a gap: odd ones are midpoints, and those past the samples' are in gaps."""
     return place > 2 * view.gaps.size or bool(place % 2 and view.gaps[place // 2])
 
 
@@ -234,7 +234,7 @@ def _worse_in_l2(view: _View, order: int, damping: float, round_off: float) -> b
 
 
 def _is_exact(view: _View, data: Samples, order: int, column: int) -> bool:
-    """A clean polynomial on few points may swing far beyond its differences, and its result is right to follow."""
+    """Whether the data are a clean polynomial, whose derivative may rightly swing far beyond its differences."""
     if data.t.size > _GLANCES[0]:
         return False
     y = data.y.reshape(data.t.size, -1)[:, column]

@@ -24,18 +24,18 @@ _USUAL_P = 2.0
 
 
 class Discrepancy(NamedTuple):
-    """The rule, for noise with ‖ξ‖_p ≤ δ."""
+    """The discrepancy principle, for noise with ‖ξ‖_p ≤ δ."""
 
     delta: float
     p: float
 
     @property
     def threshold(self) -> float:
-        """τδ."""
+        """τδ, the norm of the tail that may be dropped."""
         return TAU * self.delta
 
     def degree(self, y: Array) -> int:
-        """N, for one series."""
+        """The least degree N whose tail is within the threshold, for one series."""
         sizes = np.abs(y)
         # A term above the threshold is kept in any norm. Those after the last such have powers that cannot overflow.
         least = int(np.flatnonzero(sizes > self.threshold).max(initial=0))

@@ -19,7 +19,7 @@ Tuned = TypeVar("Tuned", bound=Interface)
 
 
 def rule_of(method: Interface) -> str:
-    """The rule that would choose it."""
+    """The name of the rule that would choose the method's parameter."""
     if method.rule:
         return method.rule
     if discrepancy_of(method):

@@ -21,7 +21,7 @@ _STEEP_FALL = 10  # onto a short plateau
 _SAME_LEVEL = 1.5  # two blocks this close are pooled
 _LONG_SERIES = 32  # terms from which a series that never falls is all noise; a shorter one is a polynomial,
 _CLEAR_SIGNAL = 20  # unless a term stands this far above its tail
-_NOISE_OVER_ZEROS = 2.0  # the evidence of a floor that outweighs trailing zeros: Akaike's price of one parameter,
+_NOISE_OVER_ZEROS = 2.0  # the evidence of a floor that outweighs trailing zeros: Akaike's penalty for one parameter,
 _FAINT_NOISE_OVER_ZEROS = 6.0  # or this much
 _FAINT_SIGNAL = 4  # if no term is this many times the floor
 _WITHIN_STATED = 3  # a tail is noise if its RMS is at most this many times the stated level
@@ -81,7 +81,7 @@ def without_padding(data: Coefficients, noise: float | None = None) -> Coefficie
 
 
 def _ends_in_noise(c: Array) -> bool:
-    """Stricter than `_plateau`, which a few terms of a decaying polynomial can pass by chance."""
+    """Whether a series ends in noise. It is stricter than `_plateau`, which a decaying series can pass by chance."""
     level = _plateau(c)
     if level == 0:
         return False

@@ -55,7 +55,7 @@ def _lay_out(result: Approximation, data: Samples) -> None:
 
 
 def _of_gappy(method: Interface, data: Samples, order: int, loop: _Loop) -> Approximation:
-    """Each series has its own gaps, so none is fitted with another."""
+    """The derivative of samples with missing values. Each series has its own gaps, so it is fitted alone."""
     if data.y.ndim == 1:
         result = _of_samples(method, data.like(data.y), order)
     else:

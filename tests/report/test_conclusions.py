@@ -263,7 +263,7 @@ def test_a_method_that_ran_on_few_problems_reorders_nothing_and_is_said_to_be_be
         for method, error in zip("ab", errors[problem], strict=True)
     ]
     scores = scores_of(tmp_path, [measured("c", 0.5, "smooth 2"), *rows])
-    assert scores.tracks[0].arena.ranking == ["a", "b", "c"]
+    assert scores.tracks[0].matrix.ranking == ["a", "b", "c"]
     assert front(scores) == [
         "On t, tuned from the data, a ranks first because it solves more cases; "
         "the error is less with c (1 of 3 cases).",
@@ -287,7 +287,7 @@ def test_advice_by_size_uses_only_the_problems_run_at_every_size(tmp_path):
     rows = [measured("a", 1 / n, n=n) for n in (300, 100)] + [measured("a", 50, "kinks 0")]
     scores = scores_of(tmp_path, rows)
     choices = Advice(scores.tracks[0], scores.families).breakdowns["size"].choices
-    assert [choice.arena.score("a") for choice in choices.values()] == pytest.approx([1 / 100, 1 / 300])
+    assert [choice.matrix.score("a") for choice in choices.values()] == pytest.approx([1 / 100, 1 / 300])
 
 
 @pytest.mark.parametrize(("label", "simulated"), [("twin: polynomial", True), ("twin_engine", False)])

@@ -38,7 +38,7 @@ class Kind(ABC):
         return self.blocks(problem, part, methods)
 
     def is_drawn(self, case: Case, part: Part, method: MethodTraits, is_first: bool) -> bool:
-        """Whether the case's curves are kept. `is_first` is whether no earlier part has its problem, order and track."""
+        """Whether the case's curves are kept. `is_first` is true if no earlier part has its problem at its order."""
         return False
 
     @abstractmethod

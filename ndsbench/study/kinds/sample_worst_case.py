@@ -22,7 +22,7 @@ from .kind import SAMPLE_CLASS, Kind, Materials
 
 @final
 class SampleWorstCases(Kind):
-    """The worst cases over a limit on a higher derivative. They are set beside the optimum, and no metric ranks them."""
+    """The worst cases over a limit on a higher derivative. They are set beside the optimum, and not ranked."""
 
     axes = frozenset({"information", "orders", "n", "delta"})
     function_class = SAMPLE_CLASS
@@ -53,7 +53,7 @@ def sample_setting(case: Case, smoothness: int, limit: float) -> SampleSetting:
 
 
 def measure_sample_worst_case(method: Method, task: Task, setting: SampleSetting) -> Outcome:
-    """The bounds and the optimum. The usual columns are those of a run on the witness."""
+    """A row with the bounds and the optimum. Its usual columns are those of a run on the witness."""
     case = task.case
     if case.tuning == DELTA:
         raise Declined("the rule that takes δ is for coefficients; on samples, tune by minimax or from the data")

@@ -33,7 +33,7 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Ro
 
 
 def geometric_mean(values: Iterable[float]) -> float:
-    """Of positive values; NaN if there are none."""
+    """The geometric mean of positive values; NaN if there are none."""
     logs = np.log(np.maximum(np.fromiter(values, float), 1e-300))
     return float(np.exp(logs.mean())) if logs.size else np.nan
 
@@ -64,7 +64,7 @@ class Paired(NamedTuple):
 
 
 @final
-class Arena:
+class ErrorMatrix:
     """Methods, and the cases that any of them was given.
 
     `errors` has a row for each case and a column for each method. It is infinite for a failure, and NaN for a case
@@ -84,7 +84,7 @@ class Arena:
                 errors[self.methods.index(row.method)] = self.error(row)
 
     def error(self, row: Row) -> float:
-        """A row's error in this arena's metric. An exact zero counts as round-off, or it would decide every mean."""
+        """A row's error in this matrix's metric. An exact zero counts as round-off, or it would decide every mean."""
         if row.status in FAILURES:
             return np.inf
         error = getattr(row, METRICS[self.metric].column)
@@ -100,19 +100,19 @@ class Arena:
         return self.errors[:, self.methods.index(method)]
 
     def solved(self, method: str) -> np.ndarray:
-        """Where it has one."""
+        """For each case, whether the method has an error."""
         return np.isfinite(self.of(method))
 
     def solved_rows(self, method: str) -> list[Row]:
-        """The rows of those cases."""
+        """The rows of the cases that the method solved."""
         return [row for row in self.rows if row.method == method and row.status == OK]
 
     def median_seconds(self, method: str) -> float:
-        """Over those rows."""
+        """The method's median time, over the cases that it solved."""
         return float(np.median([row.seconds or np.nan for row in self.solved_rows(method)]))
 
     def score(self, method: str) -> float:
-        """The geometric mean of its errors, with each problem weighing the same; NaN if it has none."""
+        """The geometric mean of a method's errors, with each problem weighing the same; NaN if it has none."""
         if not self.solved(method).any():
             return np.nan
         solved = self.solved(method)
@@ -121,7 +121,7 @@ class Arena:
 
     @cached_property
     def ranking(self) -> list[str]:
-        """Best first. So that giving up earns nothing, failures count first, then cases unsolved, then the score."""
+        """The methods, best first: by failures, then cases unsolved, then score, so that giving up earns nothing."""
 
         def rank(method: str) -> tuple[bool, int, float]:
             failed = bool(np.isinf(self.of(method)).any())
@@ -130,7 +130,7 @@ class Arena:
         return sorted((method for method in self.methods if self.solved(method).any()), key=rank)
 
     def ratios(self, method: str) -> Array:
-        """Its error over the least in each case. No ranking uses this, since it depends on who else ran."""
+        """A method's error over the least in each case. No ranking uses this, since it depends on who else ran."""
         least = self.errors.min(axis=1, where=np.isfinite(self.errors), initial=np.finfo(float).max)
         return self.of(method) / least
 
@@ -165,9 +165,9 @@ class Arena:
                 return False
         return True
 
-    def split(self, key: Callable[[Row], Key]) -> dict[Key, "Arena"]:
-        """Smaller arenas."""
-        return {name: Arena(rows, self.metric) for name, rows in grouped(self.rows, key).items()}
+    def split(self, key: Callable[[Row], Key]) -> dict[Key, "ErrorMatrix"]:
+        """A smaller matrix for each value of `key`."""
+        return {name: ErrorMatrix(rows, self.metric) for name, rows in grouped(self.rows, key).items()}
 
     def _log_ratios(self, first: str, second: str, among: np.ndarray | bool = True) -> dict[str, Array]:
         both = self.solved(first) & self.solved(second) & among

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from ndsbench.report.arena import Arena
+from ndsbench.report.matrix import ErrorMatrix
 from ndsbench.study.case import Row
 
 
-def arena(**errors):
+def matrix(**errors):
     """Each method's errors by problem and seed: NaN for a skip, infinity for a failure."""
     rows = []
     for method, table in errors.items():
@@ -18,21 +18,21 @@ def arena(**errors):
             status = "skipped" if np.isnan(error) else "error" if np.isinf(error) else "ok"
             case = method, "data", f"p{problem}", "samples", "white", 1, 9, 0.1, seed
             rows.append(Row(*case, status, error_relative=error if status == "ok" else None))
-    return Arena(rows, "relative")
+    return ErrorMatrix(rows, "relative")
 
 
 def test_on_one_problem_the_interval_is_student_s_over_seeds():
     a, b = np.array([1.0, 2, 4, 3]), np.array([1.2, 2.9, 4.1, 4])
-    pair = arena(a=a, b=b).paired("b", "a")
+    pair = matrix(a=a, b=b).paired("b", "a")
     assert (pair.low, pair.high) == pytest.approx(np.exp(stats.ttest_rel(np.log(b), np.log(a)).confidence_interval()))
-    assert (pair.differs, arena(a=a, b=2 * b).paired("b", "a").differs) == (False, True)
-    assert arena(a=a, b=2 * b).paired("a", "b").differs
-    assert not arena(a=a[:1], b=9 * b[:1]).paired("b", "a").differs
+    assert (pair.differs, matrix(a=a, b=2 * b).paired("b", "a").differs) == (False, True)
+    assert matrix(a=a, b=2 * b).paired("a", "b").differs
+    assert not matrix(a=a[:1], b=9 * b[:1]).paired("b", "a").differs
 
 
 def test_on_one_seed_the_interval_is_student_s_over_problems():
     ratios = np.array([1.1, 0.9, 1.3, 564, 1.5])
-    pair = arena(a=np.ones((5, 1)), b=ratios[:, None]).paired("b", "a")
+    pair = matrix(a=np.ones((5, 1)), b=ratios[:, None]).paired("b", "a")
     assert (pair.low, pair.high) == pytest.approx(np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval()))
     assert (pair.ratio, pair.median) == pytest.approx((stats.gmean(ratios), 1.3))
     assert pair.decided_by == ("p3", pytest.approx(stats.gmean(np.delete(ratios, 3))))
@@ -43,15 +43,15 @@ def test_the_interval_is_that_of_resampling_problems_and_then_seeds():
     logs = 0.1 * rng.standard_normal((40, 1)) + rng.standard_normal((40, 40))
     problems = rng.integers(40, size=(3000, 40, 1))
     resampled = logs[problems, rng.integers(40, size=(3000, 40, 40))].mean(axis=(1, 2))
-    pair = arena(a=np.ones_like(logs), b=np.exp(logs)).paired("b", "a")
+    pair = matrix(a=np.ones_like(logs), b=np.exp(logs)).paired("b", "a")
     assert np.log(pair.high / pair.ratio) == pytest.approx(stats.t(39).ppf(0.975) * resampled.std(), rel=0.05)
 
 
 def test_each_problem_weighs_the_same_however_many_cases_it_has():
     rows = [
-        row for row in arena(a=[[4, 4, 4], [1, 1, 1]], b=np.ones((2, 3))).rows if row.problem == "p0" or not row.seed
+        row for row in matrix(a=[[4, 4, 4], [1, 1, 1]], b=np.ones((2, 3))).rows if row.problem == "p0" or not row.seed
     ]
-    found = Arena(rows, "relative")
+    found = ErrorMatrix(rows, "relative")
     assert (found.score("a"), found.paired("a", "b").ratio, found.paired("a", "b").median) == pytest.approx((2, 2, 4))
 
 
@@ -67,7 +67,7 @@ def test_each_problem_weighs_the_same_however_many_cases_it_has():
     ids=["all agree", "a reversal", "too small to explain", "most of a win", "the only one"],
 )
 def test_a_problem_decides_if_the_order_reverses_or_half_the_gap_goes(ratios, decided_by):
-    pair = arena(a=np.ones((len(ratios), 1)), b=np.transpose([ratios])).paired("b", "a")
+    pair = matrix(a=np.ones((len(ratios), 1)), b=np.transpose([ratios])).paired("b", "a")
     assert (pair.decided_by and pair.decided_by.problem) == decided_by
 
 
@@ -81,11 +81,11 @@ def test_a_problem_decides_if_the_order_reverses_or_half_the_gap_goes(ratios, de
     ],
 )
 def test_a_lead_holds_only_if_no_one_problem_or_seed_makes_it(errors, holds):
-    assert arena(a=errors, b=np.ones_like(errors)).beats_throughout("a", "b") == holds
+    assert matrix(a=errors, b=np.ones_like(errors)).beats_throughout("a", "b") == holds
 
 
 def test_a_method_cannot_win_by_failing_or_by_skipping():
-    found = arena(frail=[0.1, np.inf], picky=[0.2, np.nan], steady=[2, 200], best=[1, 1], idle=[np.nan] * 2)
+    found = matrix(frail=[0.1, np.inf], picky=[0.2, np.nan], steady=[2, 200], best=[1, 1], idle=[np.nan] * 2)
     assert found.ranking == ["best", "steady", "picky", "frail"]
     assert found.paired("picky", "best").ratio == pytest.approx(0.2)
 
@@ -96,6 +96,6 @@ ERRORS = st.lists(st.sampled_from([0, 1e-20, 0.1, 0.5, 1, 3, 1e20, np.nan, np.in
 @given(ERRORS, ERRORS, ERRORS, ERRORS)
 def test_adding_a_method_never_reorders_the_others(a, b, c, new):
     tables = {name: np.reshape(errors, (2, 2)) for name, errors in {"a": a, "b": b, "c": c}.items()}
-    before, after = arena(**tables), arena(new=np.reshape(new, (2, 2)), **tables)
+    before, after = matrix(**tables), matrix(new=np.reshape(new, (2, 2)), **tables)
     assert [method for method in after.ranking if method != "new"] == before.ranking
     np.testing.assert_array_equal(after.paired("a", "b")[:4], before.paired("a", "b")[:4])

@@ -1,4 +1,4 @@
-"""Loading a study's methods, problems and noise models, in a sandbox, and fingerprinting their code."""
+"""Loading a study's methods, problems and noise models, and fingerprinting their code. A user's load in a sandbox."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -109,11 +109,12 @@ class Roster:
         if from_theory:  # each case brings the setting that this rule needs
             del keywords["rule"]
         entry = Entry(source_of(method.thing, self._folder), keywords)
-        traits = self._call(describe_method, entry)
+        is_ours = isinstance(method.thing, str) and entry.source.is_ours
+        traits = _here(describe_method, entry) if is_ours else self._call(describe_method, entry)
         if from_theory:
             traits = traits._replace(tunable=False, tuning=A_PRIORI)
         self.method_traits[method.label] = traits
-        self.methods[method.label] = self._fingerprinted(entry)
+        self.methods[method.label] = self._with_fingerprint(entry, "") if is_ours else self._fingerprinted(entry)
 
     def _add_problem(self, problem: Named, orders: list[int]) -> None:
         name = problem.thing if isinstance(problem.thing, str) else ""
@@ -161,13 +162,14 @@ class Roster:
     def _add_noise(self, noise: Named) -> None:
         if noise.label in (ADVERSARIAL, RECORDED):
             raise ValueError(f"the label {noise.label!r} is kept for problems that bring their own noise")
-        built_in = isinstance(noise.thing, str) and ":" not in noise.thing
-        if built_in:
+        if isinstance(noise.thing, str) and ":" not in noise.thing:
             entry = Entry(Source(noise.thing, ""), noise.keywords)
+            self.noise_summaries[noise.label] = _here(describe_noise, entry)
+            self.noises[noise.label] = entry
         else:
             entry = Entry(source_of(noise.thing, self._folder), noise.keywords)
-        self.noise_summaries[noise.label] = self._call(describe_noise, entry)
-        self.noises[noise.label] = entry if built_in else self._fingerprinted(entry)
+            self.noise_summaries[noise.label] = self._call(describe_noise, entry)
+            self.noises[noise.label] = self._fingerprinted(entry)
 
     def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         try:
@@ -179,9 +181,22 @@ class Roster:
         """The entry, with a fingerprint that also covers whatever local code loading it drew in."""
         if loaded := self._call(local_code_loaded):
             self._sandbox.close()  # or the next entry would seem to need it too
+        return self._with_fingerprint(entry, loaded)
+
+    def _with_fingerprint(self, entry: Entry, loaded_code: str) -> Entry:
         keywords = source_of(sorted(entry.keywords.items()), self._folder).fingerprint
-        fingerprint = digest(entry.source.fingerprint, keywords, loaded)
+        fingerprint = digest(entry.source.fingerprint, keywords, loaded_code)
         return entry._replace(source=entry.source._replace(fingerprint=fingerprint))
+
+
+def _here(function: Callable[[Entry], Any], entry: Entry) -> Any:
+    """Describe built-in code in this process, which saves the second that a sandbox takes to start."""
+    try:
+        return function(entry)
+    except (ValueError, TypeError):
+        raise
+    except Exception as error:  # a keyword of the wrong kind is a mistake like any other
+        raise ValueError(repr(error)) from None
 
 
 def _with_families_spelt_out(items: Any) -> Any:

@@ -5,6 +5,7 @@ import hashlib
 import sys
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from importlib.util import cache_from_source
 from pathlib import Path
 from types import ModuleType
@@ -12,7 +13,8 @@ from types import ModuleType
 _imported_beside: dict[Path, dict[str, ModuleType]] = {}
 
 
-def imported_names(text: bytes) -> set[str]:
+@lru_cache(maxsize=1024)  # each built-in method of a study is fingerprinted from the same files
+def imported_names(text: bytes) -> frozenset[str]:
     """The top-level names that this code imports, wherever in it."""
     names: set[str] = set()
     with suppress(SyntaxError, ValueError):
@@ -21,7 +23,7 @@ def imported_names(text: bytes) -> set[str]:
                 names |= {alias.name.split(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
                 names.add(node.module.split(".")[0])
-    return names - {"ndsbench", *sys.stdlib_module_names}
+    return frozenset(names - {"ndsbench", *sys.stdlib_module_names})
 
 
 def with_neighbours(path: Path) -> dict[Path, bytes]:

@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: report suite records paper test lint docs pictures asv speed accuracy rivals
+.PHONY: report suite records paper test test-slow lint docs pictures asv speed accuracy rivals
 
 report: .venv/has-core
 	$(BIN)/ndsbench compare
@@ -16,7 +17,10 @@ paper: .venv/has-core
 	$(BIN)/ndsbench paper
 
 test: .venv/has-test
-	$(BIN)/python -m pytest
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/has-test
+	$(PYTEST) -m slow
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -1,27 +1,15 @@
 import os
-import shutil
-import tempfile
 import warnings
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-# Each run compiles afresh, as a new user's does; its subprocesses share the result.
-_OWN_CACHE = None if "NUMBA_CACHE_DIR" in os.environ else tempfile.mkdtemp(prefix="ndsbench-numba-")
-if _OWN_CACHE:
-    os.environ["NUMBA_CACHE_DIR"] = _OWN_CACHE
-
 # BLAS threads only get in each other's way on these small matrices.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
-
-
-def pytest_unconfigure():
-    if _OWN_CACHE:
-        shutil.rmtree(_OWN_CACHE, ignore_errors=True)
 
 
 @pytest.fixture
@@ -54,3 +42,20 @@ def absurd_parameters():
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the (fit|derivative of order).*use another method")
         yield
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """For a test that reads only a study's rows. Drawing takes longer than most studies here do."""
+    monkeypatch.setattr("ndsbench.comparison.run.write_report", lambda results: "")
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """For a test that reads a report's text and tables. Its figures are built, but not laid out or saved."""
+    from ndsbench.report.figure import Picture
+
+    def save_all(drawings, folder):
+        return {drawing.name: Picture(drawing.name, drawing.caption, "<svg/>", 1) for drawing in drawings}
+
+    monkeypatch.setattr("ndsbench.report.page.save_all", save_all)

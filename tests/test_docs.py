@@ -49,6 +49,7 @@ def run_console(block, cli):
         assert (code, missing) == (2 if command.endswith("# exits 2") else 0, []), f"{command}\n{out}{err}"
 
 
+@pytest.mark.slow
 @every_page
 def test_a_page_runs(page, cli, tmp_path, monkeypatch):
     """A tutorial starts with no examples, as a user of the wheel does, and must make those of the repository."""
@@ -132,6 +133,7 @@ def test_the_citation_is_of_this_version():
     assert re.findall(r"^version: (.*)", text_of("CITATION.cff"), re.MULTILINE) == [nds.__version__]
 
 
+@pytest.mark.slow
 def test_docstrings():
     names = [found.name for found in pkgutil.walk_packages(nds.__path__, "ndsbench.")]
     results = [doctest.testmod(importlib.import_module(name)) for name in names]

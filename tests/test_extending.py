@@ -50,7 +50,7 @@ seeds = 1
 
 
 def test_a_method_a_problem_a_noise_a_grid_and_a_metric_each_take_one_file_and_a_line(tmp_path):
-    shutil.copytree(ROOT / "ndsbench", tmp_path / "ndsbench", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "ndsbench", tmp_path / "ndsbench")  # with its compiled kernels
     for name, (old, new) in EDITS.items():
         path = tmp_path / "ndsbench" / name
         path.write_text(path.read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")

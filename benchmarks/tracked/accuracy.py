@@ -8,7 +8,7 @@ import numpy as np
 
 import ndsbench as nds
 
-from .common import METHODS, RIVALS, SETTING, TUNABLE, has, has_suite, require, rows_of, tracked
+from .common import METHODS, RIVALS, SETTING, TUNABLE, grid, has, has_suite, require, rows_of, tracked
 
 SIZES = [4, 6, 8, 12, 16, 24, 32, 64, 128]
 RULES = ["a-priori", "discrepancy", "gcv", "lepskii", "likelihood"]
@@ -43,7 +43,7 @@ def _pinned(methods: list[str]) -> list[dict[str, Any]]:
 class Adversaries:
     """The paper's f1 and f2 at the a-priori parameter, under the worst of three noises."""
 
-    params = (METHODS, ["f1", "f2"], [8, 16, 32, 128])
+    params = grid(METHODS, ["f1", "f2"], [8, 16, 32, 128])
     param_names = ("method", "adversary", "N")
     unit = "uniform error"
 
@@ -64,7 +64,7 @@ class WorstCase:
     At these δ the plateau starts at N_min = 6, 13 and 30.
     """
 
-    params = (METHODS, SIZES, [1e-4, 1e-6, 1e-8])
+    params = grid(METHODS, SIZES, [1e-4, 1e-6, 1e-8])
     param_names = ("method", "N", "delta")
 
     def setup_cache(self) -> Table:
@@ -87,7 +87,7 @@ class WorstCase:
 class SampleWorstCase:
     """A first derivative from even samples, with |f‴| ≤ 100 and noise of 0.01. Tuned for each place."""
 
-    params = (list(_SAMPLE_PARAMETERS), ["bounded", "gaussian"], ["inside", "end"], [51, 101, 201, 401])
+    params = grid(list(_SAMPLE_PARAMETERS), ["bounded", "gaussian"], ["inside", "end"], [51, 101, 201, 401])
     param_names = ("method", "noise", "place", "samples")
     unit = "times the optimum"
 
@@ -116,7 +116,7 @@ class SampleWorstCase:
 class Functions:
     """Tuned from the data; the optimal method has its setting."""
 
-    params = ([*METHODS, *RIVALS], ["paper-1", "runge"], ["coefficients", "samples"], [16, 64, 256])
+    params = grid([*METHODS, *RIVALS], ["paper-1", "runge"], ["coefficients", "samples"], [16, 64, 256])
     param_names = ("method", "problem", "information", "N")
     unit = "weighted L2 error"
 
@@ -132,7 +132,7 @@ class Functions:
 class Measurements:
     """The geometric mean over seeded families, with noise of 1% of the signal."""
 
-    params = (["chebyshev", "spline", "savitzky-golay", "auto", *RIVALS], NOISES, [100, 300, 1000, 3000])
+    params = grid(["chebyshev", "spline", "savitzky-golay", "auto", *RIVALS], NOISES, [100, 300, 1000, 3000])
     param_names = ("method", "noise", "N")
     unit = "relative error"
 
@@ -157,14 +157,15 @@ class Measurements:
 
 
 class Rules:
-    params = (TUNABLE, RULES)
+    params = grid(TUNABLE, RULES)
     param_names = ("method", "rule")
     unit = "times the oracle"
 
     def setup_cache(self) -> Table:
         problems = ["paper-1", "wave", "runge"]
+        methods, rules = self.params
         rows = rows_of(
-            methods=_pinned(TUNABLE), problems=problems, n=96, delta=1e-4, seeds=4, tuning=["oracle", *RULES]
+            methods=_pinned(methods), problems=problems, n=96, delta=1e-4, seeds=4, tuning=["oracle", *rules]
         )
         errors: Table = {}
         for row in rows:

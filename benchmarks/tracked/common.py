@@ -4,6 +4,7 @@ asv runs today's benchmarks against old commits. So they use public names only, 
 """
 
 import math
+import os
 import tempfile
 from typing import Any
 
@@ -15,6 +16,16 @@ RIVALS = ["gaussian-process", "total-variation", "fourier", "butterworth"]
 SETTING = nds.Setting(order=1, mu=5.4, delta=1e-6)
 
 _ROUND_OFF = 1e-12
+
+
+def grid(*axes: list[Any]) -> tuple[list[Any], ...]:
+    """A benchmark's parameters. To check only that it runs, set NDSBENCH_SMOKE: each axis keeps its first value.
+
+    A leading axis of names, such as methods, then stays whole.
+    """
+    if not os.environ.get("NDSBENCH_SMOKE"):
+        return axes
+    return tuple(axis if i == 0 and isinstance(axis[0], str) else axis[:1] for i, axis in enumerate(axes))
 
 
 def tracked(value: float | None) -> float:

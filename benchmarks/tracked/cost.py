@@ -8,7 +8,7 @@ import numpy as np
 import ndsbench as nds
 
 from . import jobs
-from .common import METHODS, RIVALS, SETTING, require
+from .common import METHODS, RIVALS, SETTING, grid, require
 
 
 class _Timed:
@@ -35,7 +35,7 @@ def _noisy(information: str, n: int) -> nds.Coefficients | nds.Samples:
 class Recover(_Timed):
     """One recovery at the a-priori parameter, evaluated at 1,000 points."""
 
-    params = (METHODS, ["coefficients", "samples"], [2**8, 2**12, 2**16])
+    params = grid(METHODS, ["coefficients", "samples"], [2**8, 2**12, 2**16])
     param_names = ("method", "information", "N")
 
     def setup(self, method: str, information: str, n: int) -> None:
@@ -54,7 +54,7 @@ class Recover(_Timed):
 class Rivals(_Timed):
     """One recovery, tuned from the data and evaluated at the samples."""
 
-    params = (RIVALS, [300, 3000, 30_000])
+    params = grid(RIVALS, [300, 3000, 30_000])
     param_names = ("method", "N")
 
     def setup(self, method: str, n: int) -> None:
@@ -83,35 +83,35 @@ class _Job(_Timed):
 
 
 class Evaluate(_Job):
-    build, params = staticmethod(jobs.evaluate), ([16, 128, 512, 2**12, 2**18],)
+    build, params = staticmethod(jobs.evaluate), grid([16, 128, 512, 2**12, 2**18])
 
 
 class DifferentiateCoefficients(_Job):
-    build, params = staticmethod(jobs.differentiate_coefficients), ([2**10, 2**15, 2**20],)
+    build, params = staticmethod(jobs.differentiate_coefficients), grid([2**10, 2**15, 2**20])
 
 
 class Fit(_Job):
-    build, params = staticmethod(jobs.fit), ([10**4, 10**5, 10**6],)
+    build, params = staticmethod(jobs.fit), grid([10**4, 10**5, 10**6])
 
 
 class ChebyshevSamples(_Job):
-    build, params = staticmethod(jobs.chebyshev_samples), ([2**10, 2**15, 2**20],)
+    build, params = staticmethod(jobs.chebyshev_samples), grid([2**10, 2**15, 2**20])
 
 
 class SmallCall(_Job):
-    build, params = staticmethod(jobs.small_call), ([4, 16, 64],)
+    build, params = staticmethod(jobs.small_call), grid([4, 16, 64])
 
 
 class ManySeries(_Job):
-    build, params = staticmethod(jobs.many_series), ([100, 1000, 10_000],)
+    build, params = staticmethod(jobs.many_series), grid([100, 1000, 10_000])
 
 
 class TunedSpline(_Job):
-    build, params = staticmethod(jobs.tuned_spline), ([10**3, 10**4, 10**5],)
+    build, params = staticmethod(jobs.tuned_spline), grid([10**3, 10**4, 10**5])
 
 
 class Auto(_Job):
-    build, params = staticmethod(jobs.auto), ([10**2, 10**4, 10**6],)
+    build, params = staticmethod(jobs.auto), grid([10**2, 10**4, 10**6])
 
 
 class Baselines(_Timed):
@@ -124,7 +124,7 @@ class Baselines(_Timed):
         "butterworth": jobs.butterworth,
         "gaussian-process": jobs.fixed_process,
     }
-    params = (list(JOBS), [10**4, 10**6])
+    params = grid(list(JOBS), [10**4, 10**6])
     param_names = ("method", "N")
 
     def setup(self, method: str, n: int) -> None:

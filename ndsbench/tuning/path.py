@@ -55,14 +55,16 @@ class Path(NamedTuple):
 
 def first_exact(path: Path, data: Data) -> int | None:
     """Where the round-off plateau starts, for data of size 1; None unless it starts before interpolation."""
-    level = EPS if isinstance(data, Coefficients) else ROUND_OFF
+    level: Array | float = EPS if isinstance(data, Coefficients) else ROUND_OFF
     residual_freedom = path.size - path.freedom
     far_from_interpolation = residual_freedom >= path.size / 4
     if path.size >= _FEWEST_FOR_A_PLATEAU and far_from_interpolation.any():
         noise_estimates = np.sqrt(path.residuals / np.maximum(residual_freedom, 1))
         plateau = float(noise_estimates[far_from_interpolation].min())
         if plateau <= _HIGHEST_PLATEAU:
-            level = max(level, _PLATEAU_MARGIN * plateau)
+            level = np.maximum(level, _PLATEAU_MARGIN * plateau)
+    elif not isinstance(data, Coefficients):
+        level *= np.sqrt(np.maximum(path.freedom, 1))  # each term of the sum that made a sample adds its round-off
     exact = (path.residuals <= level**2 * path.size) & (residual_freedom > 0.5)
     return int(exact.argmax()) if exact.any() else None
 

@@ -31,9 +31,3 @@ def has_ended():
             return True
 
     return check
-
-
-@pytest.fixture
-def no_report(monkeypatch):
-    """Drawing takes longer than these studies do."""
-    monkeypatch.setattr("ndsbench.comparison.run.write_report", lambda results: "")

@@ -16,6 +16,8 @@ from ndsbench.execution.source import environment
 
 pytest.importorskip("distributed", reason="the cluster extra is not installed")
 
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_figures")]
+
 # From the second batch on, a case notes its process and its worker, and waits for as long as the file `hold` is there.
 METHOD = """
 import os, time

@@ -21,6 +21,8 @@ from ndsbench.study.case import Case, Task
 from ndsbench.study.kinds.simulated import Simulated
 from ndsbench.study.results import read_results
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 PLUG_INS = """
 import decimal, os, signal, time, warnings
 import numpy as np

@@ -13,6 +13,8 @@ import pytest
 from ndsbench.execution.journal import open_journal
 from ndsbench.study.case import Case, Task, unmeasured
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 OUTCOME = unmeasured(Task(Case("m", "data", "p", "samples", "white", 1, 9, 0.1, 0), "t", "C"), "skipped", "no")
 
 # Loaded before the C library, this fails every request for a record lock, SQLite's too.

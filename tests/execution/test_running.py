@@ -17,6 +17,8 @@ import pytest
 
 import ndsbench as nds
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 PLUG_INS = """
 import os, time
 import numpy as np
@@ -177,6 +179,7 @@ def test_someone_else_s_folder_is_left_alone(cli, folder):
     assert [path.read_text() for path in (folder / "out").iterdir()] == ["mine"]
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_and_lacks_the_method_s_file(folder, monkeypatch):
     pytest.importorskip("distributed", reason="the cluster extra is not installed")
     (folder / "study.toml").write_text(STUDY.format(degree=9, seeds=40))

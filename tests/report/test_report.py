@@ -48,7 +48,7 @@ def test_a_format_from_the_future_is_refused(tmp_path):
         read_results(tmp_path)
 
 
-def test_absent_optional_columns_are_read_as_unmeasured_and_absent_others_are_refused(cli, tmp_path):
+def test_absent_optional_columns_are_read_as_unmeasured_and_absent_others_are_refused(cli, tmp_path, blank_figures):
     shutil.copytree(HERE / "format-1", tmp_path, dirs_exist_ok=True)
     stored = pd.read_csv(tmp_path / "results.csv", dtype=str)
     stored.drop(columns=["params", "seconds", "rule", "error_c_ends"]).to_csv(tmp_path / "results.csv", index=False)
@@ -139,7 +139,7 @@ def test_the_page_is_readable(twelve, tmp_path, width):
     assert (texts > 100, smallest_font >= 9, cut_off) == (True, True, 0)
 
 
-def test_the_first_finding_holds_for_every_row(cli, tmp_path):
+def test_the_first_finding_holds_for_every_row(cli, tmp_path, blank_figures):
     shutil.copytree(HERE / "format-1", tmp_path, dirs_exist_ok=True)
     most = max(
         row.guarantee / row.optimum for row in read_results(tmp_path) if row.method == "=quintic" and row.guarantee

@@ -19,6 +19,8 @@ OPTIMA = [0.2245, 0.6729, 0.07442, 0.2820]
 SAVGOL = [0.2525, 0.9302, 0.1154, 0.4141]
 USUAL = {"problems": "worst-case-samples", "information": "samples", "orders": 1, "delta": 0.01}
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 def savgol(t, y, order):
     return savgol_filter(y, 21, 2, deriv=order, delta=t[1] - t[0])

@@ -10,6 +10,8 @@ from numpy.polynomial.chebyshev import chebinterpolate
 
 import ndsbench as nds
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 PLUG_INS = '''
 from dataclasses import dataclass
 import numpy as np

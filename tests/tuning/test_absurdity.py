@@ -158,6 +158,13 @@ def test_an_exact_polynomial_may_swing_beyond_its_differences(name):
     assert result(1.0) == pytest.approx(11**2)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_polynomial_stays_exact_when_its_samples_move_by_a_few_ulps(seed):
+    t = np.linspace(-1, 1, 16)
+    y = Chebyshev.basis(11)(t) + np.finfo(float).eps * np.random.default_rng(seed).integers(-6, 7, t.size)
+    assert nds.get_method("chebyshev").recover(nds.Samples(t, y))(1.0) == pytest.approx(11**2)
+
+
 def test_a_plain_function_answers_for_its_values_at_the_samples():
     for seed in range(5):
         t = np.random.default_rng(seed).uniform(0, 1, 300)

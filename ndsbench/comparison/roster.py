@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
 from typing import Any, final
 
@@ -12,15 +13,15 @@ from ..execution.entry import Entry, check_problem, describe_method, describe_no
 from ..execution.sandbox import Hung, Sandbox
 from ..execution.source import Source, digest, local_code_loaded, source_of
 from ..plugins.registry import check_name
-from ..problems.catalog import FAMILIES, PROBLEMS
+from ..problems.catalog import PROBLEMS
 from ..problems.problem import Recording
+from ..problems.suites import RECORD_FOLDERS
 from ..study.case import (
     ADVERSARIAL,
     ADVERSARIES,
     COEFFICIENT_ADVERSARIES,
     RECORDED,
     SAMPLE_WORST_CASES,
-    WORST_CASE_SAMPLES,
 )
 from ..study.fields import Mistakes
 from ..study.kinds.adversarial import Adversarial
@@ -31,13 +32,14 @@ from ..study.kinds.simulated import Simulated
 from ..study.labels import Named, unpacked
 from ..study.part import MethodTraits
 from ..tuning.dispatch import A_PRIORI
+from .expansion import ALL_REFUSED, GROUPS, expanded, methods_of, problems_of
+from .record_folder import Record
 from .records import read_record
 
 DEFAULT_TIMEOUT = 300.0
 LOADING_TIME = 30.0  # seconds that a plug-in may take to import, however short the timeout
 _LONGEST_TIMEOUT = 1e7  # timers overflow not far beyond
 _timeout = ContextVar("timeout", default=DEFAULT_TIMEOUT)
-_GROUPS = {name: family.members for name, family in FAMILIES.items()} | {WORST_CASE_SAMPLES: SAMPLE_WORST_CASES}
 _BUILT_IN_KINDS: dict[str, Kind] = {
     **{name: Simulated(listing.highest_order, listing.family) for name, listing in PROBLEMS.items()},
     **dict.fromkeys(COEFFICIENT_ADVERSARIES, Adversarial()),
@@ -77,9 +79,10 @@ class Roster:
 
     def enrol(self, fields: dict[str, Any], orders: list[int], mistakes: Mistakes) -> dict[str, Any]:
         """Load what one part lists, and return the labels."""
-        problems = _with_families_spelt_out(fields["problems"])
+        methods = expanded("methods", fields["methods"], methods_of, mistakes)
+        problems = expanded("problems", fields["problems"], partial(problems_of, folder=self._folder), mistakes)
         return {
-            "methods": self._labels("methods", fields["methods"], self._add_method, mistakes),
+            "methods": self._labels("methods", methods, self._add_method, mistakes),
             "problems": self._labels("problems", problems, lambda item: self._add_problem(item, orders), mistakes),
             "noise": self._labels("noise", fields["noise"], self._add_noise, mistakes),
         }
@@ -99,7 +102,7 @@ class Roster:
             taken[named.label] = listing
             return named.label
 
-        return mistakes.each(key, items, label_of)
+        return [] if items is ALL_REFUSED else mistakes.each(key, items, label_of)
 
     def _add_method(self, method: Named) -> None:
         if isinstance(method.thing, str):
@@ -121,7 +124,10 @@ class Roster:
         if problem.label != name and (problem.label in ADVERSARIES or name in ADVERSARIES):
             _refuse_other_keys(problem, [])
             raise ValueError(f"{', '.join(ADVERSARIES)} keep their own labels, and no other problem may take one")
-        if isinstance(problem.thing, Recording) or "truth" in problem.keywords:
+        if isinstance(problem.thing, Record):
+            self.problems[problem.label] = Entry(source_of(problem.thing.recording, self._folder), {})
+            self.kinds[problem.label] = problem.thing.kind
+        elif isinstance(problem.thing, Recording) or "truth" in problem.keywords:
             self._add_recording(problem)
         elif name and ":" not in name:
             self._add_built_in(problem)
@@ -138,9 +144,9 @@ class Roster:
         if name not in _BUILT_IN_KINDS:
             if (self._folder / name).is_file():
                 raise ValueError(f'{name} needs the column of its true derivative: {{name = "{name}", truth = "COL"}}')
-            if name in _GROUPS:
+            if name in GROUPS:
                 raise ValueError(f"{name} is a family of problems, and takes no label; list it by its name alone")
-            raise ValueError(unknown("problem", name, (*PROBLEMS, *_GROUPS, *ADVERSARIES)))
+            raise ValueError(unknown("problem", name, (*PROBLEMS, *GROUPS, *RECORD_FOLDERS, *ADVERSARIES)))
         _refuse_other_keys(problem, [])
         self.problems[problem.label] = Entry(Source(name, ""), {})
         self.kinds[problem.label] = _BUILT_IN_KINDS[name]
@@ -199,20 +205,10 @@ def _here(function: Callable[[Entry], Any], entry: Entry) -> Any:
         raise ValueError(repr(error)) from None
 
 
-def _with_families_spelt_out(items: Any) -> Any:
-    if isinstance(items, str):
-        items = [items]
-    if not isinstance(items, list | tuple):
-        return items
-    spelt_out: list[Any] = []
-    for item in items:
-        is_family = isinstance(item, str) and item in _GROUPS
-        spelt_out += _GROUPS[item] if is_family else [item]
-    return spelt_out
-
-
 def _labelled_record(item: Any) -> Named | None:
     """The item with its file's name as its label, if it is a record; else None."""
+    if isinstance(item, Record):
+        return unpacked({"name": item.recording, "label": item.name})._replace(thing=item)
     if isinstance(item, dict) and "truth" in item and isinstance(item.get("name"), str | Path):
         return unpacked({"label": Path(item["name"]).stem} | item | {"name": str(item["name"])})
     return None

@@ -88,7 +88,8 @@ def compare(
             if verbose and study.note:
                 print(study.note, file=sys.stderr)
             reused = run(study.design, study.plan, key, journal, pool, fresh=fresh, progress=verbose)
-        write_results(folder, study.summary(), (journal.get(key(task)) for task in study.design.tasks()))
+        outcomes = (journal.get(key(task)) for task in study.design.tasks())
+        write_results(folder, study.summary(), outcomes, study._published)
         results = read_results(folder)
         summary = write_report(results)
     if verbose:

@@ -22,6 +22,7 @@ from ..study.fields import (
 )
 from ..study.kinds.kind import COEFFICIENT_CLASS, SAMPLE_CLASS, Kind
 from ..study.part import Part
+from ..study.published import Published, published_beside
 from .roster import Roster
 
 _LISTED_AXES = ("information", "noise", "tuning", "orders", "n", "delta", "seeds")
@@ -68,6 +69,7 @@ class Study:
         self.plan = Plan(roster.methods, roster.problems, roster.noises, roster.kinds, classes)
         self._noise_summaries = roster.noise_summaries
         self.note = ""  # for its user, before it runs
+        self._published = Published()
 
     @classmethod
     def from_file(cls, path: Path | str, **changes: Any) -> "Study":
@@ -104,15 +106,16 @@ class Study:
 
     @classmethod
     def suite(cls, name: str = "standard", **changes: Any) -> "Study":
-        """A built-in study whose cases never change.
+        """A built-in study. The cases of a numbered version never change.
 
         Parameters
         ----------
         name : str
-            "standard" for the latest standard suite, "standard-1" for that version, or "default" for the subset that
-            a plain ``ndsbench compare`` runs.
+            "standard" or "measured" for the latest suite of made-up signals or of measured records, "standard-1" or
+            "measured-1" for those versions, or "default" for what a plain ``ndsbench compare`` runs.
         **changes
-            As for `from_file`. With `methods` it runs yours on the suite's data.
+            As for `from_file`. With `methods` it runs those alone on the suite's data. If any is a newcomer, the
+            report ranks it among the built-in methods' published results.
 
         Returns
         -------
@@ -124,7 +127,10 @@ class Study:
         'standard-1'
         """
         fields = tomllib.loads(suite_file(name).read_text(encoding="utf-8"))
-        return cls(**_changed(fields, changes))
+        study = cls(**_changed(fields, changes))
+        if study.name and "methods" in changes:
+            study._published = published_beside(study.name, study.plan.methods)
+        return study
 
     @classmethod
     def default(cls, **changes: Any) -> "Study":
@@ -185,7 +191,7 @@ class Study:
     def summary(self) -> dict[str, Any]:
         """The description as plain data, to store beside the results."""
         problems = [
-            {"label": label, "keywords": entry.keywords, "family": self.design.kinds[label].family}
+            {"label": label, "keywords": entry.keywords, **self.design.kinds[label].facts}
             for label, entry in self.plan.problems.items()
         ]
         return {

@@ -11,7 +11,7 @@ from typing import Any
 from ..common.errors import unknown
 from ..tuning.base import DATACLASS_HINT, parameter_names
 from ..tuning.method import Method
-from .function_method import FunctionMethod
+from .function_method import function_method
 from .plugin_file import run_file
 
 GROUP = "ndsbench.methods"
@@ -38,7 +38,8 @@ def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method
         An installed name, "file.py:name" or "module:name"; or the thing itself. A callable is a function
         ``f(t, y, order)`` that returns the derivative at `t`.
     **params
-        The method's parameters. A regularisation parameter that is left out is chosen by a rule.
+        The method's parameters. A regularisation parameter that is left out is chosen by a rule. So is one
+        keyword of a plain function, if it is given as ``{"tune": [5, 11, 21]}``.
 
     Returns
     -------
@@ -65,7 +66,7 @@ def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method
         inspect.signature(found).bind("t", "y", "order", **params)
     except TypeError as error:
         raise TypeError(f"{getattr(found, '__name__', name)} cannot be called as f(t, y, order): {error}") from None
-    return FunctionMethod(function=found, keywords=params)
+    return function_method(found, params)
 
 
 def check_name(name: str) -> None:

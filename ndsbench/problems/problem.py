@@ -71,9 +71,12 @@ class Recording(NamedTuple):
     """Fixed samples, with the true derivative at their points (NaN where unknown).
 
     A twin has `scatter`: each draw adds it to `y` with random signs, which keeps uneven noise uneven.
+    A measured record has a `floor`, the RMS error of its truth; and `own_noise`, the deviation of the noise in `y`.
     """
 
     t: Array
     y: Array
     truth: Array
     scatter: Array | None = None
+    floor: float = 0.0
+    own_noise: float = 0.0

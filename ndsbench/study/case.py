@@ -37,6 +37,8 @@ COEFFICIENT_ADVERSARIES = (WORST_CASE, "f1", "f2")
 ADVERSARIES = (*COEFFICIENT_ADVERSARIES, *SAMPLE_WORST_CASES)
 ADVERSARIAL = "adversarial"  # their noise
 RECORDED = "recorded"  # the information and the noise of a user's own samples
+MEASURED = "measured"  # the information of a record from a folder, whose truth is only a reference
+PAIRED = "paired"  # the noise of such a record, if its reference was measured apart; a clean one's is RECORDED
 TWIN = "twin: "  # starts the label of a simulated stand-in for such samples
 
 OK = "ok"
@@ -109,6 +111,7 @@ class Row(NamedTuple):
     error_noiseless: float | None = None
     at_least: float | None = None
     unbounded: str = ""
+    floor: float | None = None
 
     @property
     def case(self) -> Case:

@@ -18,7 +18,7 @@ from .case import DATA, MINIMAX, ORACLE, TUNINGS, WORST_CASE_TUNINGS
 from .design import MOST_CASES
 from .metrics import METRICS
 
-FORMAT = 2  # of study files and of stored results
+FORMAT = 3  # of study files and of stored results
 _MOST_N = 10**7
 
 # Study files rely on these, so none may change.

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..plugins.function_method import is_to_tune
 from ..problems.problem import Recording
 from ..tuning.method import Method
 
@@ -39,5 +40,6 @@ def _default_label(thing: Any, keywords: dict[str, Any], taken: Collection[str])
     if isinstance(thing, Method):
         keywords = thing.params | keywords
     if keywords:
-        name += "(" + ", ".join(f"{key}={value}" for key, value in keywords.items()) + ")"
+        shown = {key: "tuned" if is_to_tune(value) else value for key, value in keywords.items()}
+        name += "(" + ", ".join(f"{key}={value}" for key, value in shown.items()) + ")"
     return " ".join(name.split())

@@ -4,6 +4,7 @@ import json
 import time
 import warnings
 from numbers import Real
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from .metrics import METRICS, Metric, Truth
 from .trial import Trial
 
 BAND_LEVEL = 0.95
+_BAND_QUANTILE = NormalDist().inv_cdf((1 + BAND_LEVEL) / 2)
 _CURVE_POINTS = 241
 _ORACLE_S_FIRST_SCAN = 8
 
@@ -72,12 +74,13 @@ def outcome_of(method: Method, trial: Trial, task: Task) -> Outcome:
         track=task.track,
         status=OK,
         reason="; ".join(warned),
-        parameter=method.parameter or "",
+        parameter=method._parameter_label(),
         value=float(value) if isinstance(value, Real) else None,
         rule=str(params.get("rule", "")),
         seconds=seconds,
         params=json.dumps(params, default=str),
         truth_rms=trial.at_samples.rms,
+        floor=trial.at_samples.floor or None,
         **columns,
     )
     return Outcome(row, _curves(trial, on_grid) if task.drawn else None)
@@ -93,13 +96,18 @@ def _errors(trial: Trial, on_grid: Array, at_samples: Array) -> dict[str, Any]:
 
 
 def _band(result: Approximation, truth: Truth) -> dict[str, Any]:
-    """The share of points at which the band holds the truth, and its mean width over the truth's RMS."""
+    """The share of points at which the band holds the truth, and its mean width over the truth's RMS.
+
+    A measured truth has an error of its own, which no band knows of. So for the coverage the two add in quadrature.
+    """
     try:
         lower, upper = result.band(truth.t, BAND_LEVEL)
     except Declined:
         return {}
+    half_width = (upper - lower) / 2
+    allowance = np.hypot(half_width, _BAND_QUANTILE * truth.floor) - half_width
     return {
-        "band_coverage": float(np.mean((lower <= truth.values) & (truth.values <= upper))),
+        "band_coverage": float(np.mean((lower - allowance <= truth.values) & (truth.values <= upper + allowance))),
         "band_width": float(np.mean(upper - lower)) / truth.rms if truth.rms else None,
     }
 

@@ -15,12 +15,16 @@ _INTERIOR = 0.9  # of the half-length: the outer 5% on each side are the ends
 
 @final
 class Truth:
-    """The true derivative's `values` at ascending points `t`, and the quadrature weights of those points."""
+    """The true derivative's `values` at ascending points `t`, and the quadrature weights of those points.
 
-    def __init__(self, t: Array, values: Array, domain: tuple[float, float]) -> None:
+    If the values were themselves measured, `floor` is their RMS error.
+    """
+
+    def __init__(self, t: Array, values: Array, domain: tuple[float, float], floor: float = 0.0) -> None:
         low, high = domain
         self.t = t
         self.values = values
+        self.floor = floor
         self._x = np.clip(2 * (t - low) / (high - low) - 1, -1, 1)
         self.ends = np.abs(self._x) > _INTERIOR
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .case import RECORDED, Case
+from .case import MEASURED, RECORDED, Case
 from .metrics import RELATIVE
 
 Point = tuple[int, float]  # N and δ
@@ -76,7 +76,7 @@ class Part(NamedTuple):
 
     def metric_of(self, information: str) -> str:
         """The metric that its cases on this information are ranked by."""
-        return self.rank_by or (RELATIVE if information == RECORDED else "L2")
+        return self.rank_by or (RELATIVE if information in (RECORDED, MEASURED) else "L2")
 
     def runs(self, methods: Mapping[str, MethodTraits], tunings: Sequence[str]) -> list[Run]:
         """Each of its methods under each of these tunings, or under its own if it cannot be tuned."""

@@ -1,12 +1,10 @@
-"""The stored results of a study: results.csv, with study.json and curves.json beside it."""
+"""The stored results of a study: results.csv, with study.json, curves.json and any published.csv beside it."""
 
-import csv
 import json
 import os
 import platform
-import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -14,13 +12,15 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, final
 
-from ..common.files import replacing, spreadsheet_text, write_text
+from ..common.files import replacing, write_text
 from ..problems.information import COEFFICIENTS
 from .case import FAILURES, RECORDED, Case, Outcome, Row
 from .fields import FORMAT, check_format
+from .published import Published
+from .rows import read_rows, write_rows
 
 LIBRARIES = ("ndsbench", "numpy", "scipy", "numba")  # whose versions a result depends on
-_LONGEST_CELL = 2**31 - 1  # the csv module's own limit, 128 kB, is less than some methods' params
+_PUBLISHED = "published.csv"
 
 
 @final
@@ -40,18 +40,15 @@ class Results:
     about: dict[str, Any]
 
     def __iter__(self) -> Iterator[Row]:
-        path = self.folder / "results.csv"
-        csv.field_size_limit(_LONGEST_CELL)
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            reader = csv.DictReader(file)
-            parsers = {name: _PARSERS[kind] for name, kind in Row.__annotations__.items()}
-            stored = [name for name in parsers if name in (reader.fieldnames or ()) or name not in Row._field_defaults]
-            for line, cells in enumerate(reader, 2):
-                try:
-                    row = Row(**{name: parsers[name](cells[name]) for name in stored})
-                except (KeyError, TypeError, ValueError, AttributeError) as error:
-                    raise ValueError(f"{path}, line {line}, is damaged ({error!r}); run the study again") from None
-                yield row if row.track else row._replace(track=row.information)
+        return self._rows("results.csv")
+
+    def published(self) -> Iterator[Row]:
+        """The rows of built-in methods that were not run here, and that the report ranks the study's own among."""
+        return self._rows(_PUBLISHED) if self.about["published"] else iter(())
+
+    def _rows(self, name: str) -> Iterator[Row]:
+        with (self.folder / name).open(encoding="utf-8-sig", newline="") as file:
+            yield from read_rows(file, self.folder / name)
 
     def __repr__(self) -> str:
         cases = sum(self.about["statuses"].values())
@@ -83,6 +80,8 @@ def read_results(folder: Path) -> Results:
     check_format(about["format"])
     if about["format"] == 1:
         about["study"] = _from_format_1(about["study"])
+    if about["format"] <= 2:
+        about = _from_format_2(about)
     return Results(folder, about)
 
 
@@ -97,22 +96,42 @@ def _from_format_1(study: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def write_results(folder: Path, study: dict[str, Any], outcomes: Iterable[Outcome]) -> None:
-    """Write all three files; none takes its place until the long one is complete."""
+def _from_format_2(about: dict[str, Any]) -> dict[str, Any]:
+    """The contents of study.json in format 2, as in format 3. It had no sources of records, and no published rows."""
+    problems = [{"source": ""} | problem for problem in about["study"]["problems"]]
+    return about | {"study": about["study"] | {"problems": problems}, "published": {}}
+
+
+def write_results(
+    folder: Path, study: dict[str, Any], outcomes: Iterable[Outcome], published: Published | None = None
+) -> None:
+    """Write all the files; none takes its place until the long one is complete."""
     curves = []
     statuses = Counter[str]()
+
+    def noted(outcome: Outcome) -> Row:
+        statuses[outcome.row.status] += 1
+        if outcome.curves:
+            curves.append({"case": outcome.row.case._asdict()} | outcome.curves)
+        return outcome.row
+
+    published = published or Published()
     with replacing(folder / "results.csv") as temporary:
-        with temporary.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(Row._fields)
-            for row, drawn in outcomes:
-                writer.writerow(map(spreadsheet_text, row))
-                statuses[row.status] += 1
-                if drawn:
-                    curves.append({"case": row.case._asdict()} | drawn)
+        _write(temporary, map(noted, outcomes))
+        if published.about:
+            with replacing(folder / _PUBLISHED) as copy:
+                _write(copy, published.rows())
         about = {"kind": "ndsbench study", "format": FORMAT, "study": study, "statuses": statuses} | environment()
+        about["published"] = published.about
         write_text(folder / "curves.json", json.dumps(curves, separators=(",", ":")))
         write_text(folder / "study.json", json.dumps(_strict(about), indent=1, default=repr) + "\n")
+    if not published.about:
+        (folder / _PUBLISHED).unlink(missing_ok=True)  # of an earlier study in this folder
+
+
+def _write(path: Path, rows: Iterable[Row]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_rows(file, rows)
 
 
 def environment() -> dict[str, Any]:
@@ -140,14 +159,3 @@ def _strict(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
     return "inf" if isinstance(value, float) and value == float("inf") else value
-
-
-def _from_text(cell: str) -> str:
-    return sys.intern(cell.removeprefix("'"))  # labels repeat in every row
-
-
-def _optional_number(cell: str) -> float | None:
-    return None if cell == "" else float(cell)
-
-
-_PARSERS: dict[Any, Callable[[str], Any]] = {str: _from_text, int: int, float: float, float | None: _optional_number}

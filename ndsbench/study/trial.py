@@ -19,6 +19,7 @@ from .metrics import Metric, Truth
 
 _FEWEST_INTERVALS = 512
 _MOST_INTERVALS = 1 << 15
+_OVER_OWN_NOISE = 3  # added noise is then nine tenths of the variance, or more
 
 
 class Trial(NamedTuple):
@@ -75,10 +76,23 @@ def replay(recording: Recording, case: Case) -> Trial:
     y = recording.y
     if recording.scatter is not None:
         y = y + recording.scatter * _generator_of(case).choice([-1, 1], y.size)
-    data = Samples(recording.t, y)
+    return _beside_its_truth(Samples(recording.t, y), recording)
+
+
+def add_noise(recording: Recording, noise: NoiseModel, case: Case, p: float) -> Trial:
+    """A clean record with noise of δ times its deviation, or more if that would not swamp the noise that it has."""
+    t, y = recording.t, recording.y
+    domain = float(t.min()), float(t.max())
+    level = max(case.delta * float(y.std()), _OVER_OWN_NOISE * recording.own_noise)
+    broken_line = Problem(lambda points, order: np.interp(points, t, y), domain, highest_order=0)
+    errors, stamp_errors = noise.draw(broken_line, y, t, level, p, _generator_of(case))
+    return _beside_its_truth(Samples(np.clip(t + stamp_errors, *domain), y + errors, domain=domain), recording)
+
+
+def _beside_its_truth(data: Samples, recording: Recording) -> Trial:
     known = np.flatnonzero(np.isfinite(recording.truth))
     known = known[np.argsort(recording.t[known], kind="stable")]
-    truth = Truth(recording.t[known], recording.truth[known], data.domain)
+    truth = Truth(recording.t[known], recording.truth[known], data.domain, recording.floor)
     return Trial(data, truth, truth)
 
 

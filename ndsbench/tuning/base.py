@@ -127,6 +127,10 @@ class BaseMethod:
 
     _inherited: ClassVar[tuple[str, ...]] = ("rule",)  # the fields that every method of the kind has
 
+    def _parameter_label(self) -> str:
+        """What results call the regularisation parameter; empty if there is none."""
+        return self.parameter or ""
+
     def _check_rule_name(self) -> None:
         """Refuse a rule that this kind of method lacks."""
 

@@ -27,7 +27,11 @@ class Kind(ABC):
     axes: ClassVar[frozenset[str]]  # the keys of a study file that bear on its cases
     function_class: ClassVar[str] = COEFFICIENT_CLASS
     is_ranked: ClassVar[bool] = True  # by its track's metric
-    family = ""  # of problems that are alike
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What the stored results say of the problem. Problems of one `family`, or from one `source`, are alike."""
+        return {"family": "", "source": ""}
 
     @abstractmethod
     def blocks(self, problem: str, part: Part, methods: Mapping[str, MethodTraits]) -> Iterator[Block]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import final
+from typing import Any, final
 
 from ...theory.coefficients.setting import Setting
 from ...tuning.method import Method
@@ -23,6 +23,10 @@ class Simulated(Kind):
 
     highest_order: float = math.inf
     family: str = ""
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return super().facts | {"family": self.family}
 
     def blocks(self, problem: str, part: Part, methods: Mapping[str, MethodTraits]) -> Iterator[Block]:
         if not (orders := self._orders(part)):

@@ -90,6 +90,13 @@ def licences(recipes: list[Recipe], read: Callable[[Source, str], bytes]) -> byt
         parts.append(f"## {source.label} {source.version}\n")
         parts.append("".join(f"- `{recipe.name}`: {recipe.credit}. Terms: {recipe.licence}.\n" for recipe in own))
         if not all(recipe.terms for recipe in own):
-            notice = "\n".join(line.rstrip() for line in read(source, source.notice).decode().splitlines())
-            parts.append(f"```text\n{notice.strip(chr(10))}\n```\n")
+            parts.append(f"```text\n{_notice(source, read(source, source.notice))}\n```\n")
     return "\n".join(parts).encode()
+
+
+def _notice(source: Source, content: bytes) -> str:
+    text = "\n".join(line.rstrip() for line in content.decode().splitlines())
+    if source.form == "debian-binary":
+        # The other stanzas of a Debian copyright file cover files that we do not use.
+        (text,) = (stanza for stanza in text.split("\n\n") if stanza.startswith("Files: *\n"))
+    return text.strip("\n")

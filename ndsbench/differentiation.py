@@ -12,7 +12,7 @@ from .data.abscissa import as_floats, check_zone
 from .data.approximation import Approximation
 from .data.checks import positive_number, whole_number
 from .data.samples import Samples
-from .plugins.registry import get_method
+from .plugins.registry import DEFAULT_METHOD, get_method
 from .tuning.recovery import recover
 
 _FEWEST_TO_TELL = 8  # points, since fewer may be in order by chance
@@ -87,7 +87,7 @@ def differentiate(
         known["white"] = white
     if outliers is not True:
         known["outliers"] = outliers
-    method = get_method("auto", **known)
+    method = get_method(DEFAULT_METHOD, **known)
     if data.y.ndim == 1:
         result = method.recover(data, order)
     else:

@@ -15,6 +15,7 @@ from .function_method import function_method
 from .plugin_file import run_file
 
 GROUP = "ndsbench.methods"
+DEFAULT_METHOD = "auto"  # what `differentiate` and `ndsbench diff` run
 BUILT_IN = "ndsbench_methods."  # starts the name of each built-in method's module
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple, final
 
-from ..study.case import Row
+from ..study.case import PAIRED, RECORDED, Row
 from ..study.metrics import RELATIVE
 from .matrix import ErrorMatrix, grouped
 from .scores import Track
@@ -57,8 +57,10 @@ class Advice:
 
     def __init__(self, track: Track, families: dict[str, str]) -> None:
         self.matrix = track.matrix
+        self.title = track.title
         self.leader = self.matrix.ranking[0]
         self._families = families
+        self._is_measured = track.is_measured
         self._usual = self.matrix.rows[0]
         self._levels_are_shares = all(families[problem] for problem in self.matrix.problems)
 
@@ -79,7 +81,14 @@ class Advice:
     @cached_property
     def breakdowns(self) -> dict[str, Breakdown]:
         """The breakdown along each factor that varies."""
-        found = [
+        if self._is_measured:  # each record has its own size, grid and order, and is one signal
+            found = [self._along("record", kind_of_record)]
+        else:
+            found = self._along_each_axis()
+        return {breakdown.factor: breakdown for breakdown in found if len(breakdown.choices) > 1}
+
+    def _along_each_axis(self) -> list[Breakdown]:
+        return [
             self._along("signal", self.signal_of, "noise", "information"),
             self._along("noise", lambda row: row.noise, "information"),
             self._along("grid", lambda row: row.information, "noise"),
@@ -87,7 +96,6 @@ class Advice:
             self._along("level", self._level, "noise", "information", scale="delta"),
             self._along("order", lambda row: f"r = {row.order}", "noise", "information", scale="order"),
         ]
-        return {breakdown.factor: breakdown for breakdown in found if len(breakdown.choices) > 1}
 
     def by_signal_and_noise(self) -> dict[tuple[str, str], Choice]:
         """The choice for each pair of a signal and a noise that was run."""
@@ -101,7 +109,7 @@ class Advice:
         rows = [row for row in self.matrix.rows if all(getattr(row, f) == getattr(self._usual, f) for f in fields)]
         if scale:
             rows = _run_throughout(rows, scale)
-        return ErrorMatrix(rows, self.matrix.metric)
+        return self.matrix.on(rows)
 
     def _along(self, factor: str, key: Callable[[Row], str], *held: str, scale: str | None = None) -> Breakdown:
         matrices = self._holding(*held, scale=scale).split(key)
@@ -112,6 +120,11 @@ class Advice:
         return Breakdown(
             factor, fixed, {name: self.choose(matrix) for name, matrix in matrices.items() if matrix.ranking}
         )
+
+
+def kind_of_record(row: Row) -> str:
+    """For a measured case: paired, clean as it was recorded, or clean with some noise added."""
+    return {PAIRED: "paired", RECORDED: "clean"}.get(row.noise, f"clean + {row.noise}")
 
 
 def _run_throughout(rows: list[Row], scale: str) -> list[Row]:

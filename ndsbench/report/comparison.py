@@ -7,37 +7,38 @@ from ..study.case import FAILURES
 from ..study.results import Results
 from . import plots, rankings, sample_worst_cases, worst_plots
 from .advice import Advice
-from .description import class_description, design_tables, scope, track_description
+from .description import class_description, design_tables, record_table, scope, track_description
 from .findings import findings
 from .overview import overview
 from .page import Front, Section, write_page
 from .saving import Drawing
 from .scores import Scores, Track
 from .table import Table
-from .wording import track_text
 from .worst_tables import adversary_tables, worst_case_table
 
 _TERMINAL_COLUMNS = 120
 
 
 def write_report(results: Results) -> str:
-    """Write report.html and its files into the results' folder. Returns the findings and rankings as text."""
+    """Write report.html and its files into the results' folder. Returns the findings and a table as text."""
     scores = Scores(results)
     advice = {track.name: Advice(track, scores.families) for track in scores.tracks}
     found = findings(scores, advice)
     worst = list(worst_case_table(scores))
     sample_worst = list(sample_worst_cases.ratio_tables(scores))
-    ranked = {track.name: rankings.ranking_table(track, track.tuning) for track in scores.tracks}
+    ranked = {track.name: rankings.ranking_table(track, track.tuning, scores.published) for track in scores.tracks}
     trouble = list(rankings.trouble_table(scores.rows))
     any_failed = any(row.status in FAILURES for row in scores.rows)
     ratios = worst_plots.ratios(scores)
     sample_ratios = sample_worst_cases.ratios(scores)
     picture: Iterator[Drawing] = chain(ratios, sample_ratios)  # the one that opens the page is not shown again
     if scores.tracks:
-        picture = overview(scores.tracks[0], advice[scores.tracks[0].name])
+        picture = overview(scores.front_tracks, advice)
+    side_by_side = [rankings.front_table(scores.front_tracks, scores.published)] if len(scores.front_tracks) > 1 else []
     of_tracks = [_of_track(scores, track, advice[track.name], ranked[track.name]) for track in scores.tracks]
     sections = [
-        *chain.from_iterable(of_tracks[:1]),
+        Section("Side by side", "", side_by_side),
+        *chain.from_iterable(of_tracks[: len(scores.front_tracks)]),
         Section(
             "The worst case, from samples",
             sample_worst_cases.description(scores),
@@ -47,11 +48,11 @@ def write_report(results: Results) -> str:
         Section(
             "The worst case, from coefficients", class_description(scores), _worst(scores, worst, ratios), folded=True
         ),
-        *chain.from_iterable(of_tracks[1:]),
+        *chain.from_iterable(of_tracks[len(scores.front_tracks) :]),
         Section(
             "Choosing the parameter",
             "A parameter from the data, from the truth and from theory are three different results.",
-            chain(rankings.rule_table(scores.tracks), *map(_other_tunings, scores.tracks)),
+            chain(rankings.rule_table(scores.tracks), *(_other_tunings(scores, track) for track in scores.tracks)),
             folded=True,
         ),
         Section(
@@ -62,25 +63,29 @@ def write_report(results: Results) -> str:
         ),
         Section("More findings", "", found.further, folded=True),
         Section("What did not run cleanly", "", trouble, folded=not any_failed),
-        Section("What was run", "", design_tables(scores), folded=True),
+        Section("What was run", "", chain(design_tables(scores), record_table(scores)), folded=True),
     ]
     title = "Which method differentiates noisy data best?"
     write_page(
         results.folder / "report.html", title, found.front, sections, results.about, Front(scope(scores), picture)
     )
-    tables = [table.text() for table in (*ranked.values(), *sample_worst, *worst)]
-    tables += [table.text(_TERMINAL_COLUMNS) for table in trouble]
-    texts = ["\n".join(found.front), *tables, "\n".join(found.further)]
-    return "\n\n".join(filter(None, texts))
+    tables = [*side_by_side, *ranked.values(), *sample_worst, *worst][:1]
+    if any_failed or not tables:
+        tables += rankings.trouble_table([row for row in scores.rows if row.status in FAILURES] or scores.rows)
+    texts = [scope(scores), "\n".join(found.front), *(table.text(_TERMINAL_COLUMNS) for table in tables)]
+    if scores.published:
+        texts.append(rankings.published_note(scores.published).strip())
+    return "\n\n".join(texts)
 
 
 def _of_track(scores: Scores, track: Track, advice: Advice, ranking: Table) -> Iterator[Section]:
-    where = track_text(track.name)
-    is_first = track is scores.tracks[0]
-    yield Section(f"Ranking on {where}", track_description(scores, track), [ranking], folded=not is_first)
+    where = track.title
+    is_alone_in_front = [track] == scores.front_tracks
+    yield Section(f"Ranking on {where}", track_description(scores, track), [ranking], folded=not is_alone_in_front)
     choices = chain(
         rankings.advice_table(track, advice),
         rankings.signal_and_noise_table(track, advice),
+        rankings.grid_table(track, advice),
         rankings.band_table(track, advice),
     )
     yield Section(f"Which method when, and how good its band is: {where}", "", choices, folded=True)
@@ -100,8 +105,8 @@ def _worst(scores: Scores, tables: list[Table], ratios: Iterator[Drawing]) -> It
     yield from adversary_tables(scores)
 
 
-def _other_tunings(track: Track) -> Iterator[Table]:
+def _other_tunings(scores: Scores, track: Track) -> Iterator[Table]:
     for tuning in track.matrices:
         if tuning != track.tuning:
-            yield rankings.ranking_table(track, tuning)
+            yield rankings.ranking_table(track, tuning, scores.published)
             yield rankings.problem_table(track, tuning)

@@ -2,23 +2,27 @@
 
 from collections.abc import Iterator
 
+from ..plugins.registry import DEFAULT_METHOD
 from ..problems.information import INFORMATION
-from ..study.case import ADVERSARIAL, RECORDED, Row
+from ..study.case import ADVERSARIAL, MEASURED, PAIRED, RECORDED, Row
 from ..study.metrics import METRICS
 from .matrix import grouped
 from .scores import Scores, Track
-from .table import Table
+from .table import Table, number
 from .wording import counted, level_text, listed
 
 _MOST_LISTED = 12
 
 
 def scope(scores: Scores) -> str:
-    """One line on the whole study."""
+    """A line on the whole study, and on which of its methods a user gets by default."""
     name = scores.study["name"]
     problems = {row.problem for row in scores.rows}
     contents = f"{counted(len(scores.methods), 'method')}, {counted(len(problems), 'problem')}"
-    return f"{f'The study {name}: ' if name else ''}{contents}, {counted(len(scores.rows), 'case')}."
+    line = f"{f'The study {name}: ' if name else ''}{contents}, {counted(len(scores.rows), 'case')}."
+    if DEFAULT_METHOD in scores.methods:
+        line += f" {DEFAULT_METHOD} is differentiate, which is also what ndsbench diff runs."
+    return line
 
 
 def _values(rows: list[Row], field: str, *, as_share: bool = False) -> str:
@@ -30,7 +34,7 @@ def _values(rows: list[Row], field: str, *, as_share: bool = False) -> str:
 
 
 def _are_shares(scores: Scores, rows: list[Row]) -> bool:
-    return all(scores.families[row.problem] for row in rows)
+    return all(scores.families[row.problem] or row.information == MEASURED for row in rows)
 
 
 def track_description(scores: Scores, track: Track) -> str:
@@ -38,6 +42,8 @@ def track_description(scores: Scores, track: Track) -> str:
     rows = track.rows
     error = f"The error is {METRICS[track.metric].description}."
     problems = counted(len({row.problem for row in rows}), "problem")
+    if track.is_measured:
+        return f"{_records_description(rows)} {error}"
     if all(row.noise == RECORDED for row in rows):
         return f"{problems} of recorded samples, for the derivative of order {_values(rows, 'order')}. {error}"
     kinds = [
@@ -51,6 +57,38 @@ def track_description(scores: Scores, track: Track) -> str:
         f"The noise level δ is {levels}. {error} "
         "Not every combination need have been run; the last section lists those that were."
     )
+
+
+def _records_description(rows: list[Row]) -> str:
+    paired = {row.problem for row in rows if row.noise == PAIRED}
+    clean = {row.problem for row in rows} - paired
+    sentences = []
+    if paired:
+        sentences.append(f"{counted(len(paired), 'paired record')}, whose reference was measured apart.")
+    if noisy := [row for row in rows if row.delta]:
+        sentences.append(
+            f"{counted(len(clean), 'clean record')}, whose reference is the derivative of a lightly filtered copy, "
+            "which favours linear filters a little. Each is run as it is, and with noise added: "
+            f"{listed(dict.fromkeys(row.noise for row in noisy))}, of {_values(noisy, 'delta', as_share=True)} of "
+            "its standard deviation, or three times its own noise if that is more."
+        )
+    return " ".join(sentences)
+
+
+def record_table(scores: Scores) -> Iterator[Table]:
+    """The measured records, with their floors and their credits."""
+    solved = grouped((row for row in scores.rows if row.information == MEASURED), lambda row: row.problem)
+    lines = []
+    for entry in scores.study["problems"]:
+        if rows := solved.get(entry["label"]):
+            kind = "paired" if rows[0].noise == PAIRED else "clean"
+            floor = next(((row.floor or 0) / row.truth_rms for row in rows if row.truth_rms), None)
+            texts = (entry[key] for key in ("field", "source", "licence", "credit"))
+            lines.append([entry["label"], kind, *texts, f"{rows[0].n + 1:,}", number(floor)])
+    if lines:
+        header = ["record", "kind", "field", "source", "licence", "credit", "samples", "floor"]
+        note = "The floor is the reference's own RMS error, over the reference's RMS."
+        yield Table("records", "The measured records", header, lines, note, labels=6)
 
 
 def class_description(scores: Scores) -> str:
@@ -71,19 +109,24 @@ def class_description(scores: Scores) -> str:
 def design_tables(scores: Scores) -> Iterator[Table]:
     """The cases, and the noise models."""
     lines: dict[tuple[str, ...], list[Row]] = {}
-    for rows in grouped(scores.rows, lambda row: (row.track, row.information, row.noise, row.n, row.delta)).values():
+    for rows in grouped(scores.rows, _cell_of).values():
         shares = _are_shares(scores, rows)
         lines.setdefault(_shape_of(rows, shares), []).extend(rows)
     yield Table(
         "design",
         "The cases",
         ["track", "information", "noise", "N", "δ", "r", "problems", "seeds", "cases"],
-        [_design_line(rows, _are_shares(scores, rows)) for rows in lines.values()],
+        [_design_line(scores, rows, _are_shares(scores, rows)) for rows in lines.values()],
         "Each line is all that was run on those data, by any method under any tuning.",
         labels=6,
     )
     if summaries := {name: text for name, text in scores.study["noise_summaries"].items() if text}:
         yield Table("noise", "The noise models", ["noise", "what it is"], list(map(list, summaries.items())), labels=2)
+
+
+def _cell_of(row: Row) -> tuple[str, str, str, int, float]:
+    """The data that a row was run on. Each measured record has its own N, which does not set it apart."""
+    return row.track, row.information, row.noise, 0 if row.information == MEASURED else row.n, row.delta
 
 
 def _shape_of(rows: list[Row], shares: bool) -> tuple[str, ...]:
@@ -93,14 +136,14 @@ def _shape_of(rows: list[Row], shares: bool) -> tuple[str, ...]:
     return first.track, first.information, first.noise, level_text(first.delta, as_share=shares), *fields
 
 
-def _design_line(rows: list[Row], shares: bool) -> list[str]:
+def _design_line(scores: Scores, rows: list[Row], shares: bool) -> list[str]:
     first = rows[0]
     return [
-        first.track,
+        next((track.title for track in scores.tracks if track.name == first.track), first.track),
         first.information,
         first.noise,
         _values(rows, "n"),
-        "–" if first.noise == RECORDED else _values(rows, "delta", as_share=shares),
+        _values(rows, "delta", as_share=shares) if first.delta else "–",
         _values(rows, "order"),
         str(len({row.problem for row in rows})),
         "–" if first.noise == ADVERSARIAL else str(len({row.seed for row in rows})),

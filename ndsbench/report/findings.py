@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..study.case import FAILURES, ORACLE, RECORDED, TWIN, Row
+from ..study.case import FAILURES, ORACLE, PAIRED, RECORDED, TWIN, Row
 from . import sample_worst_cases
 from .advice import Advice
-from .matrix import TIE, ErrorMatrix, geometric_mean, grouped
+from .matrix import TIE, ErrorMatrix, Paired, geometric_mean, grouped
 from .scores import Scores, Track, is_guaranteed
 from .table import number
-from .wording import counted, interval_text, listed, times_text, track_text, tuned
+from .wording import counted, interval_text, listed, times_text, tuned
 
 _MOST_IN_FRONT = 5
 _MOST_SPELT_OUT = 3  # methods that are level with the leader, or kinds that it is advised for
@@ -27,19 +27,30 @@ class Findings(NamedTuple):
 
 def findings(scores: Scores, advice: dict[str, Advice]) -> Findings:
     """What the study says, in sentences. `advice` is by track."""
+
+    def exceptions(track: Track, factor: str) -> Iterator[str]:
+        return _exceptions(advice[track.name], factor, len(scores.front_tracks) > 1)
+
     plain = [*_caveats(scores), *_failures(scores)]
-    for track in scores.tracks[:1]:
-        plain.append(_leader(track))
-        plain += _exceptions(advice[track.name], "signal")
-        plain += _exceptions(advice[track.name], "noise")
-    plain += _guarantee(scores)
-    for track in scores.tracks[:1]:
-        plain += _standing(scores.methods[0], track)
-    plain += map(_leader, scores.tracks[1:])
+    in_front = scores.front_tracks
+    standings = [sentence for track in in_front[:1] for sentence in _standing(scores.methods[0], track)]
+    plain += map(_leader, in_front)
+    if scores.published:  # the user asks where the newcomer stands
+        plain += standings
+    for track in in_front:
+        plain += _paired_records(track)
+        plain += exceptions(track, "signal")
+    by_noise = [sentence for track in in_front for sentence in exceptions(track, "noise")]
+    guarantee = list(_guarantee(scores))
+    plain += [*guarantee, *by_noise] if len(in_front) > 1 else [*by_noise, *guarantee]
+    if not scores.published:
+        plain += standings
+    plain += [_leader(track) for track in scores.tracks if track not in in_front]
     plain += sample_worst_cases.findings(scores)
     further = plain[_MOST_IN_FRONT:]
     for track in scores.tracks:
-        further += [*_margins(track), *_exceptions(advice[track.name], "grid"), *_subject(scores.methods[0], track)]
+        further += exceptions(track, "record")
+        further += [*_margins(track), *exceptions(track, "grid"), *_subject(scores.methods[0], track)]
     further += _worst_cases(scores)
     return Findings(
         plain[:_MOST_IN_FRONT] or ["No case was solved; the table of failures and skips says why."], further
@@ -62,10 +73,22 @@ def _failures(scores: Scores) -> Iterator[str]:
 
 
 def _leader(track: Track) -> str:
-    matrix = track.matrix
-    where = f"On {track_text(track.name)}, {tuned(track.tuning)}"
-    if any(row.tuning != track.tuning for row in matrix.rows):
+    where = f"On {track.title}, {tuned(track.tuning)}"
+    if any(row.tuning != track.tuning for row in track.matrix.rows):
         where += " where a method allows it"
+    return _lead(track.matrix, where, "record" if track.is_measured else "problem")
+
+
+def _paired_records(track: Track) -> Iterator[str]:
+    """The leader on those records alone, since no filter has had a hand in their references."""
+    paired = track.matrix.split(lambda row: row.noise == PAIRED)
+    if track.is_measured and len(paired) > 1 and len(paired[True].ranking) > 1:
+        records = counted(len(set(paired[True].problems)), "record")
+        yield _lead(paired[True], f"On the {records} whose derivative was measured apart", "record")
+
+
+def _lead(matrix: ErrorMatrix, where: str, noun: str) -> str:
+    """Who leads, said no more firmly than it holds. `noun` is what a problem is called."""
     first, *others = matrix.ranking
     if not others:
         return f"{where}, only {first} has results."
@@ -76,15 +99,44 @@ def _leader(track: Track) -> str:
     pair = matrix.paired(second, first)
     if np.isnan(pair.ratio):
         return f"{where}, {first} and {second} share no case, so they cannot be compared."
+    pairs = {method: matrix.paired(method, first) for method in others}
+    if len(matrix.errors) == 1 and pair.ratio > 1 + TIE:
+        return f"{where}, {first} leads {second}, but one draw of one {noun} cannot tell them apart."
+    if level := [method for method in others if pairs[method].ratio <= 1 + TIE and matrix.solved(method).all()]:
+        reason = ", once differences under the references' floors are left out" * bool(matrix.floors.any())
+        return f"{where}, {first} is level with {_few(level, 'and')}{reason}."
+    decided = f"one {noun}, {pair.decided_by.problem}, decides" if pair.decided_by else ""
+    if unproved := [method for method in others if not _is_shown_worse(pairs[method])]:
+        sentence = f"{where}, {first} leads, but the results do not show it to be better than {_few(unproved, 'or')}"
+        if decided:
+            return f"{sentence}; {decided} first place."
+        return f"{sentence}; the next, {second}, errs {_times_with_interval(pair)} as much."
+    margin = (
+        f"the next, {second}, errs {_times_with_interval(pair)} as much{f', but {decided} that' if decided else ''}"
+    )
+    if pair.is_general:
+        return f"{where}, {first} is the most accurate; {margin}."
+    count = len(set(matrix.problems))
+    these = f"this {noun}" if count == 1 else f"these {count} {noun}s"
+    always = " in every case" * all(one.every_case for one in pairs.values())
+    return f"{where}, {first} is the most accurate{always}; {margin}. That holds on {these}, and may not generalise."
+
+
+def _is_shown_worse(pair: Paired) -> bool:
+    """Whether a method errs more than the leader, as generally as the study's problems can show."""
+    return pair.ratio > 1 and (pair.differs if pair.is_general else pair.holds_here)
+
+
+def _few(methods: list[str], conjunction: str) -> str:
+    if len(methods) <= _MOST_SPELT_OUT:
+        return listed(methods, conjunction)
+    return f"{methods[0]} {conjunction} {len(methods) - 1} others"
+
+
+def _times_with_interval(pair: Paired) -> str:
     if np.isnan(pair.low):
-        return f"{where}, {first} leads {second}, but one draw of one problem cannot tell them apart."
-    decided = f"one problem, {pair.decided_by.problem}, decides" if pair.decided_by else ""
-    if level := [method for method in others if not matrix.paired(method, first).differs]:
-        rivals = listed(level, "or") if len(level) <= _MOST_SPELT_OUT else f"{level[0]} or {len(level) - 1} others"
-        sentence = f"{where}, {first} leads, but the results do not show it to be better than {rivals}"
-        return f"{sentence}; {decided} first place." if decided else f"{sentence}."
-    margin = f"the next, {second}, errs {times_text(pair.ratio)} times as much"
-    return f"{where}, {first} is the most accurate; {margin}{f', but {decided} that' if decided else ''}."
+        return f"{times_text(pair.ratio)} times"
+    return f"{times_text(pair.ratio)} times [{times_text(pair.low)}, {times_text(pair.high)}]"
 
 
 def _is_held_back(matrix: ErrorMatrix, method: str) -> bool:
@@ -96,8 +148,8 @@ def _solved_text(matrix: ErrorMatrix, method: str) -> str:
     return f"{matrix.solved(method).sum():,} of {len(matrix.errors):,} cases"
 
 
-def _exceptions(advice: Advice, factor: str) -> Iterator[str]:
-    """Where another method than the leader is the one to use, and where none is of use."""
+def _exceptions(advice: Advice, factor: str, is_one_of_several: bool) -> Iterator[str]:
+    """Where another method than the leader is the one to use, and where none is of use, along one factor."""
     breakdown = advice.breakdowns.get(factor)
     if not breakdown or len(advice.matrix.ranking) < 2:
         return
@@ -123,7 +175,8 @@ def _exceptions(advice: Advice, factor: str) -> Iterator[str]:
         verdicts.append(f"for {listed(unclear)}, these cases show no clear choice")
     if hopeless:
         verdicts.append(f"for {listed(hopeless)}, no method beats answering zero")
-    yield f"{breakdown.title}, {'; '.join(verdicts)}."
+    start = f"On {advice.title}, {breakdown.title.replace('By', 'by', 1)}" if is_one_of_several else breakdown.title
+    yield f"{start}, {'; '.join(verdicts)}."
 
 
 def _guarantee(scores: Scores) -> Iterator[str]:
@@ -137,7 +190,9 @@ def _guarantee(scores: Scores) -> Iterator[str]:
             ratios = [scores.over_optimum(row) for row in rows if row.method == method]
             return times_text(max(ratios)) if ratios else ""
 
-        sentence = f"From coefficients, {method} guarantees an error within {most(bounded)} times the least possible"
+        setting = scores.setting(bounded[0].order, bounded[0].delta)
+        sentence = f"From coefficients, in a class with s = {setting.s:g} and p = {setting.p:g}, {method} guarantees "
+        sentence += f"an error within {most(bounded)} times the least possible"
         if not scores.guaranteed:
             sentence += " if told only the noise level"
         elif told_delta := most(scores.told_delta):
@@ -163,7 +218,7 @@ def _standing(subject: str, track: Track) -> Iterator[str]:
             else f" on the {_solved_text(track.matrix, subject)} that it solved"
         )
         yield (
-            f"On {track_text(track.name)}, {subject} is number {ranking.index(subject) + 1} of {len(ranking)}, "
+            f"On {track.title}, {subject} is number {ranking.index(subject) + 1} of {len(ranking)}, "
             f"with {times_text(ratio)} times the error of {ranking[0]}{unsolved}."
         )
 
@@ -173,7 +228,7 @@ def _margins(track: Track) -> Iterator[str]:
         matrix = track.matrices.get(tuning)
         if not matrix or len(matrix.ranking) < 2:
             continue
-        where = f"On {track_text(track.name)}, {tuned(tuning)}"
+        where = f"On {track.title}, {tuned(tuning)}"
         leader, second = matrix.ranking[:2]
         pair = matrix.paired(second, leader)
         if np.isnan(pair.ratio):
@@ -203,7 +258,7 @@ def _subject(subject: str, track: Track) -> Iterator[str]:
             losses[f"{problem} ({number(pair.ratio)}× the error of {rival})"] = pair.ratio
         elif pair.differs:
             wins.append(problem)
-    where = f"On {track_text(track.name)}"
+    where = f"On {track.title}"
     if losses:
         yield f"{where}, {subject} loses on {_some(sorted(losses, key=losses.__getitem__, reverse=True))}."
     if wins:

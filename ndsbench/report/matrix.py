@@ -2,24 +2,26 @@
 
 Every statistic is a mean of log errors, first within each problem and then over the problems. A method's score
 and a pair's ratio involve no other method, so adding one never reorders the rest.
+
+A measured record's reference has an error of its own, its floor. No error counts as less than the floor, and two
+errors that are within the floor of each other count as equal: the reference alone could make such a difference.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple, TypeVar, final
 
 import numpy as np
-from scipy.special import stdtrit
 
 from ..common.types import EPS, Array
 from ..study.case import FAILURES, OK, Row, draw_of
 from ..study.metrics import METRICS, RELATIVE
+from .intervals import general_half_width, pseudo_values, seeds_half_width
 
 Key = TypeVar("Key", bound=Hashable)
 
 TIE = 1e-6  # errors this close, relatively, differ by round-off
-_CONFIDENCE = 0.95
 _LARGEST_LOG = 700  # keeps a ratio finite
 _WORTH_EXPLAINING = np.log(1.1)  # no problem is blamed for a smaller gap, unless it reverses the order
 
@@ -48,7 +50,9 @@ class Decisive(NamedTuple):
 class Paired(NamedTuple):
     """One method's error over another's: the geometric mean, its 95% interval, and the median over cases.
 
-    The interval's ends are NaN where there is only one problem and one seed.
+    The interval `is_general` if it allows for other problems. With too few families or sources for that, it allows
+    only for other seeds; and its ends are NaN if there is one seed. `holds_here` is whether the ratio differs from 1
+    on these very problems: by the interval over seeds, or else in `every_case`.
     """
 
     ratio: float = np.nan
@@ -56,6 +60,9 @@ class Paired(NamedTuple):
     high: float = np.nan
     median: float = np.nan
     decided_by: Decisive | None = None
+    is_general: bool = False
+    holds_here: bool = False
+    every_case: bool = False
 
     @property
     def differs(self) -> bool:
@@ -68,23 +75,30 @@ class ErrorMatrix:
     """Methods, and the cases that any of them was given.
 
     `errors` has a row for each case and a column for each method. It is infinite for a failure, and NaN for a case
-    that the method skipped or was not given.
+    that the method skipped or was not given. `clusters` names the family or the source of each problem that has one.
     """
 
-    def __init__(self, rows: Iterable[Row], metric: str) -> None:
+    def __init__(self, rows: Iterable[Row], metric: str, clusters: Mapping[str, str] | None = None) -> None:
         cases = list(grouped(rows, draw_of).values())
         self.metric = metric
+        self.clusters = clusters or {}
         self.rows = [row for case in cases for row in case]
         self.methods = list(dict.fromkeys(row.method for row in self.rows))
         self.problems = np.array([case[0].problem for case in cases])
         self.seeds = np.array([case[0].seed for case in cases])
-        self.errors = np.full((len(cases), len(self.methods)), np.nan)
-        for errors, case in zip(self.errors, cases, strict=True):
+        self.floors = np.array([max(map(self._floor, case)) for case in cases])
+        self._measured = np.full((len(cases), len(self.methods)), np.nan)
+        for errors, case in zip(self._measured, cases, strict=True):
             for row in case:
-                errors[self.methods.index(row.method)] = self.error(row)
+                errors[self.methods.index(row.method)] = self._measured_error(row)
+        self.errors = np.maximum(self._measured, self.floors[:, None])
 
     def error(self, row: Row) -> float:
-        """A row's error in this matrix's metric. An exact zero counts as round-off, or it would decide every mean."""
+        """A row's error in this matrix's metric, and at least its floor."""
+        return float(np.maximum(self._measured_error(row), self._floor(row)))
+
+    def _measured_error(self, row: Row) -> float:
+        """The error against the truth as given. An exact zero counts as round-off, or it would decide every mean."""
         if row.status in FAILURES:
             return np.inf
         error = getattr(row, METRICS[self.metric].column)
@@ -92,6 +106,11 @@ class ErrorMatrix:
             return np.nan
         size = 1.0 if self.metric == RELATIVE else row.truth_rms or row.delta or 1.0
         return max(error, EPS * size)
+
+    def _floor(self, row: Row) -> float:
+        if not (row.floor and row.truth_rms):
+            return 0.0
+        return row.floor / row.truth_rms if self.metric == RELATIVE else row.floor
 
     def of(self, method: str) -> Array:
         """One method's errors."""
@@ -132,7 +151,20 @@ class ErrorMatrix:
     def ratios(self, method: str) -> Array:
         """A method's error over the least in each case. No ranking uses this, since it depends on who else ran."""
         least = self.errors.min(axis=1, where=np.isfinite(self.errors), initial=np.finfo(float).max)
-        return self.of(method) / least
+        return np.where(self.within_floor(method, self._least_measured), 1.0, self.of(method) / least)
+
+    @cached_property
+    def _least_measured(self) -> Array:
+        return self._measured.min(axis=1, where=np.isfinite(self._measured), initial=np.finfo(float).max)
+
+    def within_floor(self, method: str, other: str | Array) -> np.ndarray:
+        """For each case, whether a method's error is within the floor of another method's, or of the errors given."""
+        own, others = (self._measured_of(item) if isinstance(item, str) else item for item in (method, other))
+        with np.errstate(invalid="ignore"):  # two failures
+            return np.abs(own - others) < self.floors
+
+    def _measured_of(self, method: str) -> Array:
+        return self._measured[:, self.methods.index(method)] if method in self.methods else self.of(method)
 
     def paired(self, first: str, second: str) -> Paired:
         """The first's error over the second's, on the cases that both solved."""
@@ -141,16 +173,20 @@ class ErrorMatrix:
             return Paired()
         means = {problem: float(logs.mean()) for problem, logs in by_problem.items()}
         mean = float(np.mean(list(means.values())))
-        half_width = _half_width(list(by_problem.values()))
-        both = self.solved(first) & self.solved(second)
-        logs = [
-            mean,
-            mean - half_width,
-            mean + half_width,
-            np.median(np.log(self.of(first)[both] / self.of(second)[both])),
-        ]
+        over_seeds = seeds_half_width(list(by_problem.values()))
+        in_general = general_half_width(list(by_problem.values()), list(map(self.cluster_of, by_problem)))
+        half_width = over_seeds if np.isnan(in_general) else in_general
+        by_case = self._by_case(first, second)[self.solved(first) & self.solved(second)]
+        logs = [mean, mean - half_width, mean + half_width, np.median(by_case)]
         ratio, low, high, median = np.exp(np.clip(logs, -_LARGEST_LOG, _LARGEST_LOG)).tolist()
-        return Paired(ratio, low, high, median, _decisive(means))
+        every_case = by_case.size > 1 and bool((np.sign(mean) * by_case > TIE).all())
+        holds_here = every_case or abs(mean) > over_seeds + TIE
+        return Paired(ratio, low, high, median, _decisive(means), not np.isnan(in_general), holds_here, every_case)
+
+    def cluster_of(self, problem: str) -> tuple[bool, str]:
+        """What a problem counts as in an interval: its family or source, or else itself."""
+        cluster = self.clusters.get(problem)
+        return (True, cluster) if cluster else (False, problem)
 
     def beats_throughout(self, first: str, second: str, margin: float = 1.0) -> bool:
         """Whether the second errs over `margin` times as much, also with any one problem, or any one seed, left out."""
@@ -167,45 +203,29 @@ class ErrorMatrix:
 
     def split(self, key: Callable[[Row], Key]) -> dict[Key, "ErrorMatrix"]:
         """A smaller matrix for each value of `key`."""
-        return {name: ErrorMatrix(rows, self.metric) for name, rows in grouped(self.rows, key).items()}
+        return {name: self.on(rows) for name, rows in grouped(self.rows, key).items()}
+
+    def on(self, rows: Iterable[Row], metric: str | None = None) -> "ErrorMatrix":
+        """The matrix of other rows of the same study, or in another metric."""
+        return ErrorMatrix(rows, metric or self.metric, self.clusters)
+
+    def _by_case(self, first: str, second: str) -> Array:
+        """The log of the first's error over the second's in each case; zero where they are within its floor."""
+        with np.errstate(invalid="ignore"):  # two failures
+            return np.where(self.within_floor(first, second), 0.0, np.log(self.of(first)) - np.log(self.of(second)))
 
     def _log_ratios(self, first: str, second: str, among: np.ndarray | bool = True) -> dict[str, Array]:
         both = self.solved(first) & self.solved(second) & among
-        return self._by_seed(np.log(self.of(first)[both]) - np.log(self.of(second)[both]), both)
+        return self._by_seed(self._by_case(first, second)[both], both)
 
     def _by_seed(self, values: Array, chosen: np.ndarray) -> dict[str, Array]:
-        """For each problem, a value for each seed. Cases that share a seed share their signal, so they are a cluster.
-
-        It is the cluster's mean if all are the same size. In general it is the pseudo-value m + Σ (x - m) / (mean
-        size), so that the values average to the problem's mean m, and their variance is the cluster-robust one.
-        """
+        """For each problem, a value for each seed. Cases that share a seed share their signal, and count as one."""
         problems = self.problems[chosen]
         seeds = self.seeds[chosen]
-        found = {}
-        for problem in np.unique(problems).tolist():
-            own = values[problems == problem]
-            distinct, cluster = np.unique(seeds[problems == problem], return_inverse=True)
-            found[problem] = own.mean() + np.bincount(cluster, own - own.mean()) * (distinct.size / own.size)
-        return found
-
-
-def _half_width(by_problem: list[Array]) -> float:
-    """Student's quantile times the standard error of a two-stage bootstrap: of P problems, then of each one's seeds.
-
-    For a mean that bootstrap's variance has a closed form (Davison and Hinkley 1997, section 3.8), so nothing is
-    drawn. With unbiased variances s² it is s²(problem means) / P + Σ_p s²(seeds of p) / S_p / P².
-    """
-    count = len(by_problem)
-    within = sum(logs.var(ddof=1) / logs.size for logs in by_problem if logs.size > 1) / count**2
-    if count == 1:
-        between = 0.0
-        freedom = by_problem[0].size - 1
-    else:
-        between = float(np.var([logs.mean() for logs in by_problem], ddof=1)) / count
-        freedom = count - 1
-    if not freedom:
-        return np.nan
-    return float(stdtrit(freedom, (1 + _CONFIDENCE) / 2) * np.sqrt(between + within))
+        return {
+            problem: pseudo_values(values[problems == problem], seeds[problems == problem].tolist())
+            for problem in np.unique(problems).tolist()
+        }
 
 
 def _decisive(means: dict[str, float]) -> Decisive | None:

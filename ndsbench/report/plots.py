@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ..problems.catalog import CLASS_MEMBER
 from ..problems.information import COEFFICIENTS
-from ..study.case import OK, RECORDED, Case, Row, draw_of
+from ..study.case import MEASURED, OK, RECORDED, Case, Row, draw_of
 from ..study.metrics import RELATIVE
 from ..theory.coefficients.setting import METRICS as THEORY_S_METRICS
 from .figure import REFERENCE, log_axis, panels, shortened
@@ -39,7 +39,7 @@ def errors(scores: Scores, track: Track) -> Iterator[Drawing]:
     has_theory = (first.problem, first.information) == (CLASS_MEMBER, COEFFICIENTS) and track.metric in THEORY_S_METRICS
     for axis in ("n", "delta"):
         found = [_like_with_like(arm, axis) for arm in arms(rows, axis)]
-        if first.noise == RECORDED or not (found := list(filter(None, found))[:_MOST_PANELS]):
+        if first.information in (RECORDED, MEASURED) or not (found := list(filter(None, found))[:_MOST_PANELS]):
             continue
         figure, grid = panels(len(found), height=2.6)
         for axes, arm in zip(grid, found, strict=True):
@@ -85,11 +85,14 @@ def costs(scores: Scores) -> Iterator[Drawing]:
             seconds = track.matrix.median_seconds(method)
             style = style_of(scores, method, linestyle="", markersize=7)
             axes.plot(1e3 * seconds, track.matrix.score(method), **style)
-        axes.set(title=f"{track.name}, tuning: {track.tuning}", xlabel="runtime (ms)", ylabel=f"{track.metric} error")
+        axes.set(title=f"{track.title}, tuning: {track.tuning}", xlabel="runtime (ms)", ylabel=f"{track.metric} error")
         log_axis(axes, "x")
         log_axis(axes, "y")
     caption = "Each ranking's error against the median runtime, which covers tuning, fitting and evaluation."
-    yield Drawing(figure, "cost", caption + " It leaves out compilation, and an oracle's search.")
+    caption += " It leaves out compilation, and an oracle's search."
+    if scores.published:
+        caption += f" The times of {listed(scores.published)} are from another machine."
+    yield Drawing(figure, "cost", caption)
 
 
 def profiles(scores: Scores) -> Iterator[Drawing]:
@@ -102,7 +105,7 @@ def profiles(scores: Scores) -> Iterator[Drawing]:
         for method in track.matrix.methods:
             shares = np.mean(track.matrix.ratios(method) <= factors[:, None] * (1 + TIE), axis=1)
             axes.plot(factors, shares, drawstyle="steps-post", markevery=40, **style_of(scores, method))
-        title = f"{track.name}, tuning: {track.tuning}"
+        title = f"{track.title}, tuning: {track.tuning}"
         axes.set(title=title, xlabel="factor over the best", ylabel="share of cases", ylim=(0, 1.02))
         log_axis(axes, "x", _PROFILE_TICKS)
     caption = "Performance profiles (Dolan and Moré): how often a method is within a factor of the best."
@@ -137,8 +140,10 @@ def curves(scores: Scores, track: Track) -> Iterator[Drawing]:
 
 
 def _draw_text(case: Case) -> str:
-    if case.noise == RECORDED:
+    if not case.delta:
         return "the recorded samples"
+    if case.information == MEASURED:
+        return f"a clean record with {case.noise} noise added"
     return f"{case.information} at N = {case.n} under {case.noise} noise of level {case.delta:g}"
 
 

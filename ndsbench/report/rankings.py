@@ -1,19 +1,27 @@
 """The tables of a track."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
 from ..study.case import DATA, OK, SKIPPED, TUNINGS, Row
 from ..study.metrics import METRICS, RELATIVE
 from .advice import FEWEST_CASES, WORTH_SWITCHING, Advice, Choice
+from .intervals import FEWEST_CLUSTERS
 from .matrix import TIE, ErrorMatrix, Paired, grouped
 from .scores import Track
 from .table import Table, number
-from .wording import interval_text, listed, track_text, tuned
+from .wording import interval_text, listed, tuned
 
 FEWEST_FOR_A_DECILE = 10
 _MOST_REASONS = 3  # for each method and status
+ELSEWHERE = "*"  # marks a time from another machine
+_FLOOR_RULE = (
+    " A record's floor is the error of its reference. No error counts as less, and in a ratio two errors that are "
+    "within it of each other count as equal."
+)
 _ADVICE_RULE = (
     f"The overall leader is advised unless it errs {WORTH_SWITCHING} times as much as another method. That one is "
     "advised if this still holds with any one problem or any one seed left out; otherwise the choice is unclear. "
@@ -21,27 +29,84 @@ _ADVICE_RULE = (
 )
 
 
-def ranking_table(track: Track, tuning: str) -> Table:
-    """Every method against the leader."""
+def ranking_table(track: Track, tuning: str, published: Mapping[str, Any] = MappingProxyType({})) -> Table:
+    """Every method against the leader. The `published` ones were run elsewhere."""
     matrix = track.matrices[tuning]
-    standings = [_standing(matrix, method) for method in matrix.ranking]
+    standings = [_standing(matrix, method, method in published) for method in matrix.ranking]
     standings += [
         {"method": m, "solved": f"0 of {len(matrix.errors)}"} for m in matrix.methods if m not in matrix.ranking
     ]
     header = list(standings[0])
     note = (
         f"The error is {METRICS[matrix.metric].description}. Its geometric mean gives each problem the same weight. "
-        "The 95% interval allows for other problems as well as other seeds; the median is over cases. A problem "
-        "decides a comparison if the order reverses without it, or over half of the gap goes."
+        f"{_interval_note(matrix)} The median is over cases. A problem decides a comparison if the order reverses "
+        f"without it, or over half of the gap goes.{_FLOOR_RULE * bool(matrix.floors.any())}{published_note(published)}"
     )
     if self_tuned := dict.fromkeys(row.method for row in matrix.rows if row.tuning != tuning):
         note += f" These keep the tuning that they came with: {', '.join(self_tuned)}."
     rows = [[standing.get(column, "–") for column in header] for standing in standings]
-    title = f"Ranking on {track_text(track.name)}, {tuned(tuning)}, by the {matrix.metric} error"
+    title = f"Ranking on {track.title}, {tuned(tuning)}, by the {matrix.metric} error"
     return Table(f"ranking-{tuning}-{track.name}", title, header, rows, note)
 
 
-def _standing(matrix: ErrorMatrix, method: str) -> dict[str, str]:
+def front_table(tracks: list[Track], published: Mapping[str, Any]) -> Table:
+    """The rankings on several tracks side by side, in the order of the first."""
+    header = ["method"]
+    for track in tracks:
+        header += [f"{track.title}: error", "over the leader"]
+    rows = []
+    for method in dict.fromkeys(
+        method for track in tracks for method in (*track.matrix.ranking, *track.matrix.methods)
+    ):
+        cells = [cell for track in tracks for cell in _front_cells(track.matrix, method)]
+        timed = next((track.matrix for track in tracks if method in track.matrix.ranking), None)
+        rows.append([method, *cells, _milliseconds(timed, method, method in published) if timed else "–"])
+    note = (
+        f"The error is {METRICS[tracks[0].metric].description}. Brackets hold 95% intervals. Each ranking, below, says "
+        f"what they allow for. The time is the median on {tracks[0].title}.{published_note(published)}"
+    )
+    title = f"Ranking on {listed(track.title for track in tracks)}, by the {tracks[0].metric} error"
+    return Table("ranking", title, [*header, "ms"], rows, note)
+
+
+def _front_cells(matrix: ErrorMatrix, method: str) -> list[str]:
+    if method not in matrix.ranking:
+        return ["–", "–"]
+    solved = matrix.solved(method)
+    error = number(matrix.score(method)) + ("" if solved.all() else f" ({solved.sum()} of {solved.size})")
+    return [error, "leader" if method == matrix.ranking[0] else interval_text(matrix.paired(method, matrix.ranking[0]))]
+
+
+def _interval_note(matrix: ErrorMatrix) -> str:
+    clusters = len(set(map(matrix.cluster_of, matrix.problems.tolist())))
+    if clusters < FEWEST_CLUSTERS:
+        return (
+            "The 95% interval allows for other seeds, and not for other problems: that takes problems of "
+            f"{FEWEST_CLUSTERS} or more families or sources. So these figures may not generalise."
+        )
+    return (
+        "The 95% interval allows for other problems as well as other seeds. Problems of one family, or records from "
+        f"one source, count as one in it, which leaves {clusters}."
+    )
+
+
+def published_note(published: Mapping[str, Any]) -> str:
+    """A sentence, after a space, on the methods that were run elsewhere; empty if there are none."""
+    if not published:
+        return ""
+    versions = dict.fromkeys(about["versions"]["ndsbench"] for about in published.values())
+    machines = dict.fromkeys(about["machine"]["processor"] or "unnamed" for about in published.values())
+    return (
+        f" {ELSEWHERE} marks a method that was not run here: its results come with the package, from ndsbench "
+        f"{listed(versions)}, and its time is from another machine ({listed(machines)})."
+    )
+
+
+def _milliseconds(matrix: ErrorMatrix, method: str, is_published: bool) -> str:
+    return number(1e3 * matrix.median_seconds(method)) + ELSEWHERE * is_published
+
+
+def _standing(matrix: ErrorMatrix, method: str, is_published: bool) -> dict[str, str]:
     leader = matrix.ranking[0]
     pair = Paired() if method == leader else matrix.paired(method, leader)
     solved = matrix.solved(method)
@@ -56,15 +121,17 @@ def _standing(matrix: ErrorMatrix, method: str) -> dict[str, str]:
     }
     if matrix.metric == RELATIVE:
         cells["worse than zero"] = f"{np.mean(matrix.of(method)[solved] > 1 + TIE):.0%}"
-    return cells | {"solved": f"{solved.sum()} of {solved.size}", "ms": number(1e3 * matrix.median_seconds(method))}
+    return cells | {"solved": f"{solved.sum()} of {solved.size}", "ms": _milliseconds(matrix, method, is_published)}
 
 
 def _verdict(pair: Paired) -> str:
     if np.isnan(pair.ratio):
         return "–"
-    if np.isnan(pair.low):
-        return "unknown"
-    return "yes" if pair.differs else "no"
+    if pair.is_general and pair.differs:
+        return "yes"
+    if pair.holds_here:
+        return "on these problems"
+    return "unknown" if np.isnan(pair.low) else "no"
 
 
 def over_the_best(matrix: ErrorMatrix, method: str) -> float:
@@ -101,7 +168,7 @@ def advice_table(track: Track, advice: Advice) -> Iterator[Table]:
             f"the {field} is “{value}”" for one in advice.breakdowns.values() for field, value in one.held.items()
         }:
             note += f" Unless it is the factor, {listed(sorted(held))}."
-        title = f"Which method to use on {track_text(track.name)}, {tuned(track.tuning)}"
+        title = f"Which method to use on {track.title}, {tuned(track.tuning)}"
         yield Table(f"advice-{track.name}", title, header, rows, note, labels=4)
 
 
@@ -120,9 +187,19 @@ def signal_and_noise_table(track: Track, advice: Advice) -> Iterator[Table]:
         signals = list(dict.fromkeys(signal for signal, _ in cells))
         noises = list(dict.fromkeys(noise for _, noise in cells))
         rows = [[signal, *(cells.get((signal, noise), "–") for noise in noises)] for signal in signals]
-        title = f"Which method to use for each signal and noise: {track_text(track.name)}"
+        title = f"Which method to use for each signal and noise: {track.title}"
         if len(noises) > 1:
             yield Table(f"signal-noise-{track.name}", title, ["signal", *noises], rows, _ADVICE_RULE, len(noises) + 1)
+
+
+def grid_table(track: Track, advice: Advice) -> Iterator[Table]:
+    """Every method on each kind of grid, since some are made for one."""
+    if by_grid := advice.breakdowns.get("grid"):
+        matrices = [choice.matrix for choice in by_grid.choices.values()]
+        rows = [[method, *(number(over_the_best(one, method)) for one in matrices)] for method in track.matrix.ranking]
+        title = f"Error over the best, {by_grid.title.lower()}: {track.title}"
+        note = "Grids may differ in their problems, so compare within a column."
+        yield Table(f"grids-{track.name}", title, ["method", *by_grid.choices], rows, note)
 
 
 def problem_table(track: Track, tuning: str) -> Table:
@@ -132,7 +209,7 @@ def problem_table(track: Track, tuning: str) -> Table:
     for problem, matrix in whole.split(lambda row: row.problem).items():
         least = number(matrix.score(matrix.ranking[0])) if matrix.ranking else "–"
         rows.append([problem, least, *(number(over_the_best(matrix, method)) for method in whole.ranking)])
-    title = f"Error over the best, problem by problem: {track_text(track.name)}, {tuned(tuning)}"
+    title = f"Error over the best, problem by problem: {track.title}, {tuned(tuning)}"
     return Table(f"problems-{tuning}-{track.name}", title, ["problem", "best error", *whole.ranking], rows)
 
 
@@ -148,7 +225,7 @@ def pair_table(track: Track) -> Table:
 
     return Table(
         f"pairs-{track.name}",
-        f"Each row's error over each column's: {track_text(track.name)}, {tuned(track.tuning)}",
+        f"Each row's error over each column's: {track.title}, {tuned(track.tuning)}",
         ["method", *matrix.ranking],
         [[first, *(cell(first, second) for second in matrix.ranking)] for first in matrix.ranking],
         "A star marks a 95% interval that leaves out 1, with no correction for the many pairs. "
@@ -161,16 +238,18 @@ def band_table(track: Track, advice: Advice) -> Iterator[Table]:
     banded = [row for row in track.matrix.rows if row.band_coverage is not None]
     methods = list(dict.fromkeys(row.method for row in banded))
     groups = [("all", banded)]
-    for breakdown in filter(None, map(advice.breakdowns.get, ("signal", "noise", "size"))):
+    for breakdown in filter(None, map(advice.breakdowns.get, ("signal", "noise", "size", "record"))):
         groups += [(f"{breakdown.factor}: {name}", choice.matrix.rows) for name, choice in breakdown.choices.items()]
     if banded:
         yield Table(
             f"bands-{track.name}",
-            f"The 95% bands on {track_text(track.name)}",
+            f"The 95% bands on {track.title}",
             ["cases", *(f"{method}: {column}" for method in methods for column in ("covers", "width"))],
             [[name, *(cell for method in methods for cell in _band_cells(rows, method))] for name, rows in groups],
             "Coverage is the mean share of points at which the band holds the truth; it should be 95%. Width is the "
-            "median of the band's mean width over the true derivative's RMS.",
+            "median of the band's mean width over the true derivative's RMS."
+            + " For the coverage, the reference's own error is added to the band's."
+            * bool(track.matrix.floors.any()),
         )
 
 
@@ -184,7 +263,7 @@ def _band_cells(rows: list[Row], method: str) -> list[str]:
 def ends_table(tracks: list[Track], methods: list[str]) -> Iterator[Table]:
     """Error at the ends and in the interior, apart."""
     columns = {
-        f"{track.name}, {part}": ErrorMatrix(track.matrix.rows, f"C-{part}")
+        f"{track.title}, {part}": track.matrix.on(track.matrix.rows, f"C-{part}")
         for track in tracks
         for part in ("ends", "interior")
     }
@@ -202,9 +281,10 @@ def ends_table(tracks: list[Track], methods: list[str]) -> Iterator[Table]:
 def rule_table(tracks: list[Track]) -> Iterator[Table]:
     """Each rule's loss against the oracle."""
     losses = {track.name: track.rule_losses() for track in tracks}
+    titles = {track.name: track.title for track in tracks}
     rules = [tuning for tuning in TUNINGS if any(tuning == rule for own in losses.values() for _, rule in own)]
     rows = [
-        [method, name, *(_loss(own.get((method, rule), [])) for rule in rules)]
+        [method, titles[name], *(_loss(own.get((method, rule), [])) for rule in rules)]
         for name, own in losses.items()
         for method in dict.fromkeys(method for method, _ in own)
     ]

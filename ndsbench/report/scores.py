@@ -6,24 +6,53 @@ from typing import Any, final
 
 import numpy as np
 
-from ..study.case import ADVERSARIAL, DATA, DELTA, FIXED, OK, ORACLE, SAMPLE_WORST_CASES, WORST_CASE, Row, draw_of
+from ..study.case import (
+    ADVERSARIAL,
+    DATA,
+    DELTA,
+    FIXED,
+    MEASURED,
+    OK,
+    ORACLE,
+    RECORDED,
+    SAMPLE_WORST_CASES,
+    WORST_CASE,
+    Row,
+    draw_of,
+)
 from ..study.metrics import METRICS, RELATIVE
 from ..study.results import Results
 from ..theory.coefficients.setting import Setting
 from ..tuning.dispatch import A_PRIORI
 from .matrix import ErrorMatrix, grouped
 
+_MADE_UP_TRACK = "measurements"  # as the standard suite names it, and as its stored results always will
+_TITLES = {RECORDED: "the recorded data", MEASURED: "measured data"}
+_MOST_IN_FRONT = 3  # tracks side by side
+
 
 @final
 class Track:
     """Cases with random or recorded noise that are ranked by one metric, in an error matrix for each tuning."""
 
-    def __init__(self, name: str, metric: str, rows: list[Row], asked_tunings: list[str]) -> None:
+    def __init__(self, name: str, rows: list[Row], study: dict[str, Any]) -> None:
         self.name = name
-        self.metric = metric
+        self.metric = study["tracks"][name]
         self.rows = rows
-        matrices = {tuning: ErrorMatrix(group, metric) for tuning, group in _by_tuning(rows, asked_tunings).items()}
+        problems = {entry["label"]: entry for entry in study["problems"]}
+        self.is_measured = all(row.information == MEASURED for row in rows)
+        self.is_made_up = all(problems[row.problem]["family"] for row in rows)
+        clusters = {label: entry["source"] or entry["family"] for label, entry in problems.items()}
+        by_tuning = _by_tuning(rows, study["tuning"])
+        matrices = {tuning: ErrorMatrix(group, self.metric, clusters) for tuning, group in by_tuning.items()}
         self.matrices = {tuning: matrix for tuning, matrix in matrices.items() if matrix.ranking}
+
+    @property
+    def title(self) -> str:
+        """The track in words, as the object of "on"."""
+        if self.name == _MADE_UP_TRACK and self.is_made_up:
+            return "made-up signals"
+        return _TITLES.get(self.name, self.name)
 
     @cached_property
     def tuning(self) -> str:
@@ -72,8 +101,11 @@ class Scores:
         self.results = results
         self.study = results.about["study"]
         self.methods = [entry["label"] for entry in self.study["methods"]]
+        self.published = results.about["published"]  # methods that were run elsewhere, by label
+        self.methods += self.published
         self.families = {entry["label"]: entry["family"] for entry in self.study["problems"]}
         self.rows = [row._replace(params="") for row in results]  # params would fill the memory
+        self.rows += results.published()
         attacked = [row for row in self.rows if row.noise == ADVERSARIAL and row.optimum]
         self.sample_worst = [row for row in attacked if row.problem in SAMPLE_WORST_CASES]
         self.adversarial = [row for row in attacked if row.problem not in SAMPLE_WORST_CASES]  # on coefficients
@@ -84,12 +116,16 @@ class Scores:
 
     @cached_property
     def tracks(self) -> list[Track]:
-        """The tracks that have a result. Those ranked by the relative error come first."""
+        """The tracks that have a result. Those ranked by the relative error come first, and then by their metric."""
         by_track = grouped((row for row in self.rows if row.noise != ADVERSARIAL), lambda row: row.track)
-        tracks = [
-            Track(name, self.study["tracks"][name], rows, self.study["tuning"]) for name, rows in by_track.items()
-        ]
-        return sorted((track for track in tracks if track.matrices), key=lambda track: track.metric != RELATIVE)
+        tracks = [Track(name, rows, self.study) for name, rows in by_track.items()]
+        metrics = [RELATIVE, *(track.metric for track in tracks)]
+        return sorted((track for track in tracks if track.matrices), key=lambda track: metrics.index(track.metric))
+
+    @property
+    def front_tracks(self) -> list[Track]:
+        """The first track, and those with its metric, which open the report side by side."""
+        return [track for track in self.tracks if track.metric == self.tracks[0].metric][:_MOST_IN_FRONT]
 
     @cached_property
     def curves(self) -> list[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..study.case import DATA, ORACLE, RECORDED
+from ..study.case import DATA, ORACLE
 from ..tuning.dispatch import A_PRIORI
 from .matrix import Paired
 from .table import number
@@ -19,11 +19,6 @@ _TUNED = {
 def tuned(tuning: str) -> str:
     """A tuning, in words."""
     return _TUNED.get(tuning, f"tuned by the rule {tuning}")
-
-
-def track_text(name: str) -> str:
-    """A track, as the object of "on"."""
-    return "the recorded data" if name == RECORDED else name
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:

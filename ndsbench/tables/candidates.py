@@ -1,5 +1,6 @@
 """Which of a file's blocks of rows could be the table that the user means."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 from .cells import DAMAGED, TEXT, VALUE
@@ -11,8 +12,14 @@ _MOST_SETTINGS = 200  # rows
 _MOST_LISTED = 8  # tables
 
 
-def chosen(found: list[Found], choice: str | None) -> tuple[Found, list[str]]:
-    """The table that --table names, and any warning. Tables are numbered in the file's order, short ones too."""
+def chosen(
+    found: list[Found], choice: str | None, is_usable: Callable[[Sheet, Block], bool]
+) -> tuple[Found, list[str]]:
+    """The table that --table names, and any warning. Tables are numbered in the file's order, short ones too.
+
+    Release 0.1 numbered every long block, settings too, and no short one. That numbering still holds where it alone
+    gives a table that `is_usable`.
+    """
     tables = _candidates(found, joining=choice == "all")
     long = [table for table in tables if _is_long(table[1])]
     number = int(choice) if choice and choice.isdecimal() else 0
@@ -24,12 +31,21 @@ def chosen(found: list[Found], choice: str | None) -> tuple[Found, list[str]]:
             return tables[0], []
     elif choice is None and len(long) == 1:
         return long[0], [f"warning: the file holds {_listed(tables)}; the long one was read, or choose with --table K"]
-    elif 1 <= number <= len(tables):
-        table = tables[number - 1]
-        is_shifted = number <= len(long) and long[number - 1] is not table
+
+    table = _numbered(tables, number)
+    former = _numbered(_long_tables(found), number)
+    if former and former != table and not (table and is_usable(*table)) and is_usable(*former):
+        return former, [f"warning: --table {number} counts only long blocks here, as it fits none of {_listed(tables)}"]
+    if table:
+        is_shifted = _numbered(long, number) not in (None, table)
         return table, [f"warning: --table {number} counts short tables too, of {_listed(tables)}"] * is_shifted
     join = "" if choice == "all" or len(tables) == 1 else ", or join those with the same columns with --table all"
     raise ValueError(f"the file holds {_listed(tables)}; choose one with --table K{join}")
+
+
+def _numbered(tables: list[Found], number: int) -> Found | None:
+    """The table with this number, counted from 1, if there is one."""
+    return tables[number - 1] if 1 <= number <= len(tables) else None
 
 
 def _listed(tables: list[Found]) -> str:
@@ -49,13 +65,7 @@ def _candidates(found: list[Found], joining: bool) -> list[Found]:
         for sheet, block in found
         if not (block.rows[0] < last_rows.get(id(sheet), 0) and _are_settings(sheet, block))
     ]
-    longest = max((block for _, block in found), key=lambda b: (min(b.values, 2) * _is_long(b), len(b.rows)))
-    wide = [(sheet, block) for sheet, block in found if block.values >= min(longest.values, 2)]
-    tables = [
-        (sheet, block)
-        for sheet, block in wide
-        if block is longest or (_is_long(block) and (_leads_with_value(block) or block.header))
-    ]
+    tables = _long_tables(found)
     if joining:
         return tables
     taken = {id(block) for _, block in tables}
@@ -68,7 +78,28 @@ def _candidates(found: list[Found], joining: bool) -> list[Found]:
             return False
         return len(tables) > 1 or (len(block.rows) > 1 and names[0] in first_names)
 
-    return [(sheet, block) for sheet, block in wide if id(block) in taken or is_short_table(sheet, block)]
+    return [(sheet, block) for sheet, block in _wide(found) if id(block) in taken or is_short_table(sheet, block)]
+
+
+def _long_tables(found: list[Found]) -> list[Found]:
+    """The main block, and the other long ones that have a header or start with a value."""
+    main = _main_block(found)
+    return [
+        (sheet, block)
+        for sheet, block in _wide(found)
+        if block is main or (_is_long(block) and (_leads_with_value(block) or block.header))
+    ]
+
+
+def _wide(found: list[Found]) -> list[Found]:
+    """The blocks with two columns of values or more; or all, if the main block has only one."""
+    least = min(_main_block(found).values, 2)
+    return [(sheet, block) for sheet, block in found if block.values >= least]
+
+
+def _main_block(found: list[Found]) -> Block:
+    """The block with the most rows, among the long ones with two columns of values if there are any."""
+    return max((block for _, block in found), key=lambda b: (min(b.values, 2) * _is_long(b), len(b.rows)))
 
 
 def _is_long(block: Block) -> bool:

@@ -1,7 +1,6 @@
 """From a user's file and flags to the columns that they name."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -113,7 +112,7 @@ def read_coefficients(
     """Columns of coefficients, with their names. Without `y`, a first of several columns must be the index k."""
     if step is not None:
         raise ValueError("--step is for samples; coefficients take --domain")
-    table = read_table(name, Layout(**layout), [word for word in (x, *y) if word], one_column=True)
+    table = read_table(name, Layout(**layout), [word for word in (x, *y) if word], one_column=True, least_rows=1)
     places = find_columns(table, y, "-y") or [min(1, len(table.names) - 1)]
     table.gather(places)
     columns = [table.numbers(place) for place in places]
@@ -149,15 +148,8 @@ def fraction(flag: str, given: str | float) -> tuple[float, float]:
 
 
 def find_columns(table: Table, words: Sequence[str], flag: str) -> list[int]:
-    """The columns that a repeated flag names. A word that is no column's name may be a list, as in "a,b"."""
-    places = []
-    for word in words:
-        is_list = "," in word and not table.directory.fitting(word)
-        places += [table.find(name, flag) for name in (map(str.strip, word.split(",")) if is_list else [word])]
-    for place, count in Counter(places).items():
-        if count > 1:
-            raise ValueError(f"{flag} names column {place + 1} ({table.names[place]}) twice")
-    return places
+    """The columns that a repeated flag names, each once, in the order of their first mention."""
+    return list(dict.fromkeys(table.find(name, flag) for word in words for name in table.listed(word)))
 
 
 def _places(

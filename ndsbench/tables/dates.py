@@ -81,7 +81,7 @@ def read_dates(
         days.setdefault(day, row)
     starts = {"": 0}
     if dated:
-        order, note = day_order(days, order, blame)
+        order, note = day_order(days, order, blame, intraday=len(set(parts)) > len(days))
         notes += [note] if note else []
         starts = _midnights(days, order, blame)
     moments = [starts[day] + clock for day, clock, _ in parts]

@@ -33,7 +33,10 @@ def read_day(text: str, order: str) -> date:
             day, year = year, day
         return _date(year, _MONTHS.month(month), day)
     if found := _MONTH_FIRST.fullmatch(text):
-        return _date(found[3], _MONTHS.month(found[1]), found[2])
+        month, day, year = found.groups()
+        if len(day) > 2 >= len(year):
+            day, year = year, day
+        return _date(year, _MONTHS.month(month), day)
     if re.fullmatch(COMPACT_DAY, text):
         return date.fromisoformat(text)
     if re.fullmatch(r"\d{4}-\d\d", text):
@@ -46,8 +49,11 @@ def _date(year: str, month: int | None, day: str) -> date:
     return date(century + int(year), month or 0, int(day))
 
 
-def day_order(days: dict[str, int], given: str | None, blame: Blame) -> tuple[str, str]:
-    """The order of the fields, and a note on it. `days` has each day's text with its first row, in the rows' order."""
+def day_order(days: dict[str, int], given: str | None, blame: Blame, *, intraday: bool) -> tuple[str, str]:
+    """The order of the fields, and a note on it.
+
+    `days` has each day's text with its first row, in the rows' order. `intraday` says that a day has several times.
+    """
     if given:
         return given, ""
     texts = {_PREFIX.sub("", day): row for day, row in days.items()}
@@ -63,7 +69,7 @@ def day_order(days: dict[str, int], given: str | None, blame: Blame) -> tuple[st
     if len(sample.groups()[-1]) <= 2 and _year_may_be_first(list(texts)):
         if not numeric and not any(1 <= int(found[1]) <= _LAST_DAY for found in named):
             return "ymd", "dates read with the year first"
-        if not numeric and _are_turns_of_months(list(texts)):
+        if not numeric and _may_be_yearly(list(texts), intraday):
             return (
                 "dmy",
                 f"warning: {sample.string!r} was read with the day first; if that is the year, pass --dates ymd",
@@ -85,10 +91,19 @@ def _year_may_be_first(texts: list[str]) -> bool:
     return bool(2 * np.ptp(year_first) < min(map(np.ptp, year_last)))
 
 
-def _are_turns_of_months(texts: list[str]) -> bool:
-    """Whether, day first, all are the first of a month or all the last, as in a yearly series."""
-    days = _ordinals(texts, "dmy")
-    return days is not None and any(all(date.fromordinal(day + ahead).day == 1 for day in days) for ahead in (0, 1))
+def _may_be_yearly(texts: list[str], intraday: bool) -> bool:
+    """Whether dates, read day first, could be a yearly series, which has the same form as a month of days year first.
+
+    They could if all are the first of a month, or all the last. With one time a day, it is enough that they are in
+    order or share their day and month.
+    """
+    ordinals = _ordinals(texts, "dmy")
+    if ordinals is None:
+        return False
+    if any(all(date.fromordinal(day + ahead).day == 1 for day in ordinals) for ahead in (0, 1)):
+        return True
+    anniversaries = {(day.month, day.day) for day in map(date.fromordinal, ordinals)}
+    return not intraday and (_in_order(ordinals) or len(anniversaries) == 1)
 
 
 def _ordinals(texts: list[str], order: str) -> np.ndarray | None:

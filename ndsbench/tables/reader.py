@@ -17,8 +17,11 @@ from .table import Table
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACES}
 
 
-def read_table(name: str, layout: Layout, wanted: list[str], *, one_column: bool = False) -> Table:
-    """The file's table. With `one_column`, it has no abscissa, so the place of every row matters."""
+def read_table(name: str, layout: Layout, wanted: list[str], *, one_column: bool = False, least_rows: int = 2) -> Table:
+    """The file's table, in which the caller will look for the `wanted` columns and at least `least_rows` rows.
+
+    With `one_column`, it has no abscissa, so the place of every row matters.
+    """
     delimiter = _DELIMITERS.get(layout.delimiter or "", layout.delimiter)
     if delimiter is not None and (len(delimiter) != 1 or delimiter.isalnum() or delimiter in '".-+\n'):
         raise ValueError(f'--delimiter must be one character such as ";", or "tab" or "space"; got {delimiter!r}')
@@ -29,7 +32,13 @@ def read_table(name: str, layout: Layout, wanted: list[str], *, one_column: bool
         raise ValueError(f"each cell of the file's table {UNCOMPUTED_PROBLEM}")
     if not found:
         raise ValueError("the file holds no table of numbers; check --delimiter and --encoding")
-    (sheet, block), notes = chosen(found, layout.table)
+
+    def is_usable(sheet: Sheet, block: Block) -> bool:
+        if transposed(sheet, block, wanted):
+            return True
+        return len(block.rows) >= least_rows and all(map(Table(sheet, block, layout).has, wanted))
+
+    (sheet, block), notes = chosen(found, layout.table, is_usable)
     page = transposed(sheet, block, wanted)
     table = _upright(page, block, layout) if page else _checked(sheet, block, layout, one_column)
     table.notes += notes

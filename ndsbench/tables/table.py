@@ -87,6 +87,19 @@ class Table:
             raise ValueError(f"{flag} {wanted}: columns count from 1, and this table has {len(self.names)}")
         return int(wanted) - 1
 
+    def listed(self, word: str) -> list[str]:
+        """The names in a word. One that is no column's name may be a list, as in "a,b"."""
+        if "," in word and not self.directory.fitting(word):
+            return [name.strip() for name in word.split(",")]
+        return [word]
+
+    def has(self, word: str) -> bool:
+        """Whether each name or number that a word lists fits some column."""
+        return all(
+            self.directory.fitting(name) or (name.isdecimal() and 1 <= int(name) <= len(self.names))
+            for name in self.listed(word)
+        )
+
     def gather(self, columns: Iterable[int]) -> None:
         """Take out these columns in one pass over the rows, for `cells` to return."""
         new = [column for column in columns if column not in self._gathered]

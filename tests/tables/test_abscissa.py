@@ -30,7 +30,10 @@ def moments(start, step, count=12):
         *[(form, "ymd") for form in ("%y-%b-%d", "%y/%b/%d", "%y %B %d", "%y%b%d", "%y-%m-%d", "%y-%b-%d %H:%M")],
         *[(form, "dmy") for form in ("%d-%b-%y", "%d%b%y", "%d. %B %y", "%d.%m.%y")],
         *[(form, "mdy") for form in ("%b %d, %y", "%b-%d-%y", "%m/%d/%y")],
-        *[(form, None) for form in ("%Y-%b-%d", "%d/%b/%Y", "%a, %d %b %Y %H:%M:%S", "A.D. %Y-%b-%d %H:%M")],
+        *[
+            (form, None)
+            for form in ("%Y-%b-%d", "%b %Y %d", "%d/%b/%Y", "%a, %d %b %Y %H:%M:%S", "A.D. %Y-%b-%d %H:%M")
+        ],
         *[(form, None) for form in ("%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S", "%Y%m%dT%H%M%SZ", "%Y%m%d_%H%M%S")],
         ("%d %b %Y", "ymd"),
     ],
@@ -43,7 +46,13 @@ def test_every_spelling_gives_the_same_day_and_century(read, form, order, year):
 
 
 @pytest.mark.parametrize(
-    "cells", ["24-Mar-01 24-Mar-02 24-Mar-03", "23-Dec-01 24-Jan-01 24-Feb-01", "15-Jun-01 15-Jun-02 15-Jun-03"]
+    "cells",
+    [
+        "23-Dec-01 24-Jan-01 24-Feb-01",
+        "24-Mar-30 24-Mar-31 24-Apr-01",
+        "24-Mar-01T06:00 24-Mar-01T18:00 24-Mar-02T06:00",
+        "15-06-01 15-06-02 15-06-03",
+    ],
 )
 def test_a_year_that_may_come_first_is_not_guessed(read, cells):
     with pytest.raises(ValueError, match="--dates ymd"):
@@ -55,6 +64,12 @@ def test_a_year_that_may_come_first_is_not_guessed(read, cells):
     [
         ("99-Jan-01 99-Feb-01 99-Mar-01", "%y-%b-%d", False),
         ("01-Jan-01 01-Jan-02 01-Jan-03", "%d-%b-%y", True),
+        ("15-Jun-01 15-Jun-02 15-Jun-03", "%d-%b-%y", True),
+        ("15-Jun-09 15-Jun-07 15-Jun-03", "%d-%b-%y", True),
+        ("15-Jun-02 15-Jun-01 15-Jun-03 15-Jun-01", "%d-%b-%y", True),
+        ("15-Jun-01 15-Jun-02 15-Jul-03 15-Jul-04", "%d-%b-%y", True),
+        ("15-Jun-01T09:00 15-Jun-02T11:30 15-Jun-03T10:00", "%d-%b-%yT%H:%M", True),
+        ("24-Mar-01 24-Mar-02 24-Mar-03", "%d-%b-%y", True),
         ("31-Dec-10 31-Dec-11 31-Dec-12", "%d-%b-%y", True),
     ],
 )
@@ -142,7 +157,7 @@ def test_clocks_that_are_refused(read, cells, clock, words):
     ],
     ids=lambda value: value[:24],
 )
-def test_a_doubtful_x_gets_a_warning(read, text, words):
+def test_a_suspect_x_gets_a_warning(read, text, words):
     assert words in warnings_of(read(text))
 
 

@@ -1,4 +1,4 @@
-"""Headers, settings, lying series, short tables and workbooks, in the shapes that instruments write."""
+"""Headers, settings, series in rows, short tables and workbooks, in the shapes that instruments write."""
 
 import datetime
 import io
@@ -224,11 +224,40 @@ def test_a_number_that_a_short_table_shifts_gets_a_warning(read):
     assert (slope(table), "counts short tables too" in table.notes[0]) == (pytest.approx(2), True)
 
 
+SETTINGS = "Channel,A,B\nGain,1,10\nOffset,0.5,0.1\nRange,5,2\n"
+
+
+@pytest.mark.parametrize(
+    ("blocks", "number", "wanted", "expected"),
+    [
+        (["gain,offset\n2,7\n", 1, 2], 1, [], 1),
+        (["gain,offset\n2,7\n", 1, 2], 2, [], 1),
+        (["gain,offset\n2,7\n", 1, 2], 3, [], 2),
+        ([1, "gain,offset\n2,7\n", 2], 2, [], 2),
+        (["gain,offset\n2,7\n3,16\n", 1, 2], 1, [], 9),
+        (["gain,offset\n2,7\n3,16\n", 1, 2], 1, ["gain", "offset,2"], 9),
+        (["gain,offset\n2,7\n3,16\n", 1, 2], 1, ["misspelt"], 9),
+        (["gain,offset\n2,7\n3,16\n", 1, 2], 1, ["t", "y"], 1),
+        ([SETTINGS, 1, 2], 2, [], 2),
+        ([SETTINGS, 1, 2], 3, [], 2),
+    ],
+)
+def test_a_number_that_fits_no_usable_table_counts_the_long_blocks(read, blocks, number, wanted, expected):
+    """A number among the blocks stands for a long table with that slope."""
+    tables = {rate: "t,y\n" + "".join(f"{i},{rate * i}\n" for i in range(6)) for rate in (1, 2)}
+    text = "\n".join(tables.get(block, block) for block in blocks)
+    assert slope(read(text, wanted, table=str(number))) == pytest.approx(expected)
+
+
+def test_counting_the_long_blocks_gets_a_warning(read):
+    assert "counts only long blocks" in read("gain,offset\n2,7\n" + f"\nt,a,b\n{ROWS}" * 2, table="1").notes[0]
+
+
 def test_a_lone_table_may_be_counted_after_its_settings(read):
     assert slope(read((FAULTS / "logger.lvm").read_bytes(), table="2")) == pytest.approx(2)
 
 
-def test_a_column_s_number_keeps_a_few_wide_rows_upright(read):
+def test_a_column_s_number_keeps_a_few_wide_rows_untransposed(read):
     rows = "".join(",".join(str(k * j) for j in range(1, 10)) + "\n" for k in (1, 2, 3))
     assert slope(read(rows, ["1", "7"]), "1", "7") == pytest.approx(7)
 

@@ -83,7 +83,7 @@ UNNAMED = {
     "counted": "8\n" + BODY,
     "counted twice": "8,2\n\n" + BODY,
     "array": saved(np.c_[X, Y]),
-    "lying array": saved(np.array([X, Y])),
+    "array in rows": saved(np.array([X, Y])),
 }
 
 

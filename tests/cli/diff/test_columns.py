@@ -108,7 +108,6 @@ def test_fractional_and_negative_steps(diff, table, step, slope):
     ("flags", "words"),
     [
         *((["-y", "y", "--step", step], "--step must be") for step in ("0", "1/0", "nan", "inf", "1/", "fast")),
-        (["-y", "y", "-y", "2"], "twice"),
         (["-y", "y,z"], "unknown column 'z'"),
         (["-y", "y", "--by", "y"], "other than x and y"),
         (["--by", "row"], "no group can be fitted; row 0: order 1 needs"),
@@ -118,6 +117,27 @@ def test_fractional_and_negative_steps(diff, table, step, slope):
 )
 def test_refusals(refusal, table, flags, words):
     assert words in refusal(table(t=T, y=T**2, row=range(12)), *flags)
+
+
+@pytest.mark.parametrize(
+    ("repeated", "once"),
+    [
+        ("-y a -y a", "-y a"),
+        ("-y a -y 2 -y A", "-y a"),
+        ("-y b,a -y b", "-y b,a"),
+        ("-y a --by g --by g", "-y a --by g"),
+        ("-y a -y a --coefficients standard", "-y a --coefficients standard"),
+    ],
+)
+def test_a_column_that_is_named_twice_counts_once(diff, table, repeated, once):
+    file = table(t=T, a=T**2, b=3 * T, g=T // 6)
+    assert diff(file, *repeated.split()).out == diff(file, *once.split()).out
+
+
+def test_one_row_of_coefficients_is_a_table(diff, tmp_path):
+    (tmp_path / "c.csv").write_text("j,a\n0,7\n\n" + "k,c\n0,1\n1,2\n2,3\n\n" * 2)
+    flags = "--coefficients", "standard", "--method", "chebyshev", "--set", "degree=0", "--table", 1
+    assert diff(tmp_path / "c.csv", *flags).found.value.to_numpy() == pytest.approx(7)
 
 
 def test_a_wide_table(diff, refusal, tmp_path):

@@ -17,7 +17,7 @@ _BAD_INPUT, _CLUSTER_LOST = 2, 3  # exit codes
 
 
 class _Commands(click.Group):
-    """Each command is the function `command` in the module of its name."""
+    """A group that imports its commands on demand: each is the function `command` in the module of its name."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)

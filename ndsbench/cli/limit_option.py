@@ -6,7 +6,7 @@ from ..theory.samples.setting import MOST_SMOOTHNESS
 
 
 def split_limit(texts: Sequence[str], order: int) -> tuple[int, str]:
-    """M, and the text of L."""
+    """The order M and the text of the bound L, from the values given to `--limit M=L`."""
     smoothness, equals, limit = texts[0].partition("=")
     if len(texts) > 1 or not equals or not smoothness.strip().isdecimal():
         raise ValueError(

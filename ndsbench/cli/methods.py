@@ -1,4 +1,4 @@
-"""`ndsbench methods`."""
+"""`ndsbench methods`: the list of methods and their parameters."""
 
 from contextlib import closing
 from pathlib import Path

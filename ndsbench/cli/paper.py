@@ -1,4 +1,4 @@
-"""`ndsbench paper`."""
+"""`ndsbench paper`: the check of Semenova and Solodky's paper."""
 
 from pathlib import Path
 

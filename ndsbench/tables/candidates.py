@@ -72,7 +72,10 @@ def _candidates(found: list[Found], joining: bool) -> list[Found]:
     first_names = {names[0] for item in tables if (names := _names(*item))}
 
     def is_short_table(sheet: Sheet, block: Block) -> bool:
-        """Such as a step that was cut short. Beside a lone table, a preamble could pass for one."""
+        """Whether a short block is a table, such as a step that was cut short.
+
+        Beside a lone table a preamble could pass for one, so there it needs two rows and that table's first name.
+        """
         names = _names(sheet, block)
         if not (_leads_with_value(block) and len(names) >= block.values):
             return False
@@ -116,7 +119,7 @@ def _names(sheet: Sheet, block: Block) -> list[str]:
 
 
 def _are_settings(sheet: Sheet, block: Block) -> bool:
-    """Rows of a key and its value for each channel: no key recurs, and no column could be an x."""
+    """Whether each row is a key with its value for each channel: no key recurs, and no column could be an x."""
     if block.pattern[0] != TEXT or len(block.rows) > _MOST_SETTINGS:
         return False
     keys, *columns = zip(*map(sheet.cells, block.rows), strict=False)

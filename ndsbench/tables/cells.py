@@ -53,7 +53,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def shapes(text: str) -> str:
-    """The text with each run of digits as one 0. A million lines have few shapes, and a kind needs no more."""
+    """The text with each run of digits as one 0. A million lines have few shapes, and `kind` needs only the shape."""
     codes = np.frombuffer(text.encode(errors="replace").translate(_DIGITS_TO_ZERO), np.uint8)
     is_digit = codes == ord("0")
     repeats = np.zeros(codes.size, bool)
@@ -63,7 +63,7 @@ def shapes(text: str) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def kind(cell: str) -> str:
-    """One letter. A value is a number or a date by its looks; reading it may still fail."""
+    """The letter for a cell's kind. A `VALUE` looks like a number or a date, but reading it may still fail."""
     if not cell:
         return EMPTY
     if len(cell) > 80:
@@ -74,7 +74,7 @@ def kind(cell: str) -> str:
 
 
 def is_comment(line: str) -> bool:
-    """A spreadsheet's error value is a cell, though it starts as a comment does."""
+    """Whether a line is a comment. A spreadsheet's error value, such as #N/A, starts as one does but is a cell."""
     line = line.lstrip(' \t"')
     return line.startswith(("#", "%", "//", "!")) and not re.match(r"#(N/A|NV|[A-Z/\d]+[!?])", line)
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .numbers import Blame
+from .numbers import ErrorAt
 
 SECOND = 10**9  # nanoseconds
 HOUR = 3600 * SECOND
@@ -20,8 +20,8 @@ _FORMS_IN_NAMES = {
 _SHORT_UNIT = re.compile(r"(?<![a-z])(min|minutes?|s|secs?|seconds?)(?![a-z])", re.IGNORECASE)
 
 # All empirical.
-_LEAST_FALL = 0.25  # of the clock's period, for a step back to be a turn of the clock and not disorder
-_LONGEST_STEP = 3  # over a turn, in usual steps,
+_LEAST_FALL = 0.25  # of the clock's period, for a step back to be the clock wrapping around and not disorder
+_LONGEST_STEP = 3  # where the clock wraps around, in usual steps,
 _LONGEST_PAUSE = 1 / 24  # or in periods
 _USUAL_QUANTILE = 0.9
 _DESCENDING_SHARE = 0.75  # of the steps, in a table that has its newest row first
@@ -47,12 +47,12 @@ def two_field_form(cells: list[str], name: str, stated: str | None) -> tuple[boo
         return True, ["times read as minutes:seconds"]
     if stated:
         return False, ["times read as hours:minutes"]
-    doubtful = max(leads) > 24 or bool(_SHORT_UNIT.search(name))
-    return False, [f"{'warning: ' * doubtful}times read as hours:minutes; for minutes:seconds pass --clock mm:ss"]
+    ambiguous = max(leads) > 24 or bool(_SHORT_UNIT.search(name))
+    return False, [f"{'warning: ' * ambiguous}times read as hours:minutes; for minutes:seconds pass --clock mm:ss"]
 
 
-def unwrapped(times: np.ndarray, rows: list[int], in_minutes: bool, blame: Blame) -> tuple[np.ndarray, list[str]]:
-    """Nanoseconds that run on past midnight, or past the hour on a clock of minutes; and a note if they had to."""
+def unwrapped(times: np.ndarray, rows: list[int], in_minutes: bool, error_at: ErrorAt) -> tuple[np.ndarray, list[str]]:
+    """Times in nanoseconds, made to run on past midnight, or past the hour if `in_minutes`; and a note if any did."""
     period = HOUR if in_minutes and times.max() <= HOUR else DAY
     steps = np.diff(times)
     direction = -1 if np.sum(steps < 0) >= _DESCENDING_SHARE * np.sum(steps != 0) and steps.size > 2 else 1
@@ -64,7 +64,7 @@ def unwrapped(times: np.ndarray, rows: list[int], in_minutes: bool, blame: Blame
     longest = max(_LONGEST_STEP * usual, _LONGEST_PAUSE * period)
     unexplained = falls & ((steps + period > longest) | (times.max() > period))
     if unexplained.any() and period == DAY:
-        raise blame(
+        raise error_at(
             rows[unexplained.argmax() + 1],
             "is hours from the row above, as if noon had passed, or midnight and a long pause; add the dates",
         )

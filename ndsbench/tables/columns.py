@@ -11,11 +11,11 @@ from ..common.types import Array
 from ..data.abscissa import as_floats, origin_of
 from ..data.coefficients import Coefficients
 from ..data.samples import Samples
-from .account import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
 from .cells import MISSING_WORDS, UNCOMPUTED, VALUE, kind
 from .dates import is_clock, looks_dated
 from .finder import Layout
 from .groups import Group, find_groups
+from .notes import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
 from .reader import read_table
 from .table import Table
 
@@ -23,7 +23,7 @@ _MOST_OFFERED = 8  # columns
 
 
 class Column(NamedTuple):
-    """A cell for every row of the table; NaN or NaT where it is missing. `place` is None for an x from --step."""
+    """A column's values, one for each row of the table; NaN or NaT where missing. `place` is None for --step's x."""
 
     name: str
     values: np.ndarray
@@ -31,7 +31,7 @@ class Column(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """What was asked of a table. The groups hold only rows that have an x. `lines` count from 1."""
+    """The columns that the user chose from a table. The groups hold only rows that have an x. `lines` count from 1."""
 
     table: Table
     lines: np.ndarray
@@ -42,7 +42,7 @@ class Columns(NamedTuple):
 
 
 class Record(NamedTuple):
-    """The rows that have an x."""
+    """The samples in the rows that have an x, and the true derivative there if it is known."""
 
     samples: Samples
     truth: Array | None
@@ -60,7 +60,10 @@ def read_columns(
     others: Sequence[str] = (),
     **layout: Any,
 ) -> Columns:
-    """The chosen columns, or the first two, with an account. `others` name columns that the caller will look up."""
+    """Read the chosen columns, or the first two, with notes on standard error.
+
+    `others` name columns that the caller will look up.
+    """
     if step is not None and x is not None:
         raise ValueError("give -x or --step, not both")
     spacing = None if step is None else fraction("--step", step)
@@ -86,7 +89,7 @@ def read_columns(
     describe_table(table, f"x = {x_text}, y = {', '.join(repr(column.name) for column in ys)}", per)
     groups = find_groups(table, by_places, points, recurring) if by else [Group(np.arange(lines.size))]
     if spacing:
-        points = _counted_off(spacing, groups, lines.size)
+        points = _even_points(spacing, groups, lines.size)
         describe_blank_lines(table)
     assert points is not None
     groups = [group._replace(rows=group.rows[placed[group.rows]]) for group in groups]
@@ -155,7 +158,7 @@ def find_columns(table: Table, words: Sequence[str], flag: str) -> list[int]:
 def _places(
     table: Table, x: str | None, ys: list[int], by: list[int], *, stepped: bool
 ) -> tuple[int | None, list[int]]:
-    """Where x and the ys are. The defaults are the first two columns that are not labels."""
+    """The indices of the columns of x and of the ys. The defaults are the first two that are not labels."""
     free = [place for place in range(len(table.names)) if place not in by]
     x_place = table.find(x, "-x") if x else None
     if not free or set(by) & {x_place, *ys}:
@@ -177,7 +180,7 @@ def _places(
 
 
 def _check_has_numbers(table: Table, place: int, taken: list[int | None]) -> None:
-    """Where y is all text, the fault is in the choice of column, and not in one of its cells."""
+    """Refuse a y that is all text. The fault is then in the choice of column, and not in one of its cells."""
     cells = table.cells(place)
     if any(kind(cell) == VALUE or UNCOMPUTED in cell for cell in cells):
         return
@@ -200,7 +203,7 @@ def _is_number(cell: str) -> bool:
     return kind(cell) == VALUE and not (looks_dated(cell) or is_clock(cell))
 
 
-def _counted_off(spacing: tuple[float, float], groups: list[Group], size: int) -> Array:
+def _even_points(spacing: tuple[float, float], groups: list[Group], size: int) -> Array:
     """An x that starts from 0 in each group. Dividing last makes thirty steps of 1/30 exactly 1."""
     numerator, denominator = spacing
     points = np.full(size, np.nan)
@@ -219,7 +222,7 @@ def _describe_gaps(found: Columns, placed: np.ndarray) -> None:
 
 
 def _describe_order(found: Columns) -> None:
-    """An x that turns back or repeats within a group, and its likely cause."""
+    """Note an x that turns back or repeats within a group, and its likely cause."""
     turning, repeats = [], 0
     suspects: dict[str, list[Group]] = {}
     swapped: list[str] = []

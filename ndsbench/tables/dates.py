@@ -9,7 +9,7 @@ import numpy as np
 from .cells import CLOCK, DAY_PREFIX, ELAPSED_DAYS, MISSING_WORDS, MONTH
 from .clocks import DAY, SECOND, two_field_form, unwrapped
 from .days import COMPACT_DAY, day_order, read_day
-from .numbers import Blame
+from .numbers import ErrorAt
 
 UNKNOWN_FORM = "is not a date or a time that can be read (unknown date form); write it as 2024-01-31 13:45:00"
 
@@ -49,7 +49,7 @@ def resembles_date(cell: str) -> bool:
 
 
 def are_dates(cells: list[str], first: str) -> bool:
-    """Whether a column holds dates. 20240131 or 202401311345 is one only if all its fellows could be."""
+    """Whether a column holds dates. 20240131 or 202401311345 is one only if every cell of its column could be."""
     if _COMPACT.fullmatch(first):
         return all(_COMPACT.fullmatch(cell) or cell.lower() in MISSING_WORDS for cell in cells)
     return looks_dated(first)
@@ -61,7 +61,7 @@ def is_clock(cell: str) -> bool:
 
 
 def read_dates(
-    cells: list[str], name: str, order: str | None, form: str | None, blame: Blame
+    cells: list[str], name: str, order: str | None, form: str | None, error_at: ErrorAt
 ) -> tuple[np.ndarray, list[str]]:
     """datetime64 in UTC where zones are given, or timedelta64 for bare times; and notes on how they were read.
 
@@ -69,7 +69,7 @@ def read_dates(
     """
     rows = [row for row, cell in enumerate(cells) if cell.lower() not in MISSING_WORDS]
     if not rows:
-        raise blame(0, UNKNOWN_FORM)
+        raise error_at(0, UNKNOWN_FORM)
     dated = bool(_split(cells[rows[0]], False)[0])
     in_minutes, notes = (False, []) if dated else two_field_form(cells, name, form)
     parts = [_split(cells[row], in_minutes) for row in rows]
@@ -77,13 +77,13 @@ def read_dates(
     for row, (day, _, zoned) in zip(rows, parts, strict=True):
         if (bool(day), zoned) != (dated, parts[0][2]):
             alike = "differs from the first row in having a date or a time zone; write them all alike"
-            raise blame(row, UNKNOWN_FORM if ":" in day else alike)
+            raise error_at(row, UNKNOWN_FORM if ":" in day else alike)
         days.setdefault(day, row)
     starts = {"": 0}
     if dated:
-        order, note = day_order(days, order, blame, intraday=len(set(parts)) > len(days))
+        order, note = day_order(days, order, error_at, intraday=len(set(parts)) > len(days))
         notes += [note] if note else []
-        starts = _midnights(days, order, blame)
+        starts = _midnights(days, order, error_at)
     moments = [starts[day] + clock for day, clock, _ in parts]
     scale, unit = (1, "ns") if max(map(abs, moments)) < _LONGEST else (1000, "us")
     out = np.full(len(cells), _NO_DATE)
@@ -91,21 +91,22 @@ def read_dates(
     if dated:
         return out.view(f"datetime64[{unit}]"), notes
     if scale == 1:
-        out[rows], turned = unwrapped(out[rows], rows, in_minutes, blame)
+        out[rows], turned = unwrapped(out[rows], rows, in_minutes, error_at)
         notes += turned
     return out.view(f"timedelta64[{unit}]"), notes
 
 
-def _midnights(days: dict[str, int], order: str, blame: Blame) -> dict[str, int]:
+def _midnights(days: dict[str, int], order: str, error_at: ErrorAt) -> dict[str, int]:
+    """The start of each day, in nanoseconds since 1970. `days` has each day's text with its first row."""
     starts = {}
     for day, row in days.items():
         try:
             starts[day] = (read_day(day, order) - _EPOCH).days * DAY
         except (ValueError, OverflowError):
-            raise blame(row, UNKNOWN_FORM) from None
+            raise error_at(row, UNKNOWN_FORM) from None
     if not re.search(r"\d{4}", " ".join(days)) and max(starts.values()) - min(starts.values()) > _LONGEST_CENTURY:
         first = min(days.values())
-        raise blame(first, "has a two-digit year, and the column's century is unclear; write the years in full")
+        raise error_at(first, "has a two-digit year, and the column's century is unclear; write the years in full")
     return starts
 
 
@@ -132,6 +133,7 @@ def _split(cell: str, in_minutes: bool) -> tuple[str, int, bool]:
 
 @cache
 def _offset(zone: str | None) -> int:
+    """The seconds by which a zone such as +05:30 is ahead of UTC."""
     if not zone or zone[0] not in "+-":
         return 0
     digits = zone[1:].replace(":", "").ljust(4, "0")

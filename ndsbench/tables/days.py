@@ -8,7 +8,7 @@ import numpy as np
 from dateutil.parser import parserinfo
 
 from .cells import DAY_PREFIX
-from .numbers import Blame
+from .numbers import ErrorAt
 
 COMPACT_DAY = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
 
@@ -22,7 +22,10 @@ _PIVOT = 69  # POSIX: a two-digit year from this on is in the 1900s
 
 
 def read_day(text: str, order: str) -> date:
-    """`order` is such as "dmy". A year in full, or a month's name, overrides what it contradicts."""
+    """The date that a text spells.
+
+    `order` is such as "dmy". A year in full, or a month's name, overrides what it contradicts.
+    """
     text = _PREFIX.sub("", text)
     if found := _NUMERIC.fullmatch(text):
         fields = dict(zip("ymd" if len(found[1]) > 2 else order, found.group(1, 3, 4), strict=True))
@@ -49,7 +52,7 @@ def _date(year: str, month: int | None, day: str) -> date:
     return date(century + int(year), month or 0, int(day))
 
 
-def day_order(days: dict[str, int], given: str | None, blame: Blame, *, intraday: bool) -> tuple[str, str]:
+def day_order(days: dict[str, int], given: str | None, error_at: ErrorAt, *, intraday: bool) -> tuple[str, str]:
     """The order of the fields, and a note on it.
 
     `days` has each day's text with its first row, in the rows' order. `intraday` says that a day has several times.
@@ -74,14 +77,14 @@ def day_order(days: dict[str, int], given: str | None, blame: Blame, *, intraday
                 "dmy",
                 f"warning: {sample.string!r} was read with the day first; if that is the year, pass --dates ymd",
             )
-        raise blame(row, "is ambiguous: the year may come first or last; pass --dates ymd, dmy or mdy")
+        raise error_at(row, "is ambiguous: the year may come first or last; pass --dates ymd, dmy or mdy")
     if day_may_be_second and sample[2] != "." and len(days) > 1:
-        raise blame(row, "is ambiguous: the day or the month may come first; pass --dates dmy or --dates mdy")
+        raise error_at(row, "is ambiguous: the day or the month may come first; pass --dates dmy or --dates mdy")
     return "dmy", "dates read with the day first"
 
 
 def _year_may_be_first(texts: list[str]) -> bool:
-    """With two-digit years: whether only that reading is possible or in order, or else it spans much less time."""
+    """Whether two-digit years may come first: only that reading is valid or in order, or it spans much less time."""
     year_first = _ordinals(texts, "ymd")
     year_last = [days for order in ("dmy", "mdy") if (days := _ordinals(texts, order)) is not None]
     if year_first is None or not year_last:

@@ -53,12 +53,12 @@ class Sheet:
         if '"' in page.text:
             join_quoted(self.lines, self.delimiter)
         self._marks = {shapes(mark) for mark in layout.missing if mark and kind(mark) != VALUE}
-        outlines = shapes("\n".join(self.lines)).split("\n")
-        known = {outline: self._pattern(outline) for outline in set(outlines)}
-        self.patterns = [known[outline] for outline in outlines]
+        line_shapes = shapes("\n".join(self.lines)).split("\n")
+        known = {shape: self._pattern(shape) for shape in set(line_shapes)}
+        self.patterns = [known[shape] for shape in line_shapes]
 
     def _guess(self, layout: Layout, one_column: bool) -> str:
-        """`1,5` on every line is two whole numbers or one decimal; a header decides, or else the user must."""
+        """The delimiter. `1,5` on every line is two whole numbers or one decimal; a header decides, or the user."""
         delimiter = find_delimiter(self.lines)
         if delimiter != ",":
             return delimiter
@@ -75,12 +75,10 @@ class Sheet:
             )
         return ","
 
-    def _pattern(self, outline: str) -> str:
-        if is_comment(outline):
+    def _pattern(self, shape: str) -> str:
+        if is_comment(shape):
             return _COMMENT
-        return "".join(
-            MISSING if cell in self._marks else kind(cell) for cell in split(outline, self.delimiter)
-        ).rstrip()
+        return "".join(MISSING if cell in self._marks else kind(cell) for cell in split(shape, self.delimiter)).rstrip()
 
     def cells(self, line: int) -> list[str]:
         """The cells of a line, counted from 0."""
@@ -102,7 +100,7 @@ class Block:
 
 
 def find_blocks(sheet: Sheet) -> list[Block]:
-    """Runs of data rows. A blank or a text line ends one; a comment does not."""
+    """The sheet's runs of data rows. A blank or a text line ends one; a comment does not."""
     counts = Counter(sheet.patterns)
     usual = max(counts, key=lambda p: (min(p.count(VALUE), 2) * (counts[p] >= LEAST_ROWS), p.count(VALUE) * counts[p]))
     is_row = {pattern: _is_row(pattern, usual, sheet.delimiter) for pattern in counts}
@@ -145,13 +143,16 @@ def _is_row(pattern: str, usual: str, delimiter: str) -> bool:
     return filled[0] == VALUE or filled.count(VALUE) >= 2
 
 
-def _trimmed(sheet: Sheet, rows: list[int], floor: int) -> Block | None:
-    """A run without the lines at its edges that hold numbers but are no rows: headers, totals and counts."""
+def _trimmed(sheet: Sheet, rows: list[int], last_taken: int) -> Block | None:
+    """A run of rows without the headers, totals and counts at its edges; None if nothing is left.
+
+    Its header is looked for below the line `last_taken`.
+    """
     counts = Counter(map(sheet.patterns.__getitem__, rows))
     pattern = max(counts, key=lambda p: (VALUE in p, counts[p], p.count(VALUE)))
     first = max(pattern.find(VALUE), 0)
 
-    def is_foreign(line: int, leading: bool) -> bool:
+    def is_not_data(line: int, leading: bool) -> bool:
         own = sheet.patterns[line]
         if own == TEXT + pattern[1:] and own.count(VALUE) >= 2 and _starts_a_group(sheet, line, leading):
             return False
@@ -164,15 +165,17 @@ def _trimmed(sheet: Sheet, rows: list[int], floor: int) -> Block | None:
         unlike = own != pattern and len(rows) > LEAST_ROWS
         if leading:  # a count of rows, or pandas' ",0,1"
             return (
-                unlike and not _header(sheet, line, pattern, floor) and (len(own) < len(pattern) or own[first] == EMPTY)
+                unlike
+                and not _header(sheet, line, pattern, last_taken)
+                and (len(own) < len(pattern) or own[first] == EMPTY)
             )
         return (
             unlike and sheet.delimiter == SPACES and TEXT in own and TEXT not in pattern and not own.startswith(pattern)
         )
 
-    start = next((k for k, line in enumerate(rows) if not is_foreign(line, True)), len(rows))
-    stop = next((k for k in range(len(rows), start, -1) if not is_foreign(rows[k - 1], False)), start)
-    return Block(rows[start:stop], pattern, _header(sheet, rows[start], pattern, floor)) if start < stop else None
+    start = next((k for k, line in enumerate(rows) if not is_not_data(line, True)), len(rows))
+    stop = next((k for k in range(len(rows), start, -1) if not is_not_data(rows[k - 1], False)), start)
+    return Block(rows[start:stop], pattern, _header(sheet, rows[start], pattern, last_taken)) if start < stop else None
 
 
 def _starts_a_group(sheet: Sheet, line: int, downwards: bool) -> bool:
@@ -181,11 +184,11 @@ def _starts_a_group(sheet: Sheet, line: int, downwards: bool) -> bool:
     return all(0 <= i < len(sheet.lines) and sheet.cells(i)[:1] == sheet.cells(line)[:1] for i in lines)
 
 
-def _header(sheet: Sheet, row: int, pattern: str, floor: int) -> list[int]:
+def _header(sheet: Sheet, row: int, pattern: str, last_taken: int) -> list[int]:
     """Up to three adjacent lines of names or units, above the row and any rules or markers."""
     found: list[int] = []
     markers = 0
-    for line in range(row - 1, max(floor, row - 12), -1):
+    for line in range(row - 1, max(last_taken, row - 12), -1):
         text, own = sheet.lines[line], sheet.patterns[line]
         if not re.search(r"[^\W_]|[%°]", text.lstrip("#%/! ")):  # a blank or a rule
             continue
@@ -195,9 +198,9 @@ def _header(sheet: Sheet, row: int, pattern: str, floor: int) -> list[int]:
         plausible = filled == width if exact else filled >= min(max(width // 2, 2), width) or _is_units(names)
         if markers and not found:  # further from the rows, it must fit them better
             plausible = plausible and filled >= width and VALUE not in own
-        keyed = bool(found) and (VALUE in own or own == _COMMENT or any(name.endswith(":") for name in names))
-        keyed = keyed or (bool(found) and _is_setting(sheet, line, found[0], row, pattern))
-        if plausible and not keyed and len(found) < 3:
+        is_preamble = bool(found) and (VALUE in own or own == _COMMENT or any(name.endswith(":") for name in names))
+        is_preamble = is_preamble or (bool(found) and _is_setting(sheet, line, found[0], row, pattern))
+        if plausible and not is_preamble and len(found) < 3:
             found.insert(0, line)
         elif not found and own != _COMMENT and filled == 1 and markers < _MOST_MARKERS:
             markers += 1

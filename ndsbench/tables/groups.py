@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .account import counted, line_list, note
 from .cells import VALUE, kind
+from .notes import counted, line_list, note
 from .table import Table
 
 # Lengths of a label's median run of rows, in distinct x. Both are empirical.
@@ -57,7 +57,7 @@ def find_groups(table: Table, columns: Sequence[int], x: np.ndarray | None, recu
 
 
 def _keys(cells: list[str]) -> list[str]:
-    """1.0 and 1 are one label. They are compared as text, since floats would merge long serial numbers."""
+    """The labels as they are compared: 1.0 and 1 are one. They stay text, as floats would merge long serial numbers."""
     keys = {}
     for cell in set(cells):
         whole, _, fraction = cell.partition(".")
@@ -76,7 +76,10 @@ def _runs(rows: np.ndarray, codes: np.ndarray) -> list[np.ndarray]:
 
 
 def _are_steps(runs: list[np.ndarray], codes: np.ndarray, x: np.ndarray | None) -> bool:
-    """One label's short runs prove nothing: a step may log a single row, and a fast sensor has runs between others."""
+    """Whether the runs of recurring labels are long enough to be steps, and not interleaved series.
+
+    One label's short runs prove nothing: a step may log a single row, and a fast sensor has runs between others.
+    """
     moves = np.arange(codes.size) if x is None else np.r_[0, np.cumsum(x[1:] != x[:-1])]
     lengths: dict[int, list[int]] = {}
     for rows in runs:

@@ -15,7 +15,7 @@ _LIKENESS = 0.5  # of a name that is suggested
 
 
 def aligned(names: list[str], used: list[int]) -> list[str]:
-    """Names over the columns that hold data, if there is one for each."""
+    """A header's names, moved over the `used` columns if there is one name for each."""
     filled = [name for name in names if name]
     if len(filled) != len(used):
         return names
@@ -37,7 +37,7 @@ def spanned(headers: list[list[str]], places: list[int]) -> list[list[str]]:
 
 @final
 class Directory:
-    """Looks up columns by their `aliases`, one from each header line, or by some of their `spanned` names."""
+    """Looks up columns by their `aliases`, one from each header line, or by some of their names from `spanned`."""
 
     def __init__(self, aliases: list[list[str]], parts: list[list[str]]) -> None:
         wholes = [[*own, " ".join(own) or f"column {i + 1}"] for i, own in enumerate(aliases)]

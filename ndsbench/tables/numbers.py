@@ -10,7 +10,7 @@ from ..common.types import Array
 from .cells import MISSING_WORDS
 from .short_numbers import floats
 
-Blame = Callable[[int, str], ValueError]  # the error for a row of the column, given what is wrong with its cell
+ErrorAt = Callable[[int, str], ValueError]  # makes the error for a row of a column, given what is wrong with its cell
 
 _WORTH_COMPILING = 100_000  # cells
 _GROUPS = "'’ \u00a0\u202f\u2009"
@@ -43,9 +43,9 @@ def _only_one(cell: str) -> bool:
 
 
 def read_numbers(
-    cells: list[str], missing: Sequence[str], given: str | None, likely: str | None, blame: Blame
+    cells: list[str], missing: Sequence[str], given: str | None, likely: str | None, error_at: ErrorAt
 ) -> Array:
-    """Floats, with NaN for missing cells. `given` is the user's decimal mark, and `likely` the table's."""
+    """The cells as floats, with NaN for missing ones. `given` is the user's decimal mark, and `likely` the table's."""
     absent = MISSING_WORDS | {mark.lower() for mark in missing}
     lengths = np.fromiter(map(len, cells), int, len(cells))
     gaps = lengths <= max(map(len, absent))  # long cells are spared the lookup
@@ -54,19 +54,19 @@ def read_numbers(
         cells = ["0" if gone else cell for cell, gone in zip(cells, gaps.tolist(), strict=True)]
     if not (text := "\n".join(cells)).isascii():
         cells = text.replace("−", "-").replace("–", "-").split("\n")
-    mark = given or _column_mark(cells, likely, blame)
+    mark = given or _column_mark(cells, likely, error_at)
     values = _plain(cells, mark)
     if values is None:
         for row, cell in enumerate(cells):
             if not _GRAMMAR[mark].fullmatch(cell):
-                raise blame(
+                raise error_at(
                     row,
                     f"is not a number with the decimal mark {mark!r}; {_cure(cell)}",
                 )
         values = np.array([cell.translate(_PLAIN[mark]) for cell in cells], dtype=float)
     if not np.isfinite(values).all():
         row = int(np.isfinite(values).argmin())
-        raise blame(row, f"is not finite; {_cure(cells[row])}")
+        raise error_at(row, f"is not finite; {_cure(cells[row])}")
     sentinels = [
         float(text.translate(_PLAIN[m])) for text in missing for m in (mark, ".") if _GRAMMAR[m].fullmatch(text)
     ]
@@ -79,7 +79,7 @@ def _cure(cell: str) -> str:
 
 
 def _plain(cells: list[str], mark: str) -> Array | None:
-    """The fast way, for cells that have no grouping."""
+    """The cells as floats, by a fast route; None if any has a thousands mark or is no number."""
     text = "\n".join(cells)
     if "_" in text or ("," if mark == "." else ".") in text:
         return None
@@ -93,7 +93,7 @@ def _plain(cells: list[str], mark: str) -> Array | None:
         return None
 
 
-def _column_mark(cells: list[str], likely: str | None, blame: Blame) -> str:
+def _column_mark(cells: list[str], likely: str | None, error_at: ErrorAt) -> str:
     marked = []
     for row, cell in enumerate(cells):
         if "." in cell or "," in cell:
@@ -105,7 +105,7 @@ def _column_mark(cells: list[str], likely: str | None, blame: Blame) -> str:
         return "."
     for row in marked:
         if cells[row].count(".") > 1 and re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", cells[row]):
-            raise blame(
+            raise error_at(
                 row, "has several dots and no decimal mark: a spreadsheet may have damaged it; export the data again"
             )
     if not any(grammar.fullmatch(cells[marked[0]]) for grammar in _GRAMMAR.values()):
@@ -117,4 +117,4 @@ def _column_mark(cells: list[str], likely: str | None, blame: Blame) -> str:
         return sign
     if cells[marked[0]].count(",") > 1 or (sign == "," and likely == "."):
         return "."
-    raise blame(marked[0], "may hold a decimal mark or a thousands mark; pass --decimal . or --decimal ,")
+    raise error_at(marked[0], "may hold a decimal mark or a thousands mark; pass --decimal . or --decimal ,")

@@ -7,11 +7,14 @@ import numpy as np
 
 from ..common.types import Array
 from .cells import MISSING_WORDS
-from .numbers import Blame
+from .numbers import ErrorAt
 
 
 class _Form(NamedTuple):
-    """Fields of two digits each, from the last: the least and the greatest value of each, and the largest number."""
+    """A way to pack a time or a date into a number.
+
+    `fields` has the range of each two-digit field, from the last. `least` and `most` bound the whole number.
+    """
 
     fields: tuple[tuple[int, int], ...]
     least: int
@@ -29,19 +32,19 @@ CLOCK_FORMS = ("hhmm", "hhmmss")
 # All empirical.
 _JUMP = 1.5  # times the usual step
 _SHORT_MONTH = 3  # days that a month may lack of 31
-_SURE_TURNS = 2  # for short numbers, since 0, 10 … 50, 100 is a common series
+_SURE_CARRIES = 2  # from one field into the next that short numbers must show, since 0, 10 … 50, 100 is a common series
 _LONG_NUMBER = 10_000
 
 
 def packed_form(x: Array) -> str | None:
-    """The form in which x runs evenly, if as a number it jumps at each turn of a field."""
+    """The form, such as "hhmm", in which x runs evenly though as a number it jumps where a field carries; or None."""
     x = x[~np.isnan(x)].astype(float)
     if x.size < 2:
         return None
     x = x if x[0] < x[-1] else x[::-1]
     if not (x % 100).any() and x.max() >= _LONG_NUMBER and _runs_evenly(x / 100, _FORMS["hhmm"], 1):
         return "hhmmss"  # at whole minutes
-    needed = 1 if x.max() >= _LONG_NUMBER else _SURE_TURNS
+    needed = 1 if x.max() >= _LONG_NUMBER else _SURE_CARRIES
     return next((name for name, form in _FORMS.items() if _runs_evenly(x, form, needed)), None)
 
 
@@ -60,14 +63,14 @@ def _runs_evenly(x: Array, form: _Form, needed: int) -> bool:
     steps = np.diff(count + scale * rest)
     plain = np.diff(x)
     moved = plain != 0
-    turns = np.abs(plain - steps) > 1
-    ordinary = steps[moved & ~turns]
-    if not ordinary.size or not turns.any():
+    carries = np.abs(plain - steps) > 1
+    ordinary = steps[moved & ~carries]
+    if not ordinary.size or not carries.any():
         return False
     usual = np.median(ordinary)
     slack = _SHORT_MONTH if form is _FORMS["yymmdd"] else 0
-    jumps = turns & (plain > _JUMP * usual) & (steps > 0) & (steps <= _JUMP * usual + slack)
-    return bool(usual > 0 and jumps.sum() >= needed and 2 * jumps.sum() >= turns.sum())
+    jumps = carries & (plain > _JUMP * usual) & (steps > 0) & (steps <= _JUMP * usual + slack)
+    return bool(usual > 0 and jumps.sum() >= needed and 2 * jumps.sum() >= carries.sum())
 
 
 def is_padded(cells: list[str], form: str) -> bool:
@@ -76,8 +79,8 @@ def is_padded(cells: list[str], form: str) -> bool:
     return {len(whole) for whole in wholes} == {len(form)} and any(whole[0] == "0" for whole in wholes)
 
 
-def with_colons(cells: list[str], form: str, blame: Blame) -> list[str]:
-    """The times as hh:mm:ss."""
+def with_colons(cells: list[str], form: str, error_at: ErrorAt) -> list[str]:
+    """Times that are packed in this form, written as hh:mm:ss."""
     out = []
     for row, cell in enumerate(cells):
         if cell.lower() in MISSING_WORDS:
@@ -87,6 +90,6 @@ def with_colons(cells: list[str], form: str, blame: Blame) -> list[str]:
         digits = whole.zfill(len(form)).ljust(len("hhmmss"), "0")
         found = re.fullmatch(r"(\d\d)([0-5]\d)([0-5]\d|60)", digits) if len(whole) <= len(form) else None
         if not found or not re.fullmatch(r"\d*" if form == "hhmmss" else "0*", fraction):
-            raise blame(row, f"is not a time of the form {form}; mend it, or state the form with --clock")
+            raise error_at(row, f"is not a time of the form {form}; mend it, or state the form with --clock")
         out.append(f"{':'.join(found.groups())}.{fraction or 0}")
     return out

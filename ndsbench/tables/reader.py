@@ -10,9 +10,9 @@ import numpy as np
 from .candidates import chosen
 from .cells import SPACES, TEXT, UNCOMPUTED, UNCOMPUTED_PROBLEM, VALUE
 from .finder import Block, Layout, Sheet, find_blocks, header_cells
-from .lying import transposed
 from .source import Page, read_pages
 from .table import Table
+from .transposition import transposed
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACES}
 
@@ -40,7 +40,7 @@ def read_table(name: str, layout: Layout, wanted: list[str], *, one_column: bool
 
     (sheet, block), notes = chosen(found, layout.table, is_usable)
     page = transposed(sheet, block, wanted)
-    table = _upright(page, block, layout) if page else _checked(sheet, block, layout, one_column)
+    table = _transposed_table(page, block, layout) if page else _checked(sheet, block, layout, one_column)
     table.notes += notes
     return table
 
@@ -54,19 +54,19 @@ def _checked(sheet: Sheet, block: Block, layout: Layout, one_column: bool) -> Ta
     return Table(sheet, block, layout)
 
 
-def _upright(page: Page, lying: Block, layout: Layout) -> Table:
+def _transposed_table(page: Page, original: Block, layout: Layout) -> Table:
     """The table of a transposed page, whose first line holds the labels if there are any."""
     sheet = Sheet(page, None, layout, one_column=False)
-    header = [] if lying.pattern.lstrip()[0] != TEXT else [0]
+    header = [] if original.pattern.lstrip()[0] != TEXT else [0]
     rows = [line for line in range(len(header), len(sheet.lines)) if sheet.patterns[line]]
     table = Table(sheet, Block(rows, max((sheet.patterns[row] for row in rows), key=len), header), layout)
-    span = f"lines {min([*lying.header[-1:], lying.rows[0]]) + 1}-{lying.rows[-1] + 1}"
+    span = f"lines {min([*original.header[-1:], original.rows[0]]) + 1}-{original.rows[-1] + 1}"
     table.notes.append(f"the series lie in rows, on {span}; each is read as a column, and each column as a line")
     return table
 
 
 def _joined(sheet: Sheet, layout: Layout, one_column: bool) -> Iterator[Block]:
-    """Blocks, with each that carries on the table above made part of it."""
+    """The sheet's blocks, with each one that continues the block above joined to it."""
     current = None
     for block in find_blocks(sheet):
         if current and _continues(sheet, current, block, layout, one_column):
@@ -98,28 +98,28 @@ def _continues(sheet: Sheet, above: Block, below: Block, layout: Layout, one_col
         return True
     if one_column and above.values == 1:
         return not between or not (short or own)
-    carries_on = _carries_on(sheet, above, below, layout, closely=short)
-    return not between if carries_on is None else carries_on
+    keeps_direction = _keeps_direction(sheet, above, below, layout, closely=short)
+    return not between if keeps_direction is None else keeps_direction
 
 
-def _carries_on(sheet: Sheet, above: Block, below: Block, layout: Layout, *, closely: bool) -> bool | None:
-    """Whether the first column keeps its direction across the break, and if asked its pace; None if it has none."""
+def _keeps_direction(sheet: Sheet, above: Block, below: Block, layout: Layout, *, closely: bool) -> bool | None:
+    """Whether the first column keeps its direction across the break, and if `closely` its step; None if it has none."""
     rows = [*above.rows[-4:], *below.rows[:4]]
     with suppress(ValueError, IndexError):
         probe = Table(sheet, replace(above, rows=rows, header=[]), layout._replace(dates=layout.dates or "dmy"))
         x = probe.abscissa(above.pattern.lstrip().index(VALUE))
-        steps, seam = np.sign(np.diff(x.astype(float))), len(above.rows[-4:]) - 1
-        directions = set(np.delete(steps, seam)) - {0}
+        steps, boundary = np.sign(np.diff(x.astype(float))), len(above.rows[-4:]) - 1
+        directions = set(np.delete(steps, boundary)) - {0}
         sizes = np.abs(np.diff(x.astype(float)))
-        if closely and directions and sizes[seam] > 2.5 * np.delete(sizes, seam).max():
+        if closely and directions and sizes[boundary] > 2.5 * np.delete(sizes, boundary).max():
             return False
         if len(directions) <= 1 and not np.isnan(steps).any():
-            return not directions or steps[seam] in (0, *directions)
+            return not directions or steps[boundary] in (0, *directions)
     return None
 
 
 def _check_between(sheet: Sheet, block: Block, one_column: bool) -> None:
-    """A line amid the rows that is not one of them must be harmless: a title, not a damaged row."""
+    """Refuse a damaged row among the rows. A harmless line there, such as a title, is let through."""
     if block.rows[-1] - block.rows[0] + 1 == len(block.rows):
         return
     for line in sorted(set(range(block.rows[0], block.rows[-1])) - set(block.rows)):
@@ -129,7 +129,7 @@ def _check_between(sheet: Sheet, block: Block, one_column: bool) -> None:
 
 
 def _check_edges(sheet: Sheet, block: Block) -> None:
-    """A damaged first row would pass for a second header line, and a damaged last row for a footer."""
+    """Refuse a damaged first or last row, which would pass for a second header line or for a footer."""
     if len(block.pattern) == 1:
         for line in block.header[1:]:
             if re.fullmatch(r"o\.?l|over\w*|under\w*|err\w*|\w*\.\d+", sheet.lines[line].strip(), re.IGNORECASE):

@@ -15,7 +15,7 @@ _ZERO, _NINE, _POINT, _MINUS, _PLUS, _SMALL_E, _LARGE_E, _NEWLINE = b"09.-+eE\n"
 
 
 def floats(cells: list[str]) -> Array:
-    """As ``np.array(cells, float)``, for cells without line breaks."""
+    """The cells as floats, equal to ``np.array(cells, float)``. No cell may hold a line break."""
     values = np.full(len(cells), np.nan)
     _read(np.frombuffer("\n".join([*cells, ""]).encode(errors="replace"), np.uint8), values)
     others = np.flatnonzero(np.isnan(values))
@@ -50,7 +50,7 @@ def _read(text: np.ndarray, values: Array) -> None:
 
 @kernel(inner=True)
 def _sign(text: np.ndarray, at: int) -> tuple[int, int]:
-    """The sign, and the place after it."""
+    """The sign at position `at` of the text, as ±1, and the position after it."""
     if text[at] == _MINUS:
         return -1, at + 1
     return 1, at + int(text[at] == _PLUS)
@@ -58,7 +58,7 @@ def _sign(text: np.ndarray, at: int) -> tuple[int, int]:
 
 @kernel(inner=True)
 def _digits(text: np.ndarray, start: int, whole: int) -> tuple[int, int, int]:
-    """The number with these digits appended, or `_MOST_WHOLE` if that is less; their count; the place after them."""
+    """`whole` with the digits from `start` appended, capped at `_MOST_WHOLE`; their count; the position after them."""
     at = start
     while _ZERO <= text[at] <= _NINE:
         whole = min(10 * whole + (text[at] - _ZERO), _MOST_WHOLE)

@@ -37,7 +37,10 @@ class Page(NamedTuple):
 
 
 def read_pages(name: str, encoding: str | None, wanted: list[str]) -> list[Page]:
-    """`name` is a path, or - for standard input. The `wanted` column names help to tell code pages apart."""
+    """The file as text, with a page for each sheet of a workbook.
+
+    `name` is a path, or - for standard input. The `wanted` column names help to tell code pages apart.
+    """
     content = _read(name)
     if content.startswith(b"\x93NUMPY"):
         return [_array(content)]
@@ -83,7 +86,7 @@ def _too_large() -> ValueError:
 
 
 def _encoding(content: bytes, wanted: list[str]) -> str:
-    """Numbers read the same in every code page, so only the column names that the user asks for can decide."""
+    """The likeliest encoding. Numbers read the same in every code page, so only the `wanted` names can choose one."""
     for mark, name in _MARKS:
         if content.startswith(mark):
             return name
@@ -114,11 +117,11 @@ def _array(content: bytes) -> Page:
         raise ValueError(
             f"the array must hold real numbers in one or two axes; got {array.dtype} of shape {array.shape}"
         )
-    lying = array.ndim == 2 and len(array) <= 3 and array.shape[1] > 2 * len(array)
-    columns = [array[name] for name in names] if names else array if lying else array.reshape(len(array), -1).T
+    in_rows = array.ndim == 2 and len(array) <= 3 and array.shape[1] > 2 * len(array)
+    columns = [array[name] for name in names] if names else array if in_rows else array.reshape(len(array), -1).T
     cells = [map(str, column if column.dtype.kind == "M" else column.tolist()) for column in columns]
     lines = ["\t".join(names)] if names else []
-    origin = "a NumPy array" + (", a series in each row" if lying else "")
+    origin = "a NumPy array" + (", a series in each row" if in_rows else "")
     return Page("\n".join([*lines, *map("\t".join, zip(*cells, strict=True))]), origin, "\t")
 
 

@@ -11,23 +11,23 @@ _BINDS_WORDS = re.compile(":|[a-zA-Z]{3}")  # between spaces, a date and its tim
 
 
 def split_columns(
-    lines: list[str], rows: Sequence[int], delimiter: str, places: list[int], *, squeezed: bool
+    lines: list[str], rows: Sequence[int], delimiter: str, places: list[int], *, skips_empty: bool
 ) -> list[list[str]]:
-    """The cells at each of the `places` in these `rows` of the lines. If `squeezed`, empty cells are not counted."""
+    """The cells at each of the `places` in these `rows` of the lines. If `skips_empty`, empty cells are not counted."""
     columns: list[list[str]] = [[] for _ in places]
     if not places or not rows:
         return columns
     step = 1 + _CHARACTERS_AT_ONCE // max(len(lines[rows[0]]), len(lines[rows[-1]]), 1)
     for start in range(0, len(rows), step):
         batch = [lines[row] for row in rows[start : start + step]]
-        parts = None if squeezed else _from_grid(batch, delimiter, places)
-        for column, part in zip(columns, parts or _line_by_line(batch, delimiter, places, squeezed), strict=True):
+        parts = None if skips_empty else _from_grid(batch, delimiter, places)
+        for column, part in zip(columns, parts or _line_by_line(batch, delimiter, places, skips_empty), strict=True):
             column += part
     return columns
 
 
 def _from_grid(lines: list[str], delimiter: str, places: list[int]) -> list[list[str]] | None:
-    """The fast way: one split for all lines. None unless they are plain, and each has as many cells as the first."""
+    """The columns at `places`, from one fast split of all lines. None unless those are unquoted and equally wide."""
     text = f"{delimiter}{_LINE_END}{delimiter}".join([*lines, ""])
     if '"' in text or "#" in text or (delimiter == SPACES and _BINDS_WORDS.search(text)):
         return None
@@ -39,8 +39,8 @@ def _from_grid(lines: list[str], delimiter: str, places: list[int]) -> list[list
     return [list(map(str.strip, cells[place::stride])) for place in places]
 
 
-def _line_by_line(lines: list[str], delimiter: str, places: list[int], squeezed: bool) -> list[list[str]]:
+def _line_by_line(lines: list[str], delimiter: str, places: list[int], skips_empty: bool) -> list[list[str]]:
     rows = [split(line, delimiter) for line in lines]
-    if squeezed:
+    if skips_empty:
         rows = [[cell for cell in cells if cell] for cells in rows]
     return [[cells[place] if place < len(cells) else "" for cells in rows] for place in places]

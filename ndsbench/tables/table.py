@@ -16,7 +16,7 @@ from .dates import UNKNOWN_FORM, are_dates, is_clock, looks_dated, read_dates, r
 from .days import COMPACT_DAY
 from .finder import Block, Layout, Sheet, header_cells
 from .names import Directory, aligned, spanned, unknown_column
-from .numbers import Blame, decimal_mark, read_numbers
+from .numbers import ErrorAt, decimal_mark, read_numbers
 from .packed import CLOCK_FORMS, is_padded, packed_form, with_colons
 from .splitting import split_columns
 
@@ -27,7 +27,10 @@ _LONGEST_PREAMBLE = 100  # lines that are searched for a spacing
 
 @final
 class Table:
-    """Columns count from 0 here. Only those that are asked for are read, so the others may hold anything."""
+    """A block of rows with named columns, which count from 0 here.
+
+    Only columns that are asked for are read, so the others may hold anything.
+    """
 
     def __init__(self, sheet: Sheet, block: Block, layout: Layout) -> None:
         self.sheet, self.rows, self.layout, self.notes = sheet, block.rows, layout, list[str]()
@@ -36,12 +39,12 @@ class Table:
         filled = {len(pattern.replace(EMPTY, "")) for pattern in patterns}
         named = max((sum(map(bool, names)) for names in headers), default=0)
         # Tabs that only align cells vary in number, while the filled cells do not.
-        self._squeezed = (
+        self._skips_empty = (
             sheet.delimiter == "\t" and len(filled) == 1 and named in (0, *filled) and len(set(map(len, patterns))) > 1
         )
-        width = max(filled) if self._squeezed else max(map(len, patterns))
+        width = max(filled) if self._skips_empty else max(map(len, patterns))
         self._check_widths(patterns, block, max((len(_without_end(names)) for names in headers), default=0))
-        used = [j for j in range(width) if self._squeezed or any(p[j : j + 1].strip() for p in patterns)]
+        used = [j for j in range(width) if self._skips_empty or any(p[j : j + 1].strip() for p in patterns)]
         headers = [aligned(names, used) for names in headers]
         self._places = sorted({*used, *(j for names in headers for j, name in enumerate(names) if name)})
         self._aliases = [[names[j] for names in headers if j < len(names) and names[j]] for j in self._places]
@@ -53,7 +56,7 @@ class Table:
         self._names_fit = not 0 < named < block.values or any(len(names) >= len(block.pattern) for names in headers)
 
     def _check_widths(self, patterns: Counter[str], block: Block, header_width: int) -> None:
-        """A row with a cell too many, or between spaces too few, cannot be matched to the columns."""
+        """Refuse a row with a cell too many, or between spaces too few: it cannot be matched to the columns."""
         usual, delimiter = len(block.pattern), self.sheet.delimiter
         if (
             delimiter == ","
@@ -61,7 +64,7 @@ class Table:
             and VALUE in block.pattern[header_width:]
         ):
             usual = header_width
-        for pattern in () if self._squeezed else patterns:
+        for pattern in () if self._skips_empty else patterns:
             extra = pattern[max(usual, header_width) :].strip()
             short = delimiter == SPACES and 0 < len(pattern) < usual and VALUE in block.pattern[len(pattern) :]
             if short or (extra[:1] in (VALUE, DAMAGED) and (delimiter in (",", SPACES) or header_width)):
@@ -72,7 +75,7 @@ class Table:
                 )
 
     def find(self, wanted: str, flag: str) -> int:
-        """A column by its name, with or without its unit and in any case, or by its number from 1."""
+        """The index of a column, from its name, with or without its unit and in any case, or its number from 1."""
         found = self.directory.fitting(wanted)
         if len(found) > 1:
             listed = ", ".join(f"{i + 1} ({self.names[i]})" for i in found[:_MOST_LISTED])
@@ -106,7 +109,7 @@ class Table:
         self._gathered.update(zip(new, self._columns(new, self.rows), strict=True))
 
     def cells(self, column: int, rows: Sequence[int] | None = None) -> list[str]:
-        """A column's text."""
+        """The text of a column's cells, in these lines of the sheet or else in all rows."""
         if rows is not None:
             return self._columns([column], rows)[0]
         self.gather([column])
@@ -114,17 +117,17 @@ class Table:
 
     def _columns(self, columns: list[int], rows: Sequence[int]) -> list[list[str]]:
         places = [self._places[column] for column in columns]
-        return split_columns(self.sheet.lines, rows, self.sheet.delimiter, places, squeezed=self._squeezed)
+        return split_columns(self.sheet.lines, rows, self.sheet.delimiter, places, skips_empty=self._skips_empty)
 
     def first_cell(self, column: int) -> str:
-        """The first that is not missing, among the first rows."""
+        """A column's first cell that is not missing, among the first rows; "" if there is none."""
         return next((cell for cell in self.cells(column, self.rows[:1000]) if cell.lower() not in MISSING_WORDS), "")
 
     def numbers(self, column: int) -> Array:
-        """A column of values; NaN where one is missing."""
+        """A column as floats; NaN where a value is missing."""
         cells = self.cells(column)
         return read_numbers(
-            cells, self.layout.missing, self.layout.decimal, self._likely_mark, self._blame(column, cells)
+            cells, self.layout.missing, self.layout.decimal, self._likely_mark, self._error_at(column, cells)
         )
 
     def has_time_beside(self, column: int) -> bool:
@@ -141,40 +144,40 @@ class Table:
         return is_clock(self.first_cell(column + 1)) and (bool(named) or len(set(days)) < len(days))
 
     def abscissa(self, column: int) -> np.ndarray:
-        """A column of numbers, dates or times. A number given to --missing does not count here: it may be a real x."""
+        """A column as x: numbers, dates or times. A number given to --missing stays, since it may be a real x."""
         cells = self.cells(column)
         if timed := self.has_time_beside(column):
             self.notes.append(f"x takes its times of day from {self.names[column + 1]!r}")
             clocks = self.cells(column + 1)
             if (form := self._clock_form(column + 1)) in CLOCK_FORMS and not is_clock(self.first_cell(column + 1)):
-                clocks = with_colons(clocks, form, self._blame(column + 1, clocks))
+                clocks = with_colons(clocks, form, self._error_at(column + 1, clocks))
             cells = [f"{day} {clock}" if day and clock else "" for day, clock in zip(cells, clocks, strict=True)]
-        blame = self._blame(column, cells)
+        error_at = self._error_at(column, cells)
         first = self.first_cell(column)
         form = self._clock_form(column)
         if timed or are_dates(cells, first):
-            return self._moments(column, cells, form, blame)
+            return self._dates_or_times(column, cells, form, error_at)
         if form in CLOCK_FORMS and first:
-            return self._moments(column, with_colons(cells, form, blame), form, blame)
+            return self._dates_or_times(column, with_colons(cells, form, error_at), form, error_at)
         if self.layout.clock:
-            raise blame(0, f"is not a time of the form {form}; choose the times with -x, or leave out --clock")
+            raise error_at(0, f"is not a time of the form {form}; choose the times with -x, or leave out --clock")
         words = [mark for mark in self.layout.missing if kind(mark) != VALUE]
         if first not in words:
             self._check_not_text(column, cells, first)
-        x = read_numbers(cells, words, self.layout.decimal, self._likely_mark, blame)
+        x = read_numbers(cells, words, self.layout.decimal, self._likely_mark, error_at)
         if 2**53 < np.abs(x).max() < 9e18 and all(cell.isdecimal() for cell in cells):
             return np.array(list(map(int, cells)))
         form = packed_form(x)
         if form in CLOCK_FORMS and is_padded(cells, form):
-            return self._moments(column, with_colons(cells, form, blame), form, blame)
-        self._doubt_numbers(column, x, form)
+            return self._dates_or_times(column, with_colons(cells, form, error_at), form, error_at)
+        self._warn_if_no_measurement(column, x, form)
         return x
 
     def _clock_form(self, column: int) -> str | None:
         return self.layout.clock or named_form(self.names[column])
 
-    def _moments(self, column: int, cells: list[str], form: str | None, blame: Blame) -> np.ndarray:
-        moments, notes = read_dates(cells, self.names[column], self.layout.dates, form, blame)
+    def _dates_or_times(self, column: int, cells: list[str], form: str | None, error_at: ErrorAt) -> np.ndarray:
+        moments, notes = read_dates(cells, self.names[column], self.layout.dates, form, error_at)
         if form in CLOCK_FORMS and moments.dtype.kind == "m":
             notes.insert(0, f"times read as {form}")
         warnings = [note for note in notes if note.startswith("warning")]
@@ -183,17 +186,19 @@ class Table:
         return moments
 
     def _check_not_text(self, column: int, cells: list[str], first: str) -> None:
-        """Where no cell is a number, the fault is not in one of them."""
+        """Refuse an x in which no cell is a number. The fault is then in the column, and not in one cell."""
         if not first or first == UNCOMPUTED or any(kind(cell) == VALUE for cell in cells):
             return
-        blame = self._blame(column, cells)
+        error_at = self._error_at(column, cells)
         if resembles_date(first):
-            raise blame(cells.index(first), UNKNOWN_FORM)
+            raise error_at(cells.index(first), UNKNOWN_FORM)
         if kind(first) == TEXT:
-            lying = ", or if the series lie in rows, give each a column" if len(self.names) > _WIDE else ""
-            raise blame(cells.index(first), f"is a label, as is the rest of its column; choose another with -x{lying}")
+            cure = ", or if the series lie in rows, give each a column" if len(self.names) > _WIDE else ""
+            raise error_at(
+                cells.index(first), f"is a label, as is the rest of its column; choose another with -x{cure}"
+            )
 
-    def _doubt_numbers(self, column: int, x: Array, form: str | None) -> None:
+    def _warn_if_no_measurement(self, column: int, x: Array, form: str | None) -> None:
         """Warn of an x that is in numbers, but likely does not measure what the user thinks."""
         name = self.names[column]
         unnamed = bool(self.header) and not self._aliases[column]
@@ -213,7 +218,7 @@ class Table:
     def short_rows(self) -> list[int]:
         """The lines, from 1, that end early. Their last cells count as missing, though another may be the one."""
         width = self._usual_width
-        if self._squeezed or not self.sheet.origin.endswith("text"):
+        if self._skips_empty or not self.sheet.origin.endswith("text"):
             return []
         short = {pattern for pattern in self._patterns if 0 < len(pattern) < width}
         rows = (row for row in self.rows if self.sheet.patterns[row] in short) if short else ()
@@ -234,12 +239,12 @@ class Table:
             else None
         )
 
-    def _blame(self, column: int, cells: list[str]) -> Blame:
-        def blame(row: int, problem: str) -> ValueError:
+    def _error_at(self, column: int, cells: list[str]) -> ErrorAt:
+        def error_at(row: int, problem: str) -> ValueError:
             fault = f"the cell {UNCOMPUTED_PROBLEM}" if UNCOMPUTED in cells[row] else f"{cells[row][:60]!r} {problem}"
             return ValueError(f"line {self.rows[row] + 1}, column {column + 1} ({self.names[column]}): {fault}")
 
-        return blame
+        return error_at
 
 
 def _without_end(names: list[str]) -> list[str]:

@@ -28,9 +28,10 @@ def read_sheets(content: bytes) -> dict[str, str]:
 
 
 def _unstored_values(archive: zipfile.ZipFile) -> tuple[float | None, ...]:
-    """What formulas hold that were never computed, if there are any; finding which they are takes a second reading.
+    """The values that stand in formulas that were never computed; empty if the workbook has no such formula.
 
     Some libraries store nothing. Others store 0 for every formula, and ask the spreadsheet to compute on opening.
+    Finding which cells are formulas takes a second reading, which this spares most workbooks.
     """
     lacking = computed = any_formula = to_compute = False
     for name in archive.namelist():

@@ -1,4 +1,4 @@
-"""`ndsbench bound`."""
+"""`ndsbench bound`: the command and its flags. `samples.py` and `coefficients.py` compute its answers."""
 
 import json
 from typing import Any

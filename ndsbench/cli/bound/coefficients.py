@@ -1,4 +1,4 @@
-"""The answer for Chebyshev coefficients."""
+"""What `ndsbench bound` answers for Chebyshev coefficients."""
 
 import math
 from dataclasses import asdict, replace
@@ -24,7 +24,7 @@ _MOST_SPELT_OUT = 10**7
 def answer_for(
     methods: dict[str, Method], *, delta: float | None, target: float | None, n: int | None, **problem: Any
 ) -> dict[str, Any]:
-    """Everything that the command says."""
+    """The optimal error, what the target needs, and each method's guarantee, as `--json` prints them."""
     if delta is None and target is None:
         raise ValueError("give --delta, --target, or both")
     setting = Setting(delta=0.5 if delta is None else delta, **problem)
@@ -58,7 +58,10 @@ def _optimum(setting: Any) -> dict[str, Any]:
 
 
 def _needs(setting: Any, target: float, has_delta: bool) -> dict[str, Any]:
-    """At the very largest δ the target takes every coefficient, so the plan leaves 10% of it for truncation."""
+    """The noise level and the N that reach the target error.
+
+    At the very largest δ the target takes every coefficient, so the plan leaves 10% of it for truncation.
+    """
     delta = tolerable_noise(setting, target / NEAR)
     needs = {
         "error": target,
@@ -81,7 +84,7 @@ def _guarantee(name: str, method: Any, setting: Any, answer: dict[str, Any]) -> 
 
 
 def as_text(answer: dict[str, Any]) -> str:
-    """The summary, and a table of the methods."""
+    """The result of `answer_for` as a summary and a table of the methods."""
     text = labelled(_summary(answer))
     if not answer["methods"]:
         return text

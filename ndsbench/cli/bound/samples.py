@@ -1,4 +1,4 @@
-"""The answer for even samples."""
+"""What `ndsbench bound` answers for evenly spaced samples."""
 
 import math
 from dataclasses import replace
@@ -43,7 +43,10 @@ def answer_for(
     target: float | None,
     n: int | None,
 ) -> dict[str, Any]:
-    """Everything that the command says. With a target, the step or the noise may be unknown; then it only plans."""
+    """The optimal error, what the target needs, and each method's guarantee, as `--json` prints them.
+
+    With a target, the step or the noise may be unknown; then only the target's needs are given.
+    """
     for flag, value in {"--step": step, "--delta": delta, "--sigma": sigma, "--target": target}.items():
         if value is not None:
             positive_number(flag, value)
@@ -107,13 +110,13 @@ def _needs(model: Model, step: float | None, noise: dict[str, float], target: fl
 
 
 def _enough_samples(model: Model, step: float) -> int:
-    """An odd number, so that one is in the middle."""
+    """The default length of the record that methods are given. It is odd, so that one sample is in the middle."""
     half = _HALF_WAVES * half_wave(model, 1 / step) / step / 2
     return int(np.clip(2 * math.ceil(half) + 1, _FEWEST_SAMPLES, _MOST_SAMPLES))
 
 
 def _guarantees(methods: dict[str, Method], setting: SampleSetting, step: float, own_optimum: bool) -> dict[str, Any]:
-    """The optimum is a long record's, unless the user has said how long theirs is."""
+    """The optimal errors and each method's guarantee. The optimum is a long record's, unless `own_optimum`."""
     on_record = optima_of(setting)
     optimum = on_record
     if not own_optimum:
@@ -143,7 +146,7 @@ def _guarantee(name: str, method: Method, setting: SampleSetting, optimum: dict[
 
 
 def as_text(answer: dict[str, Any]) -> str:
-    """The summary, and a table of the methods."""
+    """The result of `answer_for` as a summary and a table of the methods."""
     text = labelled(_summary(answer))
     if not answer["methods"]:
         return text

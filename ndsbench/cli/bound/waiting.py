@@ -1,4 +1,4 @@
-"""A word on standard error about a step that turns out to be slow."""
+"""A note on standard error about a step that turns out to be slow."""
 
 import sys
 from collections.abc import Iterator

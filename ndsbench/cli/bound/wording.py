@@ -1,4 +1,4 @@
-"""What the answers for samples and for coefficients say alike."""
+"""The fields and the formatting that `ndsbench bound` shares between samples and coefficients."""
 
 import math
 from typing import Any
@@ -18,13 +18,13 @@ def tuning_of(method: Method, tuned: Method) -> dict[str, Any]:
 
 
 def guarantee_of(bound: Any, optimum: float) -> dict[str, Any]:
-    """A worst case, with None where JSON has no infinity."""
+    """A worst case as fields of the answer. An infinite one is None, since JSON has no infinity."""
     guarantee = bound.upper if math.isfinite(bound.upper) else None
     return {"attained": bound.lower, "guarantee": guarantee, "over_optimum": guarantee and guarantee / optimum}
 
 
 def guarantee_cells(found: dict[str, Any], float_format: str) -> list[str]:
-    """The best parameter, the guarantee, and that over the best."""
+    """A method's cells in the table: its best parameter, its guarantee, and that divided by the optimal error."""
     if "declined" in found:
         return [f"declined: {found['declined']}", "–", "–"]
     parameters = "–"
@@ -37,12 +37,12 @@ def guarantee_cells(found: dict[str, Any], float_format: str) -> list[str]:
 
 
 def assignments(values: dict[str, Any], float_format: str) -> str:
-    """Names and values on one line."""
+    """The values on one line, as "a = 1, b = 2"."""
     return ", ".join(
         f"{key} = {value:{float_format if isinstance(value, float) else ''}}" for key, value in values.items()
     )
 
 
 def labelled(lines: dict[str, str]) -> str:
-    """Lines with their labels in a column."""
+    """The lines as text, with their labels in a column at the left."""
     return "\n".join(f"{label:22}{line}" for label, line in lines.items())

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from ..file_options import file_options_with_several_y, together
+from .time_units import SECONDS
 
-SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 7 * 86400, "year": 365.25 * 86400}
 _TARGET = click.Path(dir_okay=False, path_type=Path)
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
 
@@ -106,7 +106,7 @@ def command(file: str, output: Path | None, plot: Path | None, **flags: Any) -> 
 
 
 def _check_targets(file: str, output: Path | None, plot: Path | None) -> None:
-    """Before any work, so that a slip of the hand costs neither time nor the input."""
+    """Refuse output paths that cannot or must not be written, before a slip costs time or the input file."""
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(f"--plot must end in .png, .svg or .pdf; got {plot}")
     if plot and output and plot.resolve() == output.resolve():

@@ -7,13 +7,13 @@ from ...common.types import Array
 
 # All empirical.
 _NEIGHBOURS = 9  # steps, centred on one, that give the rate of turning there
-_DOUBTFUL = 0.25  # of the period: a step this far from what was expected may hide a turn
+_AMBIGUOUS_STEP = 0.25  # of the period: a step this far from what was expected may hide a turn
 _LONGEST_GLITCH = 4  # rows
 _ONE_TURN = 1.05  # periods, with room for noise that was added after wrapping
 
 
 def unwrapped(t: Array, y: Array, period: float) -> tuple[Array, np.ndarray]:
-    """The angle made continuous along t, and the rows after steps whose number of turns is in doubt.
+    """The angle made continuous along t, and the rows after steps whose number of turns is ambiguous.
 
     Each step is taken the short way round, as by `numpy.unwrap`. That loses whole turns across a gap in the record
     of a spinning wheel; so where the angle turns steadily one way, a step is taken nearest to what its rate predicts.
@@ -26,14 +26,14 @@ def unwrapped(t: Array, y: Array, period: float) -> tuple[Array, np.ndarray]:
     short = steps - period * np.round(steps / period)
     expected = _steady_rates(short, durations, period) * durations
     turns = np.round((expected - steps) / period)
-    surprises = (steps - expected) / period + turns
-    returns = _returns_from_glitches(surprises)
-    turns[returns] -= np.sign(surprises[returns])
+    residuals = (steps - expected) / period + turns
+    returns = _returns_from_glitches(residuals)
+    turns[returns] -= np.sign(residuals[returns])
 
     continuous = y.copy()
     continuous[rows[1:]] += period * np.cumsum(turns)
-    doubtful = (np.abs(surprises) > _DOUBTFUL) | (np.abs(expected) > period / 2)
-    return continuous, np.sort(rows[1:][doubtful])
+    ambiguous = (np.abs(residuals) > _AMBIGUOUS_STEP) | (np.abs(expected) > period / 2)
+    return continuous, np.sort(rows[1:][ambiguous])
 
 
 def beyond_a_turn(y: Array, period: float) -> list[float]:
@@ -47,16 +47,17 @@ def beyond_a_turn(y: Array, period: float) -> list[float]:
     return found
 
 
-def _returns_from_glitches(surprises: Array) -> np.ndarray:
-    """A few rows that are off by half a turn may be entered and left the same way round, which would add a whole one.
+def _returns_from_glitches(residuals: Array) -> np.ndarray:
+    """The indices of the steps that end a glitch: a few rows that are off by about half a turn.
 
-    `surprises` are in periods. The result indexes the second steps of such pairs, if no other wild step is near.
+    A glitch may be entered and left the same way round, which would add a whole turn. `residuals` are the steps less
+    their predictions, in periods. A pair of large ones counts only if no other is near.
     """
-    wild = np.flatnonzero(np.abs(surprises) > _DOUBTFUL)
-    is_far = np.diff(wild, prepend=-1, append=surprises.size) > _LONGEST_GLITCH
+    large = np.flatnonzero(np.abs(residuals) > _AMBIGUOUS_STEP)
+    is_far = np.diff(large, prepend=-1, append=residuals.size) > _LONGEST_GLITCH
     is_pair = is_far[:-2] & ~is_far[1:-1] & is_far[2:]
-    is_turn = np.abs(surprises[wild[:-1]] + surprises[wild[1:]]) > 1 - _DOUBTFUL
-    return wild[1:][is_pair & is_turn]
+    is_turn = np.abs(residuals[large[:-1]] + residuals[large[1:]]) > 1 - _AMBIGUOUS_STEP
+    return large[1:][is_pair & is_turn]
 
 
 def _steady_rates(steps: Array, durations: Array, period: float) -> Array:

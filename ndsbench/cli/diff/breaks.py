@@ -17,7 +17,7 @@ _DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 def read_breaks(texts: Sequence[str], found: Columns, t: Array, scales: Scales) -> list[float]:
-    """Ascending positions in t. Each must lie inside the range of `t`."""
+    """The breaks as ascending positions in t. Each must lie inside the range of `t`."""
     if [text.strip().lower() for text in texts] in (["none"], ["[]"]):
         return []
     low, high = np.nanmin(t), np.nanmax(t)
@@ -41,7 +41,7 @@ def read_breaks(texts: Sequence[str], found: Columns, t: Array, scales: Scales) 
 
 
 def _words(text: str, cells: dict[str, Any]) -> list[str]:
-    """The comma of "Jan 5, 2024" splits nothing."""
+    """The items of a list that is split at commas or semicolons. The comma of "Jan 5, 2024" splits nothing."""
     if text in cells:
         return [text]
     dated = re.search("[A-Za-z]{3}", text)

@@ -32,7 +32,10 @@ _AS_TYPED = {
 
 @final
 class Choice:
-    """`stated` has what the user knows, by field. It is still as typed, since its meaning depends on the file."""
+    """The method and the parameters that the flags choose.
+
+    `stated` has what the user knows, by field. It is still as typed, since its meaning depends on the file.
+    """
 
     def __init__(self, flags: dict[str, Any]) -> None:
         self.name: str = flags["method"]
@@ -68,11 +71,14 @@ class Choice:
         return all(field in self.fields for field in FLAGS)
 
     def method(self, **known: Any) -> Method:
-        """The method, with these fields set too."""
+        """Build the method, with the `known` fields and those of --set."""
         return get_method(self._found, **known | self._settings)
 
     def _reads_as_flag(self, name: str) -> bool:
-        """A plug-in may have a parameter of the same name with a meaning of its own, which --set must leave alone."""
+        """Whether `--set name=…` means the same as the flag of that name.
+
+        A plug-in may have a parameter of that name with a meaning of its own, which --set must leave alone.
+        """
         if name == "noise":
             return name in self.fields and _is_method(self._found)
         return name in ("breaks", "highest_frequency") and self.takes_all

@@ -1,4 +1,4 @@
-"""`ndsbench diff --coefficients`."""
+"""`ndsbench diff --coefficients`: the derivative of a Chebyshev or Legendre series in a file."""
 
 from typing import Any
 

@@ -29,7 +29,7 @@ def plain_cells(x: Array) -> np.ndarray:
 
 
 def decimal_cells(x: Array) -> np.ndarray:
-    """As `plain_cells`, compiled."""
+    """A row of bytes for each float: its `repr`, padded with zero bytes. It equals `plain_cells`, but is compiled."""
     cells = np.zeros((x.size, _WIDTH), np.uint8)
     _write(np.ascontiguousarray(x), _scales(), cells)
     unusual = cells[:, 0] == 0
@@ -39,14 +39,17 @@ def decimal_cells(x: Array) -> np.ndarray:
 
 @cache
 def _scales() -> Array:
-    """10^k in row k: the nearest float, and what it lacks."""
+    """The powers of ten in double-double form: row k has the float nearest to 10^k, and the remainder."""
     powers = [10**k for k in range(_DIGITS - _LEAST_EXPONENT)]
     return np.array([(float(power), float(power - int(float(power)))) for power in powers])
 
 
 @kernel
 def _write(x: Array, scales: Array, cells: np.ndarray) -> None:
-    """It leaves out zero, NaN, extreme sizes, ties, and floats whose logarithm rounds to the next exponent."""
+    """Write each float's text in its row of `cells`.
+
+    It leaves out zero, NaN, extreme sizes, ties, and floats whose logarithm rounds to the next exponent.
+    """
     digits = np.empty(_DIGITS, np.uint8)
     for i in range(x.size):
         size = abs(x[i])
@@ -72,7 +75,7 @@ def _halves(value: float) -> tuple[float, float]:
 
 @kernel(inner=True)
 def _shortest(size: float, scale: float, scale_rest: float) -> int:
-    """The 17 digits as a whole number, with as many zeros at its end as still read back; 0 at a tie."""
+    """The 17 digits of `size` as a whole number, with as many zeros at its end as still read back; 0 at a tie."""
     size_high, size_low = _halves(size)
     scale_high, scale_low = _halves(scale)
     whole = 0
@@ -83,21 +86,21 @@ def _shortest(size: float, scale: float, scale_rest: float) -> int:
 
     # Below a power of two the floats are closer, so the gap is taken on that side.
     below = np.int64(np.float64(size).view(np.int64) - 1).view(np.float64)
-    reach = (size - below) * scale / 2
+    half_ulp = (size - below) * scale / 2
     shortest = 0
     for unit in (1, 10, 100):
         last = whole % 200  # from an even multiple of each unit, to which `rint` sends a tie
         move = unit * int(np.rint((last + fraction) / unit)) - last
-        if abs(abs(move - fraction) - reach) < _TIE:
+        if abs(abs(move - fraction) - half_ulp) < _TIE:
             return 0
-        if unit == 1 or abs(move - fraction) < reach:
+        if unit == 1 or abs(move - fraction) < half_ulp:
             shortest = whole + move
     return shortest
 
 
 @kernel(inner=True)
 def _spell(whole: int, digits: np.ndarray) -> None:
-    """Four digits at a division."""
+    """Write the 17 digits of `whole` into `digits`, four for each division."""
     rest = np.uint64(whole)
     for end in range(_DIGITS, 1, -4):
         higher = rest // np.uint64(len(_QUARTETS))
@@ -110,7 +113,7 @@ def _spell(whole: int, digits: np.ndarray) -> None:
 
 @kernel(inner=True)
 def _lay_out(digits: np.ndarray, count: int, exponent: int, cell: np.ndarray) -> None:
-    """The first `count` digits, as in 0.0012, 1200.0 or 1.2e-07."""
+    """Write the first `count` digits into the cell, as in 0.0012, 1200.0 or 1.2e-07."""
     is_fixed = exponent >= _LEAST_FIXED
     units = exponent if is_fixed else 0  # the place of the digit before the point
     if is_fixed:

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...common.errors import Declined
 from ...data.samples import Samples
-from ...tables.account import counted, line_list, note
 from ...tables.columns import read_columns
 from ...tables.finder import Layout
+from ...tables.notes import counted, line_list, note
 from .choice import Choice, in_flags
 from .coefficients import derive_coefficients
 from .derived import Derived, Fit, Quantity
@@ -39,7 +39,7 @@ def derive(file: str, choice: Choice, flags: dict[str, Any], progress: Progress)
 
 @final
 class _Job:
-    """A table of samples, and all that its series share."""
+    """The differentiation of one table of samples, with all that its series share."""
 
     def __init__(self, file: str, choice: Choice, flags: dict[str, Any], progress: Progress) -> None:
         self.choice = choice
@@ -76,7 +76,7 @@ class _Job:
         return Derived(found.x.name, found.x.values, quantities, self.order, scales, band_name, labels)
 
     def _fits(self, index: int) -> list[Fit]:
-        """A group that cannot be fitted stays empty, with a warning, unless none can be."""
+        """The fits of one y column's groups. One that cannot be fitted stays empty, with a warning, unless all do."""
         fits = []
         declined: dict[str, list[Series]] = {}
         groups = len(self.found.groups)
@@ -120,13 +120,13 @@ class _Job:
         return kept_between(fit, self.order) if self.guarantee else fit
 
     def _assumed(self, guarantee: Guarantee, series: Series) -> dict[str, Any]:
-        """What a guarantee tells the method: its class has no jumps, and its noise no outliers."""
+        """The parameters that a guarantee implies for the method: its class has no jumps, and its noise no outliers."""
         if self.choice.needs_setting:
             return {"setting": guarantee.setting(series, series.present)}
         return {"outliers": False, "breaks": []} if self.choice.takes_all else {}
 
     def _reported(self, fit: Fit, found: Estimate, known: dict[str, Any]) -> Fit:
-        """Tell what the method found, and keep what the plot marks."""
+        """Note what the method found, and return the fit with the outliers, jumps and kinks that the plot marks."""
         series, params = fit.series, found.result.params
         if not has_findings(params):
             series.tell(f"{self.choice.name} chose: {described(params)}")
@@ -138,7 +138,7 @@ class _Job:
 
 
 def _samples(series: Series, order: int) -> Samples:
-    """The rows that have a value, on a domain that holds the others too."""
+    """The rows that have a value, as `Samples` on a domain that holds the other rows too."""
     t, y = series.t[series.present], series.y[series.present]
     needed = max(order + 1, 2)
     if np.unique(t[:needed]).size < needed and (points := np.unique(t).size) < needed:

@@ -11,7 +11,7 @@ from .series import Series
 
 
 class Fit(NamedTuple):
-    """The arrays follow the rows of `series`, on the scales of the fit. `outliers` index those rows."""
+    """The result for one series. The arrays follow its rows, on the scales of the fit; `outliers` index the rows."""
 
     series: Series
     value: Array
@@ -31,7 +31,7 @@ class Quantity(NamedTuple):
 
 
 class Derived(NamedTuple):
-    """`x` has every row of the file. `labels` has the name and the cells of each column of --by."""
+    """The results for a file. `x` has every row. `labels` has the name and the cells of each column of --by."""
 
     x_name: str
     x: np.ndarray

@@ -23,7 +23,7 @@ BORROWED_BAND = "this method has no band of its own; the band is that of auto, w
 
 
 class Estimate(NamedTuple):
-    """`value` and `derivative` are at the points asked for; `function` gives the value anywhere."""
+    """A method's result, with its `value` and `derivative` at the points asked for, and the smoothed `function`."""
 
     result: Approximation
     function: Curve
@@ -32,7 +32,7 @@ class Estimate(NamedTuple):
 
 
 class Band(NamedTuple):
-    """`borrowed` has the `params` of auto, if the band is auto's and not the method's own."""
+    """The bounds on a derivative. `borrowed` has the `params` of auto, if they are auto's and not the method's own."""
 
     lower: Array
     upper: Array
@@ -73,9 +73,9 @@ def band(found: Estimate, data: Data, t: Array, level: float, noise: Any, tell: 
     try:
         # Its warnings would name flags that this method lacks.
         with warnings.catch_warnings(action="ignore", category=DataWarning), Unchecked():
-            lender = get_method("auto", noise=noise).recover(data, found.result.order or 0)
-            lower, upper = lender.band(t, level)
+            auto_result = get_method("auto", noise=noise).recover(data, found.result.order or 0)
+            lower, upper = auto_result.band(t, level)
     except Declined as reason:
         tell(f"there is no band: {reason}")
         return Band(np.full(t.size, np.nan), np.full(t.size, np.nan))
-    return Band(np.minimum(lower, found.derivative), np.maximum(upper, found.derivative), lender.params)
+    return Band(np.minimum(lower, found.derivative), np.maximum(upper, found.derivative), auto_result.params)

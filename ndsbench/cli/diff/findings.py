@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...common.types import EPS, Array
-from ...tables.account import counted, line_list
+from ...tables.notes import counted, line_list
 from .estimate import Estimate
 from .scales import Scales
 from .series import Series
@@ -25,7 +25,7 @@ def has_findings(params: dict[str, Any]) -> bool:
 
 
 def described(params: dict[str, Any]) -> str:
-    """Any method's parameters, briefly."""
+    """Any method's parameters as one short line, such as "degree 4, rule gcv"."""
 
     def text(value: Any) -> str:
         if isinstance(value, list):
@@ -57,7 +57,7 @@ def findings(found: Estimate, series: Series, scales: Scales, known: dict[str, A
 
 
 def overlooked(params: dict[str, Any], series: Series, scales: Scales) -> str | None:
-    """What auto found, with these `params`, in data that another method has taken as it stands."""
+    """A note on the outliers and jumps in auto's `params`, which the chosen method took for data; None if none."""
     found = []
     if params.get("outliers"):
         lines = np.sort(series.lines[series.present][params["outliers"]])

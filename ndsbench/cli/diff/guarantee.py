@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.errors import Declined
 from ...common.types import Array
-from ...tables.account import counted, line_list
+from ...tables.notes import counted, line_list
 from ...theory.samples.setting import SampleSetting
 from ..limit_option import split_limit
 from .derived import Fit
@@ -21,7 +21,10 @@ from .series import Series
 @final
 @dataclass(frozen=True)
 class Guarantee:
-    """The limit is on a derivative of the curve as it is fitted. `noise` is in units of y, or a share of y."""
+    """The assumptions under which bounds on the derivative are guaranteed.
+
+    The limit is on a derivative of the curve as it is fitted. `noise` is in units of y, or a share of y.
+    """
 
     order: int
     smoothness: int
@@ -34,7 +37,7 @@ class Guarantee:
 
     @classmethod
     def from_flags(cls, flags: dict[str, Any], scales: Scales) -> Self | None:
-        """None if none is asked for. Refuse what makes no sense whatever the file."""
+        """The guarantee that the flags ask for, or None. Flags that make no sense for any file are refused."""
         given = [name for name in ("delta", "sigma") if flags[name] is not None]
         if not given and not flags["limit"]:
             return None
@@ -61,7 +64,7 @@ class Guarantee:
 
     @property
     def band_name(self) -> str:
-        """For the plot's legend."""
+        """What the plot's legend calls the bounds."""
         return "guaranteed bounds" if self.bounded else f"guaranteed {100 * self.level:g}% bounds"
 
     def statement(self, scales: Scales, *, in_pieces: bool) -> str:
@@ -83,12 +86,12 @@ class Guarantee:
         )
 
     def setting(self, series: Series, rows: np.ndarray) -> SampleSetting:
-        """That of some rows of a series."""
+        """The `SampleSetting` for these rows of a series."""
         noise: dict[str, Any] = {"delta": self._delta(series, rows)} if self.bounded else {"sigma": self.noise}
         return SampleSetting(t=series.t[rows], order=self.order, smoothness=self.smoothness, limit=self.limit, **noise)
 
     def bounds(self, series: Series, breaks: Sequence[float], *, alone: bool) -> Array:
-        """Lower and upper, as two rows. A piece that is too short gets infinite ones, unless it is all there is."""
+        """The lower and upper bounds, as two rows. A piece that is too short gets infinite ones, unless it is alone."""
         from ...theory.samples.enclosure import enclose  # slow to import
 
         bounds = np.array([[-np.inf], [np.inf]]).repeat(series.t.size, axis=1)
@@ -105,7 +108,10 @@ class Guarantee:
         return bounds
 
     def _delta(self, series: Series, rows: np.ndarray) -> float:
-        """An error of at most a share p of y is one of at most -ln(1 - p) in ln y. The least y has the largest p."""
+        """The bound on the noise in these rows, on the scale of the fit.
+
+        An error of at most a share p of y is one of at most -ln(1 - p) in ln y. The least y has the largest p.
+        """
         if not self.log_y:
             return self.noise
         if self.relative:
@@ -121,7 +127,7 @@ class Guarantee:
 
 
 def kept_between(fit: Fit, order: int) -> Fit:
-    """Moving an estimate onto a bound that holds brings it nearer the truth."""
+    """The fit with its derivative clipped to its bounds. As they hold the truth, that can only bring it nearer."""
     derivative = np.clip(fit.derivative, fit.lower, fit.upper)
     if (moved := fit.series.lines[derivative != fit.derivative]).size:
         fit.series.tell(f"the estimate was moved onto its bounds in {counted(moved, 'row')}, on {line_list(moved)}")

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...common.types import Array
 from ...data.checks import positive_number
-from ...tables.account import line_list
 from ...tables.columns import Columns
+from ...tables.notes import line_list
 from .breaks import read_breaks
 from .choice import Choice
 from .scales import Scales, rate
@@ -16,7 +16,10 @@ from .series import Series
 
 @final
 class Knowledge:
-    """Noise is stated in the units of y, breaks in those of x, and a frequency per unit of t."""
+    """The noise, breaks and highest frequency that the user stated, as a method's parameters.
+
+    Noise is stated in the units of y, breaks in those of x, and a frequency per unit of t.
+    """
 
     def __init__(self, choice: Choice, found: Columns, t: Array, scales: Scales) -> None:
         stated = choice.stated
@@ -36,7 +39,7 @@ class Knowledge:
             raise ValueError(f"the method {choice.name} takes one noise level for all rows; give {cure}, or use auto")
 
     def about(self, series: Series, column: int) -> dict[str, Any]:
-        """The method's fields for a series of this one of the y columns."""
+        """The method's parameters for one series. `column` is its index among the y columns."""
         known = dict(self._shared)
         present = series.present
         if self.breaks is not None:
@@ -56,7 +59,7 @@ class Knowledge:
 
 
 def share(flag: str, text: str, scales: Scales) -> float | None:
-    """0.02 for "2%", and None for text that is no percentage."""
+    """A percentage as a fraction, such as 0.02 for "2%"; None for other text."""
     if not text.endswith("%") or (number := as_number(text[:-1])) is None:
         return None
     if not scales.log_y:
@@ -65,7 +68,7 @@ def share(flag: str, text: str, scales: Scales) -> float | None:
 
 
 def as_number(text: str) -> float | None:
-    """None for text that is not one."""
+    """The text as a float, or None if it is not a number."""
     try:
         return float(text)
     except ValueError:
@@ -73,7 +76,7 @@ def as_number(text: str) -> float | None:
 
 
 def _check_pieces(breaks: list[float], series: Series) -> None:
-    """A row at a break belongs to the piece after it."""
+    """Refuse breaks that leave a piece with a single x. A row at a break belongs to the piece after it."""
     t, lines = series.t[series.present], series.lines[series.present]
     pieces = np.searchsorted(breaks, t, "right")
     for piece in np.unique(pieces):
@@ -85,7 +88,7 @@ def _check_pieces(breaks: list[float], series: Series) -> None:
 
 
 def _noise(text: str, found: Columns, y: Array, scales: Scales) -> float | Array:
-    """One level, or one for each row of the table. To first order, noise σ in y is noise σ / y in ln y."""
+    """The noise level, or one for each row of the table. To first order, noise σ in y is noise σ / y in ln y."""
     if (relative := share("--noise", text, scales)) is not None:
         return relative
     noise: float | Array

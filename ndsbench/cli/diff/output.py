@@ -20,7 +20,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some spreadsheets split at semicol
 
 
 def write_csv(derived: Derived, stream: TextIO) -> None:
-    """Numbers in full precision, dates in ISO form, times in seconds, and nothing where there is no value."""
+    """Write the result: numbers in full precision, ISO dates, times in seconds, and empty cells for no value."""
     stream.write(",".join(map(_text_cell, _distinct(_header(derived)))) + "\n")
     numbers = [x_cells(derived.x), *(part for quantity in derived.quantities for part in _parts(quantity, derived))]
     labels = [_text_cells(cells) for _, cells in derived.labels]
@@ -59,7 +59,7 @@ def _header(derived: Derived) -> list[str]:
 
 
 def _distinct(names: Iterable[str]) -> Iterator[str]:
-    """A name that was taken gets a number."""
+    """The names, with a number added to each that repeats an earlier one."""
     taken = set()
     for name in names:
         own, count = name, 1
@@ -84,7 +84,7 @@ def _text_cells(cells: list[str]) -> list[str]:
 
 
 def _text_cell(text: str) -> str:
-    """Quoted where it must be, and never a formula. A negative number stays a number."""
+    """The text as a CSV cell: quoted where it must be, and never a formula. A negative number stays a number."""
     if not _NUMBER.fullmatch(text):
         text = spreadsheet_text(text)
     if _NEEDS_QUOTES.search(text):

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from ...common.files import replacing
 from ...common.types import Array
 from ...report.figure import COLOURS, add_legend, log_axis, shortened, styled
-from ...tables.account import note
+from ...tables.notes import note
 from .derived import Derived, Fit, Quantity
 from .scales import plain
 
@@ -46,7 +46,7 @@ def draw(derived: Derived, path: Path) -> None:
 
 
 def picture(derived: Derived) -> Figure:
-    """Three panels for each column, or two for coefficients, which have no residuals."""
+    """The figure: three panels for each column, or two for coefficients, which have no residuals."""
     quantities = derived.quantities[:_MOST_DRAWN]
     if len(derived.quantities) > _MOST_DRAWN:
         note(f"the plot shows the first {_MOST_DRAWN} of {len(derived.quantities)} columns")
@@ -71,14 +71,14 @@ def picture(derived: Derived) -> Figure:
 
 @final
 class _Panels:
-    """Those of one column. A line's `gid` is its entry in the legend."""
+    """The panels of one y column. A line's `gid` is its entry in the legend."""
 
     def __init__(self, derived: Derived, quantity: Quantity, axes: list[Axes], labels: list[str]) -> None:
         self.derived = derived
         self.quantity = quantity
         self.axes = axes
         self.x = plain(derived.x)
-        self.from_starts = not derived.scales.log_x and _are_slivers(quantity.fits)
+        self.from_starts = not derived.scales.log_x and _are_far_apart(quantity.fits)
         self.places = {label: place for place, label in enumerate(labels)}
         self.stride = 1 + sum(fit.value.size for fit in quantity.fits) // _MOST_POINTS
 
@@ -114,18 +114,18 @@ class _Panels:
         return float(fit.series.t.min()) if self.from_starts else 0.0
 
     def _x(self, fit: Fit, rows: np.ndarray | list[int]) -> np.ndarray:
-        """Where these rows of a fit are drawn."""
+        """The horizontal positions of these rows of a fit."""
         return fit.series.t[rows] - self._start(fit) if self.from_starts else self.x[fit.series.rows[rows]]
 
     def _position(self, fit: Fit, t: float) -> Any:
-        """Where a t between its rows is drawn."""
+        """The horizontal position of any t in a fit's range."""
         return t - self._start(fit) if self.from_starts else self.derived.scales.x(t)
 
     def _colour(self, fit: Fit) -> str:
         return _GROUP_COLOURS[self.places[fit.series.label] % len(_GROUP_COLOURS)]
 
     def _draw_fit(self, fit: Fit) -> None:
-        """No line crosses a jump."""
+        """Draw a fit's value, derivative and band, and mark its jumps and kinks. No line crosses a jump."""
         top, *_, bottom = self.axes
         series, scales = fit.series, self.derived.scales
         colour = self._colour(fit)
@@ -146,7 +146,7 @@ class _Panels:
                 axes.axvline(self._position(fit, position), gid="kink", **_KINK)
 
     def _draw_points(self, axes: Axes, values: Sequence[Array], *, log: bool) -> None:
-        """Outliers far beyond the rest are arrows at the edge, so that they do not flatten the picture."""
+        """Draw each fit's `values` as dots. Far outliers are arrows at the edge, or they would flatten the rest."""
         shown = np.exp if log else np.asarray
         fits = self.quantity.fits
         dots = [np.setdiff1d(np.flatnonzero(fit.series.present), fit.outliers) for fit in fits]
@@ -178,7 +178,7 @@ class _Panels:
         axes.set(ylim=shown([low, high]))
 
 
-def _are_slivers(fits: list[Fit]) -> bool:
+def _are_far_apart(fits: list[Fit]) -> bool:
     """Whether the groups are so short and far apart that most of a common axis would be empty."""
     starts, ends = np.array(sorted((fit.series.t.min(), fit.series.t.max()) for fit in fits)).T
     reached = np.maximum.accumulate(ends)
@@ -187,7 +187,7 @@ def _are_slivers(fits: list[Fit]) -> bool:
 
 
 def _limit_band(axes: Axes, fits: list[Fit]) -> None:
-    """The band of a few rows, at an end or in a tiny group, may be so wide that it would flatten the rest."""
+    """Limit the vertical range, since the wide band of a few rows, at an end or in a tiny group, would flatten it."""
     derivative = np.concatenate([fit.derivative for fit in fits])
     widths = np.concatenate([fit.upper - fit.lower for fit in fits])
     if np.isfinite(widths).any():
@@ -211,7 +211,7 @@ def _binned(groups: Sequence[Array], count: int) -> list[np.ndarray]:
 
 
 def _thinned(rows: np.ndarray, curves: Sequence[Array], stride: int) -> np.ndarray:
-    """For a line: the ends, and of each `stride` rows those where a curve is least or greatest; so no peak is lost."""
+    """The rows to draw a line through: the ends, and each curve's extremes in every `stride` rows; no peak is lost."""
     if stride == 1 or rows.size <= stride:
         return rows
     starts = np.arange(0, rows.size, stride)

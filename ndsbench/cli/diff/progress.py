@@ -4,7 +4,7 @@ import threading
 import time
 from typing import Self, final
 
-from ...tables.account import note
+from ...tables.notes import note
 
 QUIET_SECONDS = 2.0
 _LONGEST_WAIT = 15.0  # seconds between two lines
@@ -12,7 +12,7 @@ _LONGEST_WAIT = 15.0  # seconds between two lines
 
 @final
 class Progress:
-    """Inside, `task` is reported on standard error now and then, ever less often. An empty one is not.
+    """A context in which `task`, unless it is empty, is reported on standard error, ever less often.
 
     One fit may be the whole run, and it has no steps to count, so a thread keeps the time. It writes whole lines
     rather than a bar, since notes come between them.

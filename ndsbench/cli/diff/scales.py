@@ -11,7 +11,7 @@ from ...common.types import Array
 from ...data.abscissa import as_floats, origin_of
 from ...data.checks import positive_number
 from ...tables.columns import Column, fraction
-from . import SECONDS
+from .time_units import SECONDS
 
 _SECOND = np.timedelta64(1, "s")
 _DATE_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 0.0}  # each is fine enough for rows this many seconds apart
@@ -20,7 +20,10 @@ _DATE_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 0.0}  # each is fine enou
 @final
 @dataclass(frozen=True)
 class Scales:
-    """Methods see only t. For dates it counts the unit `per` from `origin`, so every rate is per that unit."""
+    """The maps from a file's x and y to the curve that is fitted.
+
+    Methods see only t. For dates it counts the unit `per` from `origin`, so every rate is per that unit.
+    """
 
     per: str | None = None
     period: float | None = None
@@ -31,7 +34,7 @@ class Scales:
 
     @classmethod
     def from_flags(cls, per: str | None, period: str | None, log: tuple[str, ...]) -> Self:
-        """Refuse what makes no sense whatever the file."""
+        """The scales that --per, --period and --log ask for. Flags that make no sense for any file are refused."""
         axes = "".join(log)
         if per and "x" in axes:
             raise ValueError("a derivative by ln x has no unit of time; give --per or --log x, not both")
@@ -40,7 +43,7 @@ class Scales:
         return cls(per, None if period is None else _period(period), "x" in axes, "y" in axes)
 
     def along(self, x: Column) -> Self:
-        """The scales for this abscissa."""
+        """These scales, with the origin and the kind of this column of x."""
         timed = x.values.dtype.kind in "mM"
         if self.per and not timed:
             raise ValueError(
@@ -54,23 +57,23 @@ class Scales:
 
     @property
     def seconds(self) -> float:
-        """In a unit of t, if x is a time; otherwise 1."""
+        """The seconds in a unit of t, if x is a time; otherwise 1."""
         return SECONDS[self.per or "second"]
 
     @property
     def unit(self) -> str:
-        """That of t, in the user's words."""
+        """The unit of t in the user's words, such as "hour" or "unit of x"."""
         if self.log_x:
             return "unit of ln x"
         return (self.per or "second") if self.timed else "unit of x"
 
     def t(self, x: Any) -> Array:
-        """NaN where x has no logarithm."""
+        """The t of each x. Under --log x it is NaN where x has no logarithm."""
         t = as_floats(x, self.origin) / self.seconds
         return logarithm(t) if self.log_x else t
 
     def x(self, t: float) -> Any:
-        """The inverse of `t`, with durations in seconds."""
+        """The x of a t, with durations in seconds."""
         offset = math.exp(t) if self.log_x else t * self.seconds
         if isinstance(self.origin, np.datetime64):
             return self.origin + np.timedelta64(round(offset * 1e6), "us")
@@ -88,7 +91,7 @@ class Scales:
         return f"{round(x, decimals) + 0.0:.15g}" + " s" * self.timed
 
     def derivative_name(self, order: int) -> str:
-        """For labels and notes."""
+        """The derivative's name for labels and notes, such as "d(ln y)/dx, per hour"."""
         y = "ln y" if self.log_y else "y"
         if not order:
             return y
@@ -99,12 +102,12 @@ class Scales:
 
 
 def logarithm(values: Array) -> Array:
-    """NaN where there is none."""
+    """The natural logarithm, with NaN for values that are not above zero."""
     return np.log(np.where(values > 0, values, np.nan))
 
 
 def plain(x: np.ndarray) -> np.ndarray:
-    """Durations as seconds; anything else as it is."""
+    """x with durations as seconds; numbers and dates stay as they are."""
     return x / _SECOND if x.dtype.kind == "m" else x
 
 
@@ -117,7 +120,7 @@ def x_cells(x: np.ndarray) -> np.ndarray:
 
 
 def rate(flag: str, text: str) -> float:
-    """A positive number, which may be written as a fraction."""
+    """The positive number that a flag gives, which may be written as a fraction."""
     numerator, denominator = fraction(flag, text)
     return positive_number(flag, numerator / denominator)
 

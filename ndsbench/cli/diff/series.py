@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.types import Array
-from ...tables.account import counted, line_list, note
 from ...tables.columns import Column, Columns
+from ...tables.notes import counted, line_list, note
 from .scales import Scales, logarithm
 
 _POSITION = re.compile(r"\bt = (-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 
 
 class Series(NamedTuple):
-    """Rows of the table, in its order. `y` is NaN where it is missing. `title` is empty if there is no other series."""
+    """One curve to fit: a y column in the rows of a group, in the table's order.
+
+    `y` is NaN where it is missing. `title` is empty if there is no other series.
+    """
 
     title: str
     label: str
@@ -41,20 +44,20 @@ class Series(NamedTuple):
         return _POSITION.sub(place, message).replace("per unit of t", f"per {scales.unit}")
 
     def tell(self, text: str) -> None:
-        """A note about this series."""
+        """Write a note on standard error, under the title of this series."""
         warning = "warning: " * text.startswith("warning: ")
         note(f"{warning}{self.title}: {text.removeprefix(warning)}" if self.title else text)
 
 
 def abscissae(found: Columns, scales: Scales) -> Array:
-    """t for every row; NaN where it has none."""
+    """The t of every row; NaN where it has none."""
     t = scales.t(found.x.values)
     _describe_lost("x", found.x, t, found.lines)
     return t
 
 
 def series_of(found: Columns, column: Column, t: Array, scales: Scales) -> Iterator[Series]:
-    """A column, group by group."""
+    """The series of a y column, one for each group."""
     y, usable = column.values, ~np.isnan(t)
     if scales.log_y:
         y = logarithm(column.values)
@@ -67,7 +70,7 @@ def series_of(found: Columns, column: Column, t: Array, scales: Scales) -> Itera
 
 
 def _describe_lost(axis: str, column: Column, scaled: Array, lines: np.ndarray) -> np.ndarray:
-    """The rows that have a number but no logarithm."""
+    """Warn of the rows that have a number but no logarithm, and return them as a mask."""
     lost = np.isnan(scaled) & ~np.isnan(column.values)
     if np.isnan(scaled).all():
         raise ValueError(f"--log {axis} needs numbers above zero, and {column.name!r} has none")
@@ -87,10 +90,10 @@ def _unwrapped(series: Series, period: float) -> Series:
             f"warning: {marker:.12g}, on {line_list(series.lines[series.y == marker])}, is far outside the turn that "
             f"holds the other angles; if it marks a missing value, pass --missing {marker:.12g}"
         )
-    y, doubtful = unwrapped(series.t, series.y, period)
-    if doubtful.size:
+    y, ambiguous = unwrapped(series.t, series.y, period)
+    if ambiguous.size:
         series.tell(
-            f"warning: the angle moves so far before {line_list(series.lines[doubtful])} that whole turns may be "
+            f"warning: the angle moves so far before {line_list(series.lines[ambiguous])} that whole turns may be "
             "miscounted there; check --period"
         )
     return series._replace(y=y)

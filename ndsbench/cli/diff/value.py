@@ -38,7 +38,7 @@ def smoothed(result: Approximation, data: Data) -> Curve:
     t, y = samples.t[::stride], samples.y[::stride]
 
     def constants(rest: Array) -> Chebyshev:
-        """Those of integration, as the polynomial nearest to what an integral leaves."""
+        """The constants of integration, as the polynomial nearest to the `rest` that an integral leaves."""
         return Chebyshev.fit(t, rest, order - 1, domain=result.domain, full=True)[0]  # full: no warning
 
     def agrees(values: Array, integrated: Array) -> bool:
@@ -81,7 +81,7 @@ def _by_trapezoids(result: Approximation, order: int, t: Array) -> Curve:
 
 
 def _antiderivative(result: Approximation, order: int, t: Array) -> Curve:
-    """Exact for a series; otherwise that of cubic or quadratic pieces between the samples `t`."""
+    """The result integrated `order` times: exactly for a series, else as polynomial pieces between the samples `t`."""
     if isinstance(result, SeriesApproximation):
         return Chebyshev(result.coefficients, result.domain).integ(order)
     low, high = result.domain

@@ -16,19 +16,19 @@ _MOST_LISTED = 10  # runs of lines
 # All empirical.
 _MOST_TURNS = 0.25  # of the moves of an x that runs in sweeps; two thirds of those of shuffled rows are turns
 _FEWEST_STALLS = 3  # steps of a noisy x that do not advance
-_MOST_SETBACK = 0.1  # of its range; a larger one is a sweep back
+_MOST_SETBACK = 0.1  # of its range that a noisy x may fall back; a larger fall is a sweep
 _STEADY_STEP = 0.1  # a step of a ramp is within this share of the one before,
 _STEADY_SHARE = 0.8  # and so are this many of its steps
 
 
 def note(text: str) -> None:
-    """One line on standard error."""
+    """Write the text as one line on standard error."""
     line = "".join(character if character.isprintable() else " " for character in text)
     print(line + "\n", end="", file=sys.stderr)  # in one write, as another thread may report progress
 
 
 def counted(items: Sized, noun: str) -> str:
-    """1 row, or 2 rows."""
+    """The number of items with its noun, as "1 row" or "2 rows"."""
     return f"{len(items)} {noun}{'s' * (len(items) != 1)}"
 
 
@@ -40,7 +40,7 @@ def line_list(numbers: Any) -> str:
 
 
 def describe_table(table: Table, chosen: str, per: str = "second") -> None:
-    """Where the rows were found and how they were read. Derivatives along dates will be `per` this unit."""
+    """Note where the rows were found and how they were read. Derivatives along dates will be `per` this unit."""
     delimiter = table.sheet.delimiter
     form = ""
     if table.sheet.origin.endswith("text") and len(table.names) > 1:
@@ -56,7 +56,7 @@ def describe_table(table: Table, chosen: str, per: str = "second") -> None:
 
 
 def describe_blank_lines(table: Table) -> None:
-    """Where rows are placed by counting, an empty line may stand for one."""
+    """Note the empty lines among the rows. With --step, one may stand for a missing value and shift every later x."""
     between = set(range(table.rows[0], table.rows[-1])) - set(table.rows)
     if blank := [line + 1 for line in sorted(between) if not table.sheet.patterns[line]]:
         note(f"ignored the empty {line_list(blank)}; if they stand for missing values, pass --missing ''")

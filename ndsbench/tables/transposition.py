@@ -36,7 +36,10 @@ def transposed(sheet: Sheet, block: Block, wanted: Sequence[str]) -> Page | None
 
 
 def _labelled(sheet: Sheet, block: Block, wanted: Sequence[str]) -> list[list[str]]:
-    """Each row starts with its label. The x is the header, or if there is none, the first row."""
+    """The rows of a table in which each starts with its label, the x first; empty if it is no such table.
+
+    The x is the header, or if there is none, the first row.
+    """
     first, *others = [*block.header[-1:], *block.rows]
     label, *cells = sheet.cells(first)
     if not others or not (found := _abscissa(cells)):
@@ -51,7 +54,7 @@ def _labelled(sheet: Sheet, block: Block, wanted: Sequence[str]) -> list[list[st
 
 
 def _abscissa(cells: list[str]) -> tuple[list[str], str] | None:
-    """Cells that are times, or rising or falling numbers of one unit: without that unit, and the unit."""
+    """The cells without their unit, and that unit, if they are times or monotonic numbers of one unit; else None."""
     while cells and not cells[-1]:
         cells = cells[:-1]
     if len(cells) < _FEWEST_POINTS:

@@ -23,6 +23,7 @@ def test_help_imports_nothing_heavy():
     assert out.endswith("set()\n")
 
 
+@pytest.mark.slow  # it must compile afresh
 def test_it_works_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(ROOT / "ndsbench", tmp_path / "ndsbench", ignore=shutil.ignore_patterns("__pycache__"))
     (blocked := tmp_path / "ndsbench" / "series" / "__pycache__").touch()  # a file blocks even root
@@ -52,6 +53,7 @@ def test_every_package_is_in_the_wheel_s_list():
     assert set(listed) == found
 
 
+@pytest.mark.slow  # it loads every installed method, with other libraries' too
 def test_a_broken_plug_in_breaks_nothing_else(cli, tmp_path, monkeypatch):
     (tmp_path / "bad-1.dist-info").mkdir()
     (tmp_path / "bad-1.dist-info" / "METADATA").write_text("Name: bad\nVersion: 1\n")
@@ -118,7 +120,7 @@ def test_bad_input_exits_2_with_one_line(cli, arguments, words):
 
 
 @pytest.mark.parametrize("truth", [["--truth", "v"], []], ids=["truth", "twins"])
-def test_comparing_on_one_s_own_data(cli, tmp_path, truth):
+def test_comparing_on_one_s_own_data(cli, tmp_path, quick_studies, truth):
     t = np.linspace(0, 2, 120)
     y = np.sin(3 * t) + 0.01 * np.random.default_rng(0).standard_normal(t.size)
     pd.DataFrame({"t": t, "y": np.where(t == t[9], np.nan, y), "v": 3 * np.cos(3 * t)}).to_csv(
@@ -133,6 +135,8 @@ def test_comparing_on_one_s_own_data(cli, tmp_path, truth):
         "spline,finite-difference",
         "--out",
         tmp_path / "o",
+        "--jobs",
+        1,
     )
     rows = pd.read_csv(tmp_path / "o" / "results.csv")
     errors = rows[rows.tuning == "data"].groupby("method").error_rms.median()

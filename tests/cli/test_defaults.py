@@ -9,7 +9,7 @@ SMALL = 'methods = "chebyshev"\nproblems = "wave"\ninformation = "samples"\norde
 
 
 @pytest.fixture
-def compare(cli, tmp_path):
+def compare(cli, tmp_path, quick_studies):
     def run(text, *flags):
         (tmp_path / "s.toml").write_text(text)
         return cli("compare", tmp_path / "s.toml", "--out", tmp_path / "out", *flags)

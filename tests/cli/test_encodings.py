@@ -23,7 +23,7 @@ def test_a_command_spells_out_what_the_encoding_lacks(monkeypatch, tmp_path):
     assert (stop.value.code, "Für delta >= Sigma, \\u4e2d" in written.getvalue().decode("cp1252")) == (0, True)
 
 
-def test_a_study_prints_its_findings_in_ascii_and_stores_them_whole(monkeypatch, tmp_path):
+def test_a_study_prints_its_findings_in_ascii_and_stores_them_whole(monkeypatch, tmp_path, quick_studies):
     method = {"name": "chebyshev", "degree": 5, "label": "α-fit"}
     study = nds.Study(methods=[method], problems="runge", information="samples", orders=1, n=20, delta=0.01, seeds=1)
     written = narrow_output(monkeypatch, "ascii")

@@ -22,8 +22,8 @@ _ANY_BAND = {"lower": None, "upper": None}
 _TOLERANCES = {
     "fixed": _ANY_BAND,
     "exact": {"lower": 1e-5, "upper": 1e-5},
-    # Well above the error of any good method on these inputs, and below that of plain differences.
-    "tuned": _ANY_BAND | {"value": 0.005, "derivative": 0.02},
+    # The recorded derivatives are within 1.5% of the truth, so any within 1% passes. Plain differences are off by 3%.
+    "tuned": _ANY_BAND | {"value": 0.005, "derivative": 0.025},
 }
 _SEARCHED = 1e-3  # for every number of the group "bounds"
 

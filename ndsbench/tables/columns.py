@@ -1,7 +1,6 @@
 """From a user's file and flags to the columns that they name."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -12,11 +11,11 @@ from ..common.types import Array
 from ..data.abscissa import as_floats, origin_of
 from ..data.coefficients import Coefficients
 from ..data.samples import Samples
-from .account import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
 from .cells import MISSING_WORDS, UNCOMPUTED, VALUE, kind
 from .dates import is_clock, looks_dated
 from .finder import Layout
 from .groups import Group, find_groups
+from .notes import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
 from .reader import read_table
 from .table import Table
 
@@ -24,7 +23,7 @@ _MOST_OFFERED = 8  # columns
 
 
 class Column(NamedTuple):
-    """A cell for every row of the table; NaN or NaT where it is missing. `place` is None for an x from --step."""
+    """A column's values, one for each row of the table; NaN or NaT where missing. `place` is None for --step's x."""
 
     name: str
     values: np.ndarray
@@ -32,7 +31,7 @@ class Column(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """What was asked of a table. The groups hold only rows that have an x. `lines` count from 1."""
+    """The columns that the user chose from a table. The groups hold only rows that have an x. `lines` count from 1."""
 
     table: Table
     lines: np.ndarray
@@ -43,7 +42,7 @@ class Columns(NamedTuple):
 
 
 class Record(NamedTuple):
-    """The rows that have an x."""
+    """The samples in the rows that have an x, and the true derivative there if it is known."""
 
     samples: Samples
     truth: Array | None
@@ -61,7 +60,10 @@ def read_columns(
     others: Sequence[str] = (),
     **layout: Any,
 ) -> Columns:
-    """The chosen columns, or the first two, with an account. `others` name columns that the caller will look up."""
+    """Read the chosen columns, or the first two, with notes on standard error.
+
+    `others` name columns that the caller will look up.
+    """
     if step is not None and x is not None:
         raise ValueError("give -x or --step, not both")
     spacing = None if step is None else fraction("--step", step)
@@ -87,7 +89,7 @@ def read_columns(
     describe_table(table, f"x = {x_text}, y = {', '.join(repr(column.name) for column in ys)}", per)
     groups = find_groups(table, by_places, points, recurring) if by else [Group(np.arange(lines.size))]
     if spacing:
-        points = _counted_off(spacing, groups, lines.size)
+        points = _even_points(spacing, groups, lines.size)
         describe_blank_lines(table)
     assert points is not None
     groups = [group._replace(rows=group.rows[placed[group.rows]]) for group in groups]
@@ -113,7 +115,7 @@ def read_coefficients(
     """Columns of coefficients, with their names. Without `y`, a first of several columns must be the index k."""
     if step is not None:
         raise ValueError("--step is for samples; coefficients take --domain")
-    table = read_table(name, Layout(**layout), [word for word in (x, *y) if word], one_column=True)
+    table = read_table(name, Layout(**layout), [word for word in (x, *y) if word], one_column=True, least_rows=1)
     places = find_columns(table, y, "-y") or [min(1, len(table.names) - 1)]
     table.gather(places)
     columns = [table.numbers(place) for place in places]
@@ -149,21 +151,14 @@ def fraction(flag: str, given: str | float) -> tuple[float, float]:
 
 
 def find_columns(table: Table, words: Sequence[str], flag: str) -> list[int]:
-    """The columns that a repeated flag names. A word that is no column's name may be a list, as in "a,b"."""
-    places = []
-    for word in words:
-        is_list = "," in word and not table.directory.fitting(word)
-        places += [table.find(name, flag) for name in (map(str.strip, word.split(",")) if is_list else [word])]
-    for place, count in Counter(places).items():
-        if count > 1:
-            raise ValueError(f"{flag} names column {place + 1} ({table.names[place]}) twice")
-    return places
+    """The columns that a repeated flag names, each once, in the order of their first mention."""
+    return list(dict.fromkeys(table.find(name, flag) for word in words for name in table.listed(word)))
 
 
 def _places(
     table: Table, x: str | None, ys: list[int], by: list[int], *, stepped: bool
 ) -> tuple[int | None, list[int]]:
-    """Where x and the ys are. The defaults are the first two columns that are not labels."""
+    """The indices of the columns of x and of the ys. The defaults are the first two that are not labels."""
     free = [place for place in range(len(table.names)) if place not in by]
     x_place = table.find(x, "-x") if x else None
     if not free or set(by) & {x_place, *ys}:
@@ -185,7 +180,7 @@ def _places(
 
 
 def _check_has_numbers(table: Table, place: int, taken: list[int | None]) -> None:
-    """Where y is all text, the fault is in the choice of column, and not in one of its cells."""
+    """Refuse a y that is all text. The fault is then in the choice of column, and not in one of its cells."""
     cells = table.cells(place)
     if any(kind(cell) == VALUE or UNCOMPUTED in cell for cell in cells):
         return
@@ -208,7 +203,7 @@ def _is_number(cell: str) -> bool:
     return kind(cell) == VALUE and not (looks_dated(cell) or is_clock(cell))
 
 
-def _counted_off(spacing: tuple[float, float], groups: list[Group], size: int) -> Array:
+def _even_points(spacing: tuple[float, float], groups: list[Group], size: int) -> Array:
     """An x that starts from 0 in each group. Dividing last makes thirty steps of 1/30 exactly 1."""
     numerator, denominator = spacing
     points = np.full(size, np.nan)
@@ -227,7 +222,7 @@ def _describe_gaps(found: Columns, placed: np.ndarray) -> None:
 
 
 def _describe_order(found: Columns) -> None:
-    """An x that turns back or repeats within a group, and its likely cause."""
+    """Note an x that turns back or repeats within a group, and its likely cause."""
     turning, repeats = [], 0
     suspects: dict[str, list[Group]] = {}
     swapped: list[str] = []

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: report suite records paper test test-slow lint docs pictures asv speed accuracy rivals
+.PHONY: report suite records paper test test-slow lint api docs pictures asv speed accuracy rivals
 
 report: .venv/has-core
 	$(BIN)/ndsbench compare
@@ -27,6 +27,9 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+api: .venv/has-dev
+	$(BIN)/python .ci/api
 
 # Afresh each time, since Sphinx repeats no warning for a page that it has kept.
 docs: .venv/has-docs

@@ -54,6 +54,7 @@ COMMAND = [sys.executable, "-m", "ndsbench", "compare", "study.toml", "--out", "
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # one worker unless a test asks for more, since each takes a second
     monkeypatch.setenv("CALLS", str(tmp_path / "calls"))
     for name, text in {
         "mine.py": PLUG_INS,

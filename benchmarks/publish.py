@@ -81,7 +81,7 @@ def store(suite: str, results: Any) -> None:
 
 
 def _listed(suite: str) -> list[Any]:
-    """The methods that the top of the suite's file lists, and the later ones. All others are labelled by their names."""
+    """The methods that the top of the suite's file lists, and the later ones. The others' labels are names."""
     fields = tomllib.loads(suite_file(suite).read_text(encoding="utf-8"))
     return [*fields.get("methods", []), *LATER.get(suite, [])]
 

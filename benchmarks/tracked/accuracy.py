@@ -156,6 +156,35 @@ class Measurements:
         return float(np.exp(np.log(list(map(tracked, errors[case]))).mean()))
 
 
+class MeasuredRecords:
+    """The geometric mean over the records of measured-1, at one seed. No error counts as less than its floor."""
+
+    params = grid(["auto", "spline", "savitzky-golay", *RIVALS], ["paired", "recorded", "white", "ar"])
+    param_names = ("method", "noise")
+    unit = "relative error"
+
+    def setup_cache(self) -> Table:
+        if not has_suite("measured-1"):
+            return {}
+        methods, noises = self.params
+        added = [{"name": "ar", "rho": 0.7, "label": "ar"}, "white"] if "white" in noises else "none"
+        fields = {"problems": "measured-1", "noise": added, "delta": 0.02, "seeds": [1000], "tuning": "data"}
+        errors: Table = {}
+        for row in rows_of(methods=methods, **fields):
+            floor = row["floor"] / row["truth_rms"]
+            errors.setdefault((row["method"], row["noise"]), []).append(max(tracked(row["error_relative"]), floor))
+        return errors
+
+    setup_cache.timeout = _CACHE_TIMEOUT
+
+    def setup(self, errors: Table, *case: Any) -> None:
+        if case not in errors:
+            raise NotImplementedError("this commit lacks the measured suite")
+
+    def track_error(self, errors: Table, *case: Any) -> float:
+        return float(np.exp(np.log(errors[case]).mean()))
+
+
 class Rules:
     params = grid(TUNABLE, RULES)
     param_names = ("method", "rule")

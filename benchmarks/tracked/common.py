@@ -52,9 +52,17 @@ def require(method: str) -> None:
         raise NotImplementedError(f"this commit has no {method}")
 
 
-def has_suite() -> bool:
-    """Whether this commit has the standard suite's problems and noise."""
-    return hasattr(nds.Study, "suite")
+def has_suite(name: str = "standard-1") -> bool:
+    """Whether this commit has the suite's problems and noise. One that it has but cannot load is a failure."""
+    if not hasattr(nds.Study, "suite"):
+        return False
+    try:
+        nds.Study.suite(name, methods="spline")
+    except ValueError as error:
+        if "unknown suite" not in str(error):
+            raise
+        return False
+    return True
 
 
 def rows_of(**fields: Any) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from typing import Any
 from ..common.errors import unknown
 from ..tuning.base import DATACLASS_HINT, parameter_names
 from ..tuning.method import Method
-from .function_method import function_method
+from .function_method import function_method, is_to_tune
 from .plugin_file import run_file
 
 GROUP = "ndsbench.methods"
@@ -54,10 +54,12 @@ def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method
     found = load(name) if isinstance(name, str) else name
     kind = type(found) if isinstance(found, Method) else found
     if isinstance(kind, type) and issubclass(kind, Method):
-        for key in params:
+        for key, value in params.items():
             if key not in parameter_names(kind):
                 hint = f". {DATACLASS_HINT}" if hasattr(kind, key) else ""
                 raise TypeError(f"{kind.__name__}: {unknown('parameter', key, parameter_names(kind))}{hint}")
+            if is_to_tune(value):
+                raise TypeError(f"only a plain function's keyword takes tune; leave {key} out, or sweep it")
         if not isinstance(found, Method):
             return kind(**params)
         return found.replace(**params) if params else found

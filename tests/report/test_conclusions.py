@@ -24,7 +24,14 @@ def scores_of(folder, rows, metric="relative", curves=None):
     study = {
         "name": None,
         "methods": [{"label": label} for label in dict.fromkeys(row.method for row in rows)],
-        "problems": [{"label": row.problem, "family": FAMILIES.get(row.problem, "")} for row in rows],
+        "problems": [
+            {
+                "label": row.problem,
+                "family": FAMILIES.get(row.problem, ""),
+                "source": row.problem.partition("/")[0] * ("/" in row.problem),
+            }
+            for row in rows
+        ],
         "tuning": ["oracle", "data"],
         "tracks": {"t": metric},
         "noise_summaries": {},
@@ -66,7 +73,8 @@ def contest(tmp_path):
 
 def test_the_first_screen_says_which_method_to_use_for_what(contest):
     assert front(contest) == [
-        "On t, tuned from the data, even is the most accurate; the next, robust, errs 1.22 times as much.",
+        "On t, tuned from the data, even is the most accurate; the next, robust, errs 1.22 times [1.22, 1.22] as much. "
+        "That holds on these 9 problems, and may not generalise.",
         "By signal, under white noise, use sharp for kinks; for smooth, these cases show no clear choice; "
         "for jumps, no method beats answering zero.",
         "By noise, use robust for spikes; even for white.",
@@ -83,7 +91,7 @@ def test_the_ranking_s_every_cell(contest):
         "error": f"{0.1 * 50 ** (1 / 3) * 1.5**0.5:.3f}",
         "over the leader": "1.22 [1.22, 1.22]",
         "median": "1.22",
-        "differs": "yes",
+        "differs": "on these problems",
         "decided by": "–",
         "best in": "50%",
         "worse than zero": "33%",
@@ -112,7 +120,7 @@ def test_the_tables_by_problem_by_pair_and_by_kind(contest):
 
 def test_the_overview_shows_each_error_over_its_column_s_best(contest):
     (track,) = contest.tracks
-    (drawing,) = overview(track, Advice(track, contest.families))
+    (drawing,) = overview([track], {"t": Advice(track, contest.families)})
     by_signal, _ = drawing.figure.axes
     texts = {text.get_position(): text.get_text() for text in by_signal.texts}
     assert [texts[1, row] for row in range(4)] == ["4.0", "12", "1.0", "12"]
@@ -355,3 +363,60 @@ def test_a_runner_up_that_differs_is_not_named_as_level_with_the_leader(tmp_path
     errors = {"a": [1, 1, 1], "steady": [1.1, 1.1, 1.1], **{f"wild {i}": [0.5, 3, 3 + i] for i in range(4)}}
     rows = [measured(method, error, f"smooth {i}") for method in errors for i, error in enumerate(errors[method])]
     assert "better than wild 0 or 3 others" in front(scores_of(tmp_path, rows))[0]
+
+
+def test_a_method_that_wins_every_case_of_two_problems_is_said_to_and_no_more(tmp_path):
+    errors = {"smooth 0": [2, 2.2], "kinks 0": [90, 110]}
+    rows = [
+        measured(method, error, problem, seed=seed)
+        for problem in errors
+        for seed, worse in enumerate(errors[problem])
+        for method, error in (("a", 0.001), ("b", 0.001 * worse))
+    ]
+    scores = scores_of(tmp_path, rows)
+    sentence = front(scores)[0]
+    assert "a is the most accurate in every case; the next, b, errs 14 times" in sentence
+    assert sentence.endswith("That holds on these 2 problems, and may not generalise.")
+    table = rankings.ranking_table(scores.tracks[0], "data")
+    low, high = map(float, re.findall(r"[\d.]+", cells(table)["b"]["over the leader"])[1:])
+    assert (cells(table)["b"]["differs"], 5 < low < high < 40, "may not generalise" in table.note) == (
+        "on these problems",
+        True,
+        True,
+    )
+
+
+def record(method, error, name, floor, noise="paired"):
+    return measured(method, error, name, noise, information="measured", floor=2 * floor, truth_rms=2)
+
+
+@pytest.mark.parametrize(
+    ("floor", "words"),
+    [(0.04, "a is the most accurate; the next, b, errs 1.50 times"), (0.06, "a is level with b, once differences")],
+)
+def test_no_conclusion_is_drawn_from_a_difference_under_the_floor(tmp_path, floor, words):
+    rows = [
+        record(method, error, f"source {i}/r", floor) for i in range(6) for method, error in (("a", 0.1), ("b", 0.15))
+    ]
+    scores = scores_of(tmp_path, rows)
+    assert words in front(scores)[0]
+    shown = cells(rankings.ranking_table(scores.tracks[0], "data"))["b"]
+    assert (shown["differs"], shown["best in"]) == (("yes", "0%") if floor < 0.05 else ("no", "100%"))
+
+
+def test_records_from_one_source_cannot_show_a_general_lead(tmp_path):
+    rows = [record(method, error, f"one/{i}", 0) for i in range(9) for method, error in (("a", 0.1), ("b", 0.2))]
+    assert front(scores_of(tmp_path, rows))[0].endswith("That holds on these 9 records, and may not generalise.")
+
+
+def test_paired_records_get_their_own_sentence(tmp_path):
+    errors = {"paired": (0.2, 0.1), "white": (0.1, 0.9)}
+    rows = [
+        record(method, error, f"{i}/{noise}", 0.01, noise)
+        for noise in errors
+        for i in range(5)
+        for method, error in zip("ab", errors[noise], strict=True)
+    ]
+    overall, paired, *_ = front(scores_of(tmp_path, rows))
+    assert "a is the most accurate" in overall
+    assert paired.startswith("On the 5 records whose derivative was measured apart, b is the most accurate")

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from ndsbench.report.intervals import general_half_width
 from ndsbench.report.matrix import ErrorMatrix
 from ndsbench.study.case import Row
 
@@ -99,3 +100,42 @@ def test_adding_a_method_never_reorders_the_others(a, b, c, new):
     before, after = matrix(**tables), matrix(new=np.reshape(new, (2, 2)), **tables)
     assert [method for method in after.ranking if method != "new"] == before.ranking
     np.testing.assert_array_equal(after.paired("a", "b")[:4], before.paired("a", "b")[:4])
+
+
+def test_problems_of_one_family_count_as_one():
+    logs = np.random.default_rng(0).normal(1, 1, (6, 1)) + np.random.default_rng(1).normal(0, 0.1, (6, 3))
+    rows = matrix(a=np.ones((18, 1)), b=np.exp(logs).reshape(18, 1)).rows
+    pair = ErrorMatrix(rows, "relative", {f"p{i}": f"family {i // 3}" for i in range(18)}).paired("b", "a")
+    assert np.log([pair.low, pair.high]) == pytest.approx(stats.ttest_1samp(logs.mean(axis=1), 0).confidence_interval())
+    assert pair.is_general
+
+
+def test_with_few_problems_the_interval_is_welch_s_over_their_seeds():
+    first, second = np.log([1.1, 1.5, 1.2, 1.9]), np.log([30, 35, 80, 20])
+    pair = matrix(a=np.ones((2, 4)), b=np.exp([first, second])).paired("b", "a")
+    of_the_sum = stats.ttest_ind(first, -second, equal_var=False).confidence_interval()
+    assert 2 * np.log([pair.low, pair.high]) == pytest.approx(of_the_sum)
+    assert (pair.is_general, pair.holds_here, pair.every_case) == (False, True, True)
+
+
+@pytest.mark.parametrize(("groups", "sizes"), [(6, [1, 1, 1, 2, 3, 4]), (12, [1] * 8 + [3] * 4)])
+def test_intervals_over_uneven_clusters_hold_the_truth_about_as_often_as_they_say(groups, sizes):
+    rng = np.random.default_rng(0)
+    clusters = np.repeat(np.arange(groups), sizes)
+    draws = rng.standard_normal((500, groups))[:, clusters] + 0.3 * rng.standard_normal((500, clusters.size))
+    held = [abs(logs.mean()) < general_half_width(list(logs[:, None]), clusters.tolist()) for logs in draws]
+    assert np.mean(held) > 0.88
+
+
+@pytest.mark.parametrize(("metric", "unit"), [("relative", 1), ("RMS", 4)])
+@pytest.mark.parametrize(
+    ("errors", "ratio"), [((0.01, 0.09), 1), ((0.3, 0.39), 1), ((0.3, 0.42), 1.4), ((0.01, 0.2), 2)]
+)
+def test_a_floor_bounds_each_error_below_and_hides_a_smaller_difference(metric, unit, errors, ratio):
+    rows = [
+        row._replace(error_rms=4 * row.error_relative, truth_rms=4, floor=0.4)
+        for row in matrix(a=errors[0], b=errors[1]).rows
+    ]
+    found = ErrorMatrix(rows, metric)
+    assert (found.paired("b", "a").ratio, found.ratios("b")[0]) == pytest.approx((ratio, ratio))
+    assert found.score("a") == pytest.approx(unit * max(errors[0], 0.1))

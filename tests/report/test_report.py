@@ -39,11 +39,12 @@ def test_a_study_stored_in_format_2_opens_whole(cli, tmp_path):
     assert {row.case for row in results} == set(nds.Study.from_file(HERE / "format-2.toml").cases())
     assert repr(results) == f"Results({str(tmp_path)!r}: 13 cases, 0 failed)"
     code, out, _ = cli("compare", "--redraw", "--out", tmp_path)
-    assert (code, "Ranking on measurements" in out, "self-tuned, r = 1" in out) == (0, True, True)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (code, "Ranking on " in out, "self-tuned, r\xa0=\xa01" in page) == (0, True, True)
 
 
 def test_a_format_from_the_future_is_refused(tmp_path):
-    (tmp_path / "study.json").write_text('{"kind": "ndsbench study", "format": 3}')
+    (tmp_path / "study.json").write_text('{"kind": "ndsbench study", "format": 4}')
     with pytest.raises(ValueError, match="upgrade"):
         read_results(tmp_path)
 

@@ -54,7 +54,7 @@ def test_every_mistake_is_reported_with_its_key_and_a_suggestion(tmp_path):
     [
         ({"seeds": 10**12}, "too many"),
         ({"seeds": 10**5}, "is the most"),
-        ({"format": 3}, "upgrade"),
+        ({"format": 4}, "upgrade"),
         ({"problems": "kink", "orders": 2}, "no cases"),
         ({"problems": [lambda t, order: t[1:]]}, "one finite value"),
     ],

@@ -11,9 +11,10 @@ from ...common.errors import Declined
 from ...data.checks import positive_number, whole_number
 from ...report.table import Table
 from ...theory.samples import planning
+from ...theory.samples.model import Model
 from ...theory.samples.planning import PLACES
 from ...theory.samples.progress import with_progress
-from ...theory.samples.setting import Model, SampleSetting
+from ...theory.samples.setting import SampleSetting
 from ...theory.samples.tuning import best_guarantees, optima_of
 from ...theory.samples.window import half_wave
 from ...tuning.method import Method

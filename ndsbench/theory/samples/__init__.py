@@ -15,9 +15,10 @@ All modules share this notation:
 
 Where to read:
 
-    the problem              setting, grid, bound, splines
+    the problem              setting, which is a model on a grid; bound, splines
     the certificate          peano; every guarantee comes from it, whatever found the weights
-    a method's worst case    worst_case and response, or else search; tuning finds its best parameter
+    a method's worst case    worst_case and response, or else search
+    its best parameter       parameter_scan finds it; tuning gives its guarantee
     the best weights         window, program, space and interior_point; then weights
     on a whole grid          estimator; for long grids sliding and anchors; optimal serves the method of that name
     the best possible        optimum; planning inverts it

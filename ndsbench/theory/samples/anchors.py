@@ -15,7 +15,7 @@ import numpy as np
 
 from ...common.types import Array
 from .grid import Grid
-from .setting import Model
+from .model import Model
 from .window import half_wave
 
 _PER_HALF_WAVE = 32  # empirical: the bounds between anchors are then within 3% of the best for k = 1, and 1% otherwise

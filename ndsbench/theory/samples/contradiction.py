@@ -20,8 +20,9 @@ from scipy.special import ndtri
 from ...common.types import Array
 from ..rounding import rounded_down
 from .grid import Grid
+from .model import Model
 from .program import solve
-from .setting import Model, SampleSetting
+from .setting import SampleSetting
 from .space import Tube
 from .weights import finished
 from .window import window_at

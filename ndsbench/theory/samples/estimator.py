@@ -8,8 +8,8 @@ import numpy as np
 from ...common.types import Array
 from .anchors import Estimates, anchors_among, interpolate, to_solve
 from .grid import Grid
+from .model import Model
 from .progress import with_progress
-from .setting import Model
 from .sliding import Slider
 from .weights import Stencil, certified, optimal_stencil
 from .window import half_wave, lattice_reach, window_at

@@ -45,6 +45,11 @@ class Grid:
             self._ranks = np.argsort(self.node, kind="stable")
 
     @cached_property
+    def points(self) -> Array:
+        """The point of each sample, in the order given and with its repeats."""
+        return self.t[self.node]
+
+    @cached_property
     def rounding(self) -> float:
         """Points that differ by this or less may be one point, computed in two ways."""
         return ROUND_OFF * float(np.abs(self.t[[0, -1]]).max())

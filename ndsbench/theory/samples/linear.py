@@ -7,8 +7,8 @@ import numpy as np
 
 from ...common.types import EPS, Array
 from .grid import Grid
+from .model import Model
 from .peano import kernel_norm, kernel_signs, moment_errors
-from .setting import Model
 from .splines import Spline, polynomial
 
 _EXACT_WITHIN = 1e-9  # a moment's error over its size; SciPy's filters of high degree come near it

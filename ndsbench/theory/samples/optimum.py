@@ -12,10 +12,11 @@ from .anchors import anchors_among
 from .bound import RESOLUTION, SampleBound
 from .estimator import LONG, Estimator
 from .grid import Grid
+from .model import Model
 from .peano import kernel_signs
 from .program import hardest_function
 from .progress import with_progress
-from .setting import Model, SampleSetting
+from .setting import SampleSetting
 from .splines import Spline, factorials, polynomial
 from .weights import TOLERANCE, Stencil
 from .window import HALF_WAVES, Window, window_at

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..rounding import rounded_down
-from .setting import Model, check_scale
+from .model import Model, check_scale
 from .weights import optimal_stencil
 from .window import half_wave, lattice_reach
 

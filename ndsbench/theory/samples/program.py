@@ -20,8 +20,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.types import Array
+from .model import Model
 from .peano import piece_norms
-from .setting import Model
 from .space import Round, Space, Tube
 from .splines import Spline
 from .window import NOISE_FLOOR, Window

@@ -12,7 +12,8 @@ from ...data.samples import Samples
 from ...plugins.function_method import FunctionMethod
 from ...tuning.checking import Unchecked
 from ...tuning.method import Method
-from .setting import SampleSetting
+from .grid import Grid
+from .model import Model
 
 MOST_PROBES = 8192  # a weight is found by a run on a unit vector
 
@@ -29,9 +30,10 @@ _FIRST_RADIUS = 32
 class Response:
     """A method on a setting's grid."""
 
-    def __init__(self, method: Method, setting: SampleSetting) -> None:
+    def __init__(self, method: Method, model: Model, grid: Grid) -> None:
         self.method = method
-        self.setting = setting
+        self.model = model
+        self.grid = grid
         self.rng = np.random.default_rng(0)
 
     def __call__(self, y: Array, points: Array) -> Array:
@@ -40,7 +42,7 @@ class Response:
             if isinstance(self.method, FunctionMethod):
                 values = self._of_function(self.method, y, points)
             else:
-                values = self.method.recover(Samples(self.setting._points, y), self.setting.order)(points)
+                values = self.method.recover(Samples(self.grid.points, y), self.model.order)(points)
         if not np.isfinite(values).all():
             point = points[~np.isfinite(values).all(axis=1)][0]
             raise ValueError(f"the method returned NaN or infinity at t = {point:g}; give `at` a point where it works")
@@ -48,13 +50,13 @@ class Response:
 
     def adds_up(self, points: Array) -> bool:
         """A quick test of superposition, which spares most non-linear methods a run for each sample."""
-        first, second = self.setting._model.noise * self.rng.standard_normal((2, self.setting.t.size))
+        first, second = self.model.noise * self.rng.standard_normal((2, self.grid.points.size))
         values = self(np.c_[first, second, first - 3 * second], points)
         return bool(np.abs(values @ [1, -3, -1]).max() <= _LINEAR_WITHIN * np.abs(values).sum(axis=1).max())
 
     def weights(self, points: Array) -> Array:
         """A row for each point and a column for each sample."""
-        count = self.setting.t.size
+        count = self.grid.points.size
         read = self._samples_read(points)
         if read.size > MOST_PROBES:
             raise Declined(
@@ -76,8 +78,8 @@ class Response:
         return bool((np.abs(self(y, points) - weights @ y) <= _LINEAR_WITHIN * sizes).all())
 
     def _probes(self) -> Iterator[Array]:
-        t = self.setting._points
-        noise = self.setting._model.noise
+        t = self.grid.points
+        noise = self.model.noise
         ramp = (t - t.min()) / np.ptp(t)
         wave = np.sin(7 * ramp + 1)
         for scale in _SCALES:
@@ -91,7 +93,7 @@ class Response:
 
     def _samples_read(self, points: Array) -> np.ndarray:
         """All, unless data far from the points is seen to have no effect."""
-        grid = self.setting._grid
+        grid = self.grid
         if grid.node.size < _SEARCHED_FROM or points.size > _FIRST_RADIUS:
             return np.arange(grid.node.size)
         distances = np.min([np.abs(grid.node - node) for node in grid.nearest(points)], axis=0)
@@ -105,8 +107,8 @@ class Response:
     def _of_function(self, method: FunctionMethod, y: Array, points: Array) -> Array:
         """As `FunctionMethod.fit`, but a spline through the values, which costs more than most filters, is built
         only for points between samples."""
-        grid = self.setting._grid
-        columns = [method.at_nodes(grid.t, column, self.setting.order) for column in grid.means(y).T]
+        grid = self.grid
+        columns = [method.at_nodes(grid.t, column, self.model.order) for column in grid.means(y).T]
         values = np.column_stack(columns)
         nearest = grid.nearest(points)
         if (grid.t[nearest] == points).all():

@@ -11,10 +11,11 @@ import numpy as np
 from ...common.types import Array
 from .bound import SampleBound
 from .estimator import Estimator
+from .grid import Grid
 from .linear import Witness, witness
+from .model import Model
 from .optimum import hidden
 from .response import Response
-from .setting import SampleSetting
 from .splines import Spline
 from .window import half_wave, window_at
 
@@ -39,9 +40,10 @@ class _Trial(NamedTuple):
 
 def search(response: Response, points: Array, why: str) -> SampleBound:
     """The worst of: functions that hide, the worst pairs for a range of filters, and waves near the noise's size."""
-    setting = response.setting
-    adversaries = [adversary for x in _targets(setting, points) for adversary in _adversaries(setting, x)]
-    if setting._model.bounded:
+    model = response.model
+    grid = response.grid
+    adversaries = [adversary for x in _targets(grid, points) for adversary in _adversaries(model, grid, x)]
+    if model.bounded:
         worst = _under_bounded_noise(response, points, adversaries)
     else:
         worst = _under_gaussian_noise(response, points, [adversary.function for adversary in adversaries])
@@ -56,20 +58,18 @@ def search(response: Response, points: Array, why: str) -> SampleBound:
     )
 
 
-def _targets(setting: SampleSetting, points: Array) -> list[float]:
+def _targets(grid: Grid, points: Array) -> list[float]:
     """Where to aim: at the ends and beside the widest gap, which are the hardest places."""
     if points.size == 1:
         return points.tolist()
     targets = {points[0], points[-1]}
-    if not setting._grid.even:
+    if not grid.even:
         targets.add(points[np.argmax(np.diff(points))])
     return sorted(targets)
 
 
-def _adversaries(setting: SampleSetting, x: float) -> Iterator[Witness]:
-    model = setting._model
-    grid = setting._grid
-    t = setting._points
+def _adversaries(model: Model, grid: Grid, x: float) -> Iterator[Witness]:
+    t = grid.points
 
     function = hidden(model, grid, x, Estimator(model, grid).stencil(x)).function
     for sign in (1, -1):  # whatever a method makes of zero data, it is wrong for one of the two
@@ -81,22 +81,21 @@ def _adversaries(setting: SampleSetting, x: float) -> Iterator[Witness]:
 
     length = half_wave(model, t.size / np.ptp(t))
     for factor in _WAVE_FACTORS:
-        wave = _wave(setting, x, factor * length)
+        wave = _wave(model, grid, x, factor * length)
         values = wave(t)
         yield Witness(wave, np.clip(-values, -model.noise, model.noise))  # it hides as far as it can
         yield Witness(wave, model.noise * np.sign(values))  # or the noise passes for signal
 
 
-def _wave(setting: SampleSetting, x: float, length: float) -> Spline:
+def _wave(model: Model, grid: Grid, x: float, length: float) -> Spline:
     """Euler's spline: f^(m) = ±L in turn, and the r-th derivative peaks at x. Far off, it goes on as a polynomial."""
-    smoothness = setting.smoothness
-    grid = setting._grid
+    smoothness = model.smoothness
     length = max(length, np.ptp(grid.t) / (2 * _MOST_HALF_WAVES))
-    phase = (smoothness - setting.order + 1) % 2 / 2
+    phase = (smoothness - model.order + 1) % 2 / 2
     ranks = np.arange(math.floor((grid.t[0] - x) / length) - 1, math.ceil((grid.t[-1] - x) / length) + 2)
     knots = np.union1d((ranks + phase) * length, 0.0)
     middles = (knots[:-1] + knots[1:]) / 2
-    levels = setting.limit * (-1) ** np.floor(middles / length - phase)
+    levels = model.limit * (-1) ** np.floor(middles / length - phase)
 
     # Each antiderivative is periodic if its integral's values a half-wave apart are opposite.
     taylor = np.zeros(smoothness)
@@ -107,9 +106,8 @@ def _wave(setting: SampleSetting, x: float, length: float) -> Spline:
 
 def _errors(response: Response, points: Array, function: Spline, noises: Array) -> Array:
     """A row for each point and a column for each noise."""
-    setting = response.setting
-    estimates = response(function(setting._points)[:, None] + noises, points)
-    return np.abs(estimates - function(points, setting.order)[:, None])
+    estimates = response(function(response.grid.points)[:, None] + noises, points)
+    return np.abs(estimates - function(points, response.model.order)[:, None])
 
 
 def _under_bounded_noise(response: Response, points: Array, adversaries: list[Witness]) -> _Trial:
@@ -130,13 +128,12 @@ def _under_bounded_noise(response: Response, points: Array, adversaries: list[Wi
 
 def _against_the_slope(response: Response, trial: _Trial) -> Witness:
     """The worst pair for the linear method that agrees with this one near a trial's data, and near its point."""
-    setting = response.setting
-    model = setting._model
-    grid = setting._grid
+    model = response.model
+    grid = response.grid
     span, _ = window_at(model, grid.t, grid.totals, trial.x)
     runs = np.array_split(np.arange(span.start, span.stop), min(span.stop - span.start, _MOST_NUDGES))
     nudged = np.column_stack([np.isin(grid.node, run) for run in runs])
-    y = trial.function(setting._points) + trial.noise
+    y = trial.function(grid.points) + trial.noise
     base, *others = response(np.c_[y, y[:, None] + _NUDGE * model.noise * nudged], np.array([trial.x]))[0]
     slopes = (np.array(others) - base) / (_NUDGE * model.noise)
     return witness(model, grid, trial.x, nudged @ (slopes / nudged.sum(axis=0)))
@@ -144,10 +141,9 @@ def _against_the_slope(response: Response, trial: _Trial) -> Witness:
 
 def _under_gaussian_noise(response: Response, points: Array, functions: list[Spline]) -> _Trial:
     """The function and the point are picked on a few draws, and judged on fresh ones, so that luck is not counted."""
-    setting = response.setting
 
     def draws(count: int) -> Array:
-        return setting._model.noise * response.rng.standard_normal((setting.t.size, count))
+        return response.model.noise * response.rng.standard_normal((response.grid.points.size, count))
 
     few = draws(_SCREENING_DRAWS)
     distinct = list({id(function): function for function in functions}.values())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, final
@@ -16,12 +15,12 @@ from ...data.checks import first_position, positive_number, whole_number
 from ...data.kinds import Data
 from ...data.samples import Samples
 from .grid import Grid
+from .model import Model, check_scale
 
 if TYPE_CHECKING:
     from ...tuning.method import Method
 
 MOST_SMOOTHNESS = 6
-_MOST_DECADES = 140  # of a quantity whose square must not overflow or vanish
 
 
 @final
@@ -122,13 +121,14 @@ class SampleSetting:
 
     def _tuned(self, method: Method, data: Data, order: int) -> Method:
         """The rule "a-priori": the parameter of least worst case on the data's own points."""
-        from .tuning import best_tuned  # which imports this module
+        from .parameter_scan import best_tuned  # slow to import, and most settings tune nothing
 
         if not isinstance(data, Samples):
             raise Declined("a SampleSetting describes samples; for coefficients pass setting=ndsbench.Setting(...)")
         if order != self.order:
             raise Declined(f"the setting is for order {self.order}, not {order}; change the setting")
-        return best_tuned(method, replace(self, t=data.t))
+        on_data = replace(self, t=data.t)
+        return best_tuned(method, on_data._model, on_data._grid)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SampleSetting) and self._model == other._model and np.array_equal(self.t, other.t)
@@ -142,33 +142,6 @@ class SampleSetting:
         return f"SampleSetting(t=<{self.t.size} points>, {numbers})"
 
 
-@dataclass(frozen=True)
-class Model:
-    """A setting without its grid. `noise` is δ if `bounded`, and else σ."""
-
-    order: int
-    smoothness: int
-    limit: float
-    noise: float
-    bounded: bool
-
-    def remainder(self, offsets: Any) -> Any:
-        """L |v|^m / m!: how far a function of the class can stray from its Taylor polynomial."""
-        return self.limit / math.factorial(self.smoothness) * abs(offsets) ** self.smoothness
-
-    def spread(self, weights: Array, counts: Any = 1) -> Any:
-        """The noise's part of the error, where each weight multiplies the mean of `counts` samples."""
-        if self.bounded:
-            return self.noise * np.abs(weights).sum(axis=-1)
-        return self.noise * np.sqrt((weights**2 / counts).sum(axis=-1))
-
-    def error(self, bias: Any, spread: Any) -> Any:
-        """The worst case: the largest error, or the largest RMS error."""
-        if self.bounded:
-            return bias + spread
-        return np.hypot(bias, spread)
-
-
 def check_enough_points(grid: Grid, smoothness: int, subject: str) -> None:
     """With fewer than m nodes, a polynomial of any size vanishes at all of them."""
     needed = max(smoothness, 2)
@@ -176,18 +149,6 @@ def check_enough_points(grid: Grid, smoothness: int, subject: str) -> None:
         raise Declined(
             f"smoothness {smoothness} needs {needed} or more distinct points, but {subject} {grid.t.size}; "
             "add points or limit a lower derivative"
-        )
-
-
-def check_scale(model: Model, step: float) -> None:
-    """Refuse numbers whose powers double precision could not hold, as a bias might silently vanish."""
-    noise = math.log10(model.noise)
-    limit = math.log10(model.limit)
-    power = model.smoothness * math.log10(step)
-    if max(map(abs, (noise, power, noise - power, limit + power - noise))) > _MOST_DECADES:
-        raise ValueError(
-            f"limit {model.limit:g}, noise {model.noise:g} and a step of {step:g} are too extreme for double "
-            "precision; check them, or choose units in which they are nearer 1"
         )
 
 

@@ -8,8 +8,8 @@ from scipy.linalg.blas import daxpy
 
 from ...common.types import Array
 from .grid import Grid
+from .model import Model
 from .peano import kernel_norm
-from .setting import Model
 from .weights import Stencil
 
 _MOST_SPARSE = 32  # weights; more are applied by FFT

@@ -7,7 +7,7 @@ from scipy.linalg import null_space, qr, solve_triangular
 
 from ...common.types import Array
 from .interior_point import minimise
-from .setting import Model
+from .model import Model
 from .splines import basis
 from .window import NOISE_FLOOR
 

@@ -15,9 +15,9 @@ from scipy.special import zeta
 from ...common.types import Array
 from .anchors import Estimates, anchors_among, interpolate, to_solve
 from .estimator import LONG, Estimator
+from .model import Model
 from .program import solve
 from .progress import with_progress
-from .setting import Model
 from .space import Tube
 from .weights import Stencil, certified, finished
 from .window import Window, half_wave, window_at

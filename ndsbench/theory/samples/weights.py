@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.types import EPS, Array
+from .model import Model
 from .peano import kernel_norm, moment_errors
 from .program import Solution, solve
-from .setting import Model
 from .window import Window, window_at
 
 TOLERANCE = 4e-5  # of the optimal weights' error

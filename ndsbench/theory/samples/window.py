@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.types import Array
-from .setting import Model
+from .model import Model
 
 # On each side, for each m. Empirical: twice as many lower no optimum by 0.01%.
 HALF_WAVES = {1: 2, 2: 3, 3: 4, 4: 6, 5: 8, 6: 10}

@@ -28,7 +28,7 @@ def worst_case(method: Any, setting: SampleSetting, at: Any = None) -> SampleBou
     method = _ready(get_method(method), setting)
     grid = setting._grid
     points = grid.t if at is None else grid.snapped(np.array([setting._one_point(at)]))
-    response = Response(method, setting)
+    response = Response(method, setting._model, grid)
 
     bound = None
     reason = _why_not_linear(method)
@@ -64,31 +64,31 @@ def _why_not_linear(method: Method) -> str | None:
 
 def _linear_bound(response: Response, points: Array) -> SampleBound | None:
     """None if the method turns out not to be linear."""
-    setting = response.setting
-    model = setting._model
+    model = response.model
+    grid = response.grid
     if not response.adds_up(points):
         return None
     rows = response.weights(points)
     if not response.follows(rows, points):
         return None
 
-    errors, missed_degrees = certify(model, setting._grid, points, rows)
+    errors, missed_degrees = certify(model, grid, points, rows)
     worst = int(np.argmax(errors))
     x = float(points[worst])
     upper = float(errors[worst])
     weights = rows[worst].copy()
     reason = None
     if math.isfinite(upper):
-        function, noise = witness(model, setting._grid, x, weights)
+        function, noise = witness(model, grid, x, weights)
     else:
         degree = int(missed_degrees[worst])
-        function, noise = polynomial_witness(model, setting._grid, x, weights, degree)
+        function, noise = polynomial_witness(model, grid, x, weights, degree)
         reason = (
             f"the method is not exact on {_POWERS[degree]} (polynomials of degree {degree}) at t = {x:.10g}, "
             f"and a limit on derivative {model.smoothness} allows them at any size"
         )
 
-    y = function(setting._points) + noise
+    y = function(grid.points) + noise
     if not response.follows(weights[None], points[[worst]], y[:, None]):
         return None
     lower = abs(float(weights @ y - function(x, model.order)))

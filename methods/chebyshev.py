@@ -15,7 +15,10 @@ _RATIO_BEYOND = 1.04
 
 @dataclass(frozen=True, kw_only=True)
 class Truncation(Method):
-    """From coefficients or Chebyshev points, cut the full series in `basis`; at other points, fit by least squares."""
+    """The base of methods that keep a series in `basis` up to a degree.
+
+    From coefficients or Chebyshev points it cuts the full series. At other points it fits by least squares.
+    """
 
     basis: ClassVar[str]
     parameter = "degree"
@@ -33,7 +36,7 @@ class Truncation(Method):
         return from_series(Spectrum(data).truncated(degree, self.basis), order, data.domain, {"degree": degree})
 
     def candidates(self, data: Data, order: int) -> Sequence[int]:
-        """Every low degree, then steps of 4%, up to the highest that is well determined."""
+        """The degrees to try: every low one, then steps of 4%, up to the highest that is well determined."""
         highest = Spectrum(data).highest_degree()
         low = range(min(max(order - 1, 0), highest), min(highest, _EVERY_DEGREE_UP_TO))
         steps = np.log(max(highest / _EVERY_DEGREE_UP_TO, 1)) / np.log(_RATIO_BEYOND)

@@ -56,8 +56,8 @@ class Optimal(Method):
         if spectrum.full is not None:
             c = (optimal_filter(setting, len(spectrum.full) - 1) * spectrum.full.T).T
         else:
-            all_but_removed = 4 * setting.degree + 8
-            factors = optimal_filter(setting, min(spectrum.highest_degree(), all_but_removed))
+            last_useful_degree = 4 * setting.degree + 8
+            factors = optimal_filter(setting, min(spectrum.highest_degree(), last_useful_degree))
             # A column of the basis has a sum of squares near M/2, so a ridge ρ damps its term by 1 / (1 + 2ρ²/M).
             ridge = np.sqrt((1 / np.maximum(factors, _LEAST_FACTOR) - 1) * (len(data.array) / 2))
             c = spectrum.fitted(factors.size - 1, ridge)

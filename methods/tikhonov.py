@@ -72,7 +72,7 @@ class Tikhonov(Method):
         return from_series(c, order, data.domain, params, method=self.replace(mu=mu))
 
     def candidates(self, data: Data, order: int) -> Sequence[float]:
-        """Values that halve the modes from k = 1/2 to beyond the highest degree; then 0, where that is stable."""
+        """The alphas to try: those that halve the modes from k = 1/2 to beyond the highest; then 0, if it is stable."""
         highest = max(Spectrum(data).highest_degree(), 1)
         mu = self._mu(order)
         interpolates = highest == len(data.array) - 1
@@ -82,7 +82,7 @@ class Tikhonov(Method):
         return [*alphas, 0.0] if interpolates else alphas
 
     def tuning_variants(self, data: Data, order: int) -> Sequence[Self]:
-        """Where the class is known and both norms are ℓ_2, its own mu is optimal."""
+        """The method with each mu to try. A given mu stays, as does that of a setting with s = p = 2: it is optimal."""
         if self.mu or (isinstance(self.setting, Setting) and self.setting.s == self.setting.p == 2):
             return [self]
         return [self, *(self.replace(mu=factor * self._mu(order)) for factor in _OTHER_MUS)]
@@ -94,7 +94,9 @@ class Tikhonov(Method):
         return self.at(0.0).replace(degree=degree) if self.degree is None else None
 
     def path(self, data: Data, order: int) -> Path:
-        """In the singular vectors the method removes the share ρ_k = alpha / (s_k² + alpha) of each z_k.
+        """The residuals, degrees of freedom and deviance at each candidate, from one singular value decomposition.
+
+        In the singular vectors the method removes the share ρ_k = alpha / (s_k² + alpha) of each z_k.
 
         The deviance is (n - 1) log Σ ρ_k z_k² - Σ log ρ_k (Wahba 1985); the constant is free.
         """

@@ -83,7 +83,7 @@ class FiniteDifference(Method):
         return Approximation(curve, data.domain, params, method=method, shortcut=shortcut)
 
     def possible_faults(self, data: Samples, order: int) -> Collection[str]:
-        """The shortest stencils on near neighbours are the very differences that a result is compared with."""
+        """The faults to check for: none for the shortest stencils, which are the differences that the check uses."""
         mean_step = (data.t[-1] - data.t[0]) / (data.t.size - 1)
         adjacent_step = min(_MEAN_STEPS * mean_step, _LEAST_STEPS * data.least_step)
         if self._nodes(data, order) <= order + 2 and (self.step or 0) <= adjacent_step:
@@ -111,7 +111,7 @@ class FiniteDifference(Method):
         return method.at(method._widest(data, order)) if order + accuracy > degree else None
 
     def path(self, data: Data, order: int) -> Path:
-        """Differences do not smooth the values, so residuals are those of the first derivative integrated back."""
+        """The residuals at each step: those of the slope integrated back, since differences do not smooth values."""
         from scipy.interpolate import CubicSpline  # slow to import
 
         slope = self.replace(accuracy=max(self._nodes(data, order) - max(order, 1), 1))
@@ -142,14 +142,17 @@ class FiniteDifference(Method):
 
 
 def _polynomial_steps(degree: int, nodes: int) -> Array:
-    """As fractions of the widest: down to 1/N², which resolves even the ends, or to where round-off takes over."""
+    """The steps to try on a polynomial, as fractions of the widest.
+
+    They go down to 1/N², which resolves even the ends, or to where round-off takes over.
+    """
     balanced = _EPS ** (1 / nodes) / degree  # truncation error equals round-off
     steps = np.geomspace(1, 1 / degree**2, int(_POLYNOMIAL_STEPS_PER_OCTAVE * np.log2(degree**2)))
     return np.r_[steps[steps > balanced], balanced]
 
 
 def _sample_steps(t: Array, widest: float) -> Array:
-    """Whole multiples of the mean spacing; then halves of it, while some points lie that close."""
+    """The steps to try on samples: multiples of the mean spacing; then halves of it, while some points lie so close."""
     mean = float(t[-1] - t[0]) / (t.size - 1)
     most = max(int(widest / mean + 1e-6), 1)
     strides = np.unique(np.geomspace(1, most, int(_STRIDES_PER_OCTAVE * np.log2(most)) + 1).round())[::-1]
@@ -183,7 +186,7 @@ def _anywhere(t: Array, y: Array, step: float, count: int, order: int, points: A
 
 
 def _at_samples(t: Array, y: Array, step: float, count: int, order: int) -> Array:
-    """Quicker kernels take the samples whose stencils are regular."""
+    """The derivative at the samples themselves, by quicker kernels wherever the stencil is regular."""
     if order == 0 or y.ndim > 1:
         return _anywhere(t, y, step, count, order, t)
     values = np.empty(t.size)
@@ -198,7 +201,7 @@ def _at_samples(t: Array, y: Array, step: float, count: int, order: int) -> Arra
 
 
 def _from_polynomial(data: Coefficients, step: float, count: int, order: int) -> Curve:
-    """The polynomial can be sampled anywhere, so each point gets its own even stencil."""
+    """Differences of a series as a function of t. It can be sampled anywhere, so each point gets an even stencil."""
     polynomial = from_series(data.standard(), 0, (-1.0, 1.0))
     low, high = data.domain
     stride = 2 * step / (high - low)

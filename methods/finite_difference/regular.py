@@ -78,7 +78,7 @@ def _first_differences(t: Array, y: Array, step: float, stride: int, table: Arra
 
 @kernel(inner=True)
 def _next_differences(t: Array, table: Array, step: float, stride: int, level: int, out: Array) -> None:
-    """From divided differences of `level` nodes to those of one more."""
+    """Fill `out` with the divided differences on `level` + 1 nodes, from those on `level` nodes in `table`."""
     last = t[level * stride :]
     later = table[stride:]
     for i in range(last.size):
@@ -87,7 +87,7 @@ def _next_differences(t: Array, table: Array, step: float, stride: int, level: i
 
 @kernel(inner=True)
 def _multiply(taylor: Array, nodes: Array, here: Array, per_step: float, size: int) -> None:
-    """By one more factor (x - z), with Leibniz's rule. The product itself stays 0 at z_0."""
+    """Multiply Newton's product, held as its derivatives at z_0, by one more factor (x - z), with Leibniz's rule."""
     for k in range(len(taylor) - 1, 0, -1):
         row = taylor[k]
         lower = taylor[k - 1]
@@ -99,7 +99,10 @@ def _multiply(taylor: Array, nodes: Array, here: Array, per_step: float, size: i
 def _finish(
     t: Array, table: Array, product: Array, margin: int, stride: int, level: int, scale: float, sums: Array
 ) -> None:
-    """Add the last term. If the nodes are even in number, the last is the nearer of the next on each side."""
+    """Add the last term of Newton's form to `sums`, and scale them; NaN where the stencil is not regular.
+
+    If the nodes are even in number, the last is the nearer of the next on each side.
+    """
     within = level // 2 * stride
     beyond = within + stride
     here = t[margin:]

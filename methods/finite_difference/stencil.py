@@ -16,7 +16,7 @@ _SHRINK = 0.8  # of the step, where a gap leaves too few nodes
 
 @kernel(inner=True)
 def _nearest(t: Array, position: float, guess: int) -> int:
-    """Ties go left. The search gallops out from `guess`, which for points in order is all but right."""
+    """The index of the node nearest `position`; ties go left. It is an exponential search from `guess`."""
     last = t.size - 1
     high = min(max(guess, 1), last)
     low = high - 1
@@ -160,7 +160,10 @@ def differences(t: Array, y: Array, points: Array, step: float, count: int, orde
 
 @kernel(inner=True)
 def _accumulate(y: Array, rows: np.ndarray, centres: np.ndarray, weight: Array, sums: Array) -> None:
-    """Unsigned indices spare the check for negative ones, and one series spares the inner loop."""
+    """Add one node's weighted differences from the centres to `sums`.
+
+    Unsigned indices spare the check for negative ones, and one series spares the inner loop.
+    """
     if y.shape[1] == 1:
         for i in range(len(sums)):
             sums[i, 0] += weight[i] * (y[np.uint64(rows[i]), 0] - y[np.uint64(centres[i]), 0])

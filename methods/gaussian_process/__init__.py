@@ -24,7 +24,7 @@ _AGREEMENT = 1e-9  # of noise_ratio with noise / amplitude
 # All empirical.
 _USUAL_EXCESS = 2.5  # of ν over the order, where nothing chooses it
 _USUAL_SQUARED_EXPONENTIAL_LENGTH = 1 / 8  # of the domain, likewise; a Matérn kernel gets the whole domain
-_OTHER_LENGTHS = (1.3, 1 / 1.3)  # an oracle's further tries for the squared exponential, which feels its length most
+_OTHER_LENGTHS = (1.3, 1 / 1.3)  # an oracle's further tries for the squared exponential, which is most sensitive to it
 _CANDIDATES_PER_DECADE = 6
 _FLATTENING = 3  # times √M: a noise ratio that leaves little but the mean
 _INTERPOLATING = 10  # radians a sample, up to which the roughest candidate passes frequencies
@@ -93,7 +93,7 @@ class GaussianProcess(Method):
 
     @property
     def adaptive(self) -> bool:
-        """An amplitude and a noise fix the ratio too, and with the kernel and its length nothing is left to choose."""
+        """Whether the data choose anything. They do not if kernel, length scale, amplitude and noise are all given."""
         return super().adaptive and not (self._is_determined and self.rule is None)
 
     def fit(self, data: Data, order: int) -> Approximation:
@@ -120,13 +120,13 @@ class GaussianProcess(Method):
 
     def own_choice(self, data: Data, order: int) -> Self:
         """The kernel, length scale and noise ratio of greatest marginal likelihood."""
-        best, *_ = self._likeliest(data, order)
+        best, *_ = self._maximum_likelihood(data, order)
         return self._with_kernel(best.nu, best.length_scale).at(best.noise_ratio)
 
     def tuning_variants(self, data: Data, order: int) -> Sequence[Self]:
-        """Each kernel at its likeliest length scale, the likeliest first; and the defaults, which owe nothing to y."""
+        """The kernels to try: each at its maximum-likelihood length scale, the best first; and then the default."""
         found = []
-        for nu, length_scale, _ in self._likeliest(data, order):
+        for nu, length_scale, _ in self._maximum_likelihood(data, order):
             found.append(self._with_kernel(nu, length_scale))
             if nu == math.inf and self.length_scale is None:
                 found += [self._with_kernel(nu, factor * length_scale) for factor in _OTHER_LENGTHS]
@@ -145,13 +145,13 @@ class GaussianProcess(Method):
         return (least * 10 ** (steps / _CANDIDATES_PER_DECADE)).tolist()
 
     def resolving(self, degree: int, data: Data, order: int) -> float:
-        """It passes wavelengths down to 2/degree of the domain: the mean wavelength of T_degree."""
+        """The noise ratio that passes wavelengths down to 2/degree of the domain, the mean wavelength of T_degree."""
         observations = Observations.to_fit(data, self._unknown_mean)
         frequency = math.pi * max(degree, 1) / observations.width
         return self._implied_ratio or self._ratio_passing(frequency, observations, order)
 
     def path(self, data: Data, order: int) -> Path:
-        """With the true likelihood, and the kernel that suits this order and not order 0."""
+        """The residuals and the exact deviance at each noise ratio, with the default kernel for this order."""
         ratios = self.candidates(data, order)
         hyper = self._hyperparameters(data, order, 1.0)
         method = self._with_kernel(hyper.nu, hyper.length_scale)
@@ -161,8 +161,8 @@ class GaussianProcess(Method):
         posteriors = (Posterior(observations, hyper._replace(noise_ratio=r), nothing, keep=False) for r in ratios)
         return path._replace(deviance=np.array([posterior.deviance().item() for posterior in posteriors]))
 
-    def _likeliest(self, data: Data, order: int) -> list[Hyperparameters]:
-        """The best of each kernel that may be chosen, from the likeliest on."""
+    def _maximum_likelihood(self, data: Data, order: int) -> list[Hyperparameters]:
+        """The maximum-likelihood hyper-parameters of each kernel that may be chosen, with the best first."""
         if self._is_determined:
             return [self._hyperparameters(data, order, self._implied_ratio or 1.0)]
         if isinstance(data, Coefficients) and not (self.noise or estimate_noise(data)):
@@ -198,7 +198,7 @@ class GaussianProcess(Method):
         return [nu for nu in allowed if nu > order]
 
     def _hyperparameters(self, data: Data | Observations, order: int, noise_ratio: float) -> Hyperparameters:
-        """Those given, with defaults that do not depend on y."""
+        """The hyper-parameters that the user gave, with defaults that do not depend on y for the rest."""
         nu = min(self._choices(order), key=lambda nu: abs(nu - order - _USUAL_EXCESS))
         usual_length = data.domain[1] - data.domain[0]
         if nu == math.inf:
@@ -206,7 +206,10 @@ class GaussianProcess(Method):
         return Hyperparameters(nu, self.length_scale or usual_length, noise_ratio)
 
     def _interpolating(self, observations: Observations, order: int, points: int) -> Hyperparameters:
-        """At a long length scale ℓ the fit nears the polynomial through the points, whose last term is ℓ^-degree."""
+        """Hyper-parameters that interpolate a few points.
+
+        At a long length scale ℓ the fit nears the polynomial through the points, whose last term is ℓ^-degree.
+        """
         degree = max(points - 1, 1)
         length_scale = self.length_scale or observations.width * LEAST_NOISE_RATIO ** (-0.5 / degree)
         return Hyperparameters(max(self._choices(order)), length_scale, LEAST_NOISE_RATIO)

@@ -207,7 +207,7 @@ def smooth_means(stationary: Matrix, factors: Array, predicted: Array, means: Ar
 @kernel
 def run_smoother(
     stationary: Matrix,
-    anchors: Array,
+    preceding: Array,
     since: Array,
     until: Array,
     filtered: tuple[Array, Array],
@@ -216,7 +216,7 @@ def run_smoother(
 ) -> None:
     """One step of Rauch, Tung and Striebel's smoother to each point, from the last point to the first.
 
-    Point n lies `since[n]` after the filtered state `anchors[n]`, and `until[n]` before the next smoothed state. With
+    Point n lies `since[n]` after the filtered state `preceding[n]`, and `until[n]` before the next smoothed state. With
     G the regression of the state at the point on that next state, and C the covariance that G leaves,
 
         mean = m + G (next mean - A m)        covariance = C + G (next covariance) Gᵀ
@@ -237,15 +237,15 @@ def run_smoother(
     rows = np.zeros((2 * size, 2 * size))
     mean = np.zeros((series, size))
     gap = -1.0
-    for n in range(len(anchors) - 1, -1, -1):
-        anchor = anchors[n]
+    for n in range(len(preceding) - 1, -1, -1):
+        state = preceding[n]
         for i in range(size):
             for j in range(i + 1):
-                factor[i, j] = filtered_factors[anchor, i, j]
+                factor[i, j] = filtered_factors[state, i, j]
             for s in range(series):
-                mean[s, i] = filtered_means[anchor, s, i]
+                mean[s, i] = filtered_means[state, s, i]
 
-        # Predict to the point unless it is the anchor, and then on to the next state. One loop halves the compiling.
+        # Predict to the point unless it is a sample, and then on to the next state. One loop halves the compiling.
         for leg in range(int(since[n] == 0), 2):
             step = until[n] if leg else since[n]
             if not abs(step - gap) <= _SAME_GAP * step < math.inf:
@@ -257,9 +257,9 @@ def run_smoother(
 
         for s in range(series):
             for k in range(size):
-                surprise = next_means[anchor + 1, s, k] - mean[s, k]
+                correction = next_means[state + 1, s, k] - mean[s, k]
                 for i in range(size):
-                    means[n, s, i] += factor[size + i, k] * surprise
+                    means[n, s, i] += factor[size + i, k] * correction
 
         if len(covariances):
             for i in range(size):
@@ -269,6 +269,6 @@ def run_smoother(
                         entry += weights[k] * rows[size + i, k] * rows[size + j, k]
                     for k in range(size):
                         for m in range(size):
-                            entry += factor[size + i, k] * next_covariances[anchor + 1, k, m] * factor[size + j, m]
+                            entry += factor[size + i, k] * next_covariances[state + 1, k, m] * factor[size + j, m]
                     covariances[n, i, j] = entry
                     covariances[n, j, i] = entry

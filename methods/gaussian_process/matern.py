@@ -23,14 +23,17 @@ def _stationary(nu: float) -> Array:
 
 
 def spectral_density(nu: float, frequency: float) -> float:
-    """At length scale 1 and an angular frequency (Rasmussen and Williams 2006, equation 4.15)."""
+    """The Matérn spectrum at an angular frequency, for length scale 1 (Rasmussen and Williams 2006, eq. 4.15)."""
     at_zero = math.sqrt(2 * math.pi / nu) * math.gamma(nu + 0.5) / math.gamma(nu)
     return at_zero * math.hypot(1, frequency / math.sqrt(2 * nu)) ** -(2 * nu + 1)
 
 
 @final
 class Matern:
-    """See `posterior.Process`. Unless `keep` is set it serves for the likelihood alone, and stores no states."""
+    """A `posterior.Process` with a Matérn kernel, by Kalman filtering and smoothing.
+
+    Unless `keep` is set it serves for the likelihood alone, and stores no states.
+    """
 
     def __init__(self, nu: float, t: Array, y: Array, length_scale: float, noise_ratio: float, keep: bool) -> None:
         self.unit = length_scale / math.sqrt(2 * nu)
@@ -64,15 +67,15 @@ class Matern:
         return np.tensordot(covariances, np.outer(derivative, derivative))
 
     def _derivative(self, order: int) -> Array:
-        """Since z_k' = z_{k+1} - z_k, the derivative of f is a forward difference of the state."""
+        """The weights of the state in f's derivative of this order: a forward difference, as z_k' = z_{k+1} - z_k."""
         return np.array([math.comb(order, k) * (-1.0) ** (order - k) for k in range(len(self._stationary))])
 
     @cached_property
     def _smoothed(self) -> tuple[Array, Array]:
         smoothed = (np.zeros((len(self._means), *np.shape(self._stationary))), np.zeros_like(self._means))
-        anchors = np.arange(self._t.size + 1)
-        since = np.zeros(anchors.size)
-        kalman.run_smoother(self._stationary, anchors, since, self._gaps, self._filtered, smoothed, smoothed)
+        preceding = np.arange(self._t.size + 1)
+        since = np.zeros(preceding.size)
+        kalman.run_smoother(self._stationary, preceding, since, self._gaps, self._filtered, smoothed, smoothed)
         return smoothed
 
     def _states(self, points: Array, smoothed: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -83,12 +86,12 @@ class Matern:
         found = (_NONE, np.empty((points.size, *means.shape[1:])))
         if len(covariances):
             found = (np.empty((points.size, *np.shape(self._stationary))), found[1])
-        anchors = np.searchsorted(self._t, points, side="right")
-        since = (points - self._fenced[anchors]) / self.unit
-        until = (self._fenced[anchors + 1] - points) / self.unit
-        kalman.run_smoother(self._stationary, anchors, since, until, self._filtered, smoothed, found)
+        preceding = np.searchsorted(self._t, points, side="right")
+        since = (points - self._padded_t[preceding]) / self.unit
+        until = (self._padded_t[preceding + 1] - points) / self.unit
+        kalman.run_smoother(self._stationary, preceding, since, until, self._filtered, smoothed, found)
         return found
 
     @cached_property
-    def _fenced(self) -> Array:
+    def _padded_t(self) -> Array:
         return np.concatenate([[-np.inf], self._t, [np.inf]])

@@ -44,7 +44,7 @@ def minimize(cost: Callable[[Array], float], start: Array, low: Array, high: Arr
 
 
 def _toward(x: Array, step: Array, low: Array, high: Array) -> Array:
-    """x + step, cut short at the first wall that it meets: clipping alone would leave the valley."""
+    """x + step, cut short at the first bound that it meets: clipping alone would leave the valley."""
     room = np.where(step > 0, high - x, x - low)
     cut = (room > 0) & (room < np.abs(step))
     if not cut.any():

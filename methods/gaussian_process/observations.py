@@ -16,7 +16,7 @@ _CLOSEST = 1e-8  # of the domain
 
 @final
 class Observations:
-    """y = centre + size · columns, for each series. An unknown mean adds a last column of ones.
+    """Data scaled for regression: y = centre + size · columns. An unknown mean adds a last column of ones.
 
     `noise_gain` is the noise of one of these samples over that of one of the user's data, which may be coefficients.
     """
@@ -47,7 +47,7 @@ class Observations:
 
     @classmethod
     def to_fit(cls, data: Data, unknown_mean: bool) -> Self:
-        """Samples as they are, or those of the coefficients' polynomial.
+        """The observations to fit: samples as they are, or those of the coefficients' polynomial.
 
         By Parseval, M samples at Chebyshev points, with √(M/π) times the noise, say as much as the coefficients.
         """
@@ -68,7 +68,10 @@ class Observations:
         return cls(Samples(t, y, domain=data.domain), unknown_mean, math.sqrt(count / math.pi))
 
     def without_copies(self) -> "Observations":
-        """If all values at each repeated point agree they are copies, which would pass for proof of no noise."""
+        """The observations with exact duplicates merged, which would otherwise pass for proof of no noise.
+
+        Rows count as duplicates only if all values agree at every repeated point.
+        """
         repeated = self.t[1:] == self.t[:-1]
         if not repeated.any() or np.diff(self.columns, axis=0)[repeated].any():
             return self

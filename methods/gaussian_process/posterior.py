@@ -61,7 +61,10 @@ class Process(Protocol):
 
 @final
 class Posterior:
-    """Amplitudes and deviances have an entry for each series. Without `keep` there is no mean or deviation."""
+    """The process given the observations: its mean, standard deviation and deviance, for each series.
+
+    Without `keep` it serves for the likelihood alone, and has no mean or deviation.
+    """
 
     def __init__(self, observations: Observations, hyper: Hyperparameters, known: Known, keep: bool = True) -> None:
         self._observations = observations
@@ -92,7 +95,7 @@ class Posterior:
         return self._contrasts * (log_variance + misfit) + self._log_determinant
 
     def mean(self, points: Array, order: int) -> Array:
-        """E g⁽ʳ⁾ given y, plus β times what the process leaves of a constant's derivative."""
+        """The derivative's posterior mean: E g⁽ʳ⁾ given y, plus β times what g leaves of a constant's derivative."""
         means = self._process.mean(points, order)
         if self._observations.unknown_mean:
             means = means[:, :-1] + self._constant * (float(order == 0) - means[:, -1:])

@@ -28,12 +28,14 @@ _RATIO_STRIDE = math.log(10)
 _PAST_THE_PEAK = 100  # a rise in the deviance that ends a scan, once the fit leaves no more than the noise
 _MOST_STARTS = 2
 _RESTART_FACTOR = 30  # of the noise ratio, up and down
-_ROUGHNESS_HANDICAP = 10  # in the deviance
+_ROUGHNESS_PENALTY = 10  # in the deviance
 _LOOSE_TOLERANCE = 0.5  # in the deviance. Convergence is quadratic, so far less than the last step's gain is left.
 _TIGHT_TOLERANCE = 1e-4
 
 
 class Score(NamedTuple):
+    """The deviance at some hyper-parameters, and the noise level that they imply."""
+
     deviance: float
     noise: float  # the likeliest, whatever the user gave
 
@@ -61,13 +63,13 @@ class Search:
         self._best = min((self._descend(start, _LOOSE_TOLERANCE) for start in self._starts()), key=self._deviance)
 
     def criterion(self, order: int) -> float:
-        """What ranks the kernels: the deviance, with a handicap if the derivative is as rough as Brownian motion.
+        """What ranks the kernels: the deviance, with a penalty if the derivative is as rough as Brownian motion.
 
         The likelihood judges the values. Where it barely prefers such a kernel, a smoother one differentiates better.
         """
         deviance = self._deviance(self._best)
         if order and self._nu < order + 1:
-            deviance += _ROUGHNESS_HANDICAP
+            deviance += _ROUGHNESS_PENALTY
         return deviance
 
     @property
@@ -86,21 +88,21 @@ class Search:
         return newton.minimize(self._deviance, start, self._low, self._high, tolerance)
 
     def _starts(self) -> list[Array]:
-        """The lowest local minima of the scan."""
+        """The starting points for Newton's method: the lowest local minima of the scan."""
         scanned: list[Array] = []
         deviances: list[float] = []
-        for x in self._ladder():
+        for x in self._scan_points():
             score = self._score(x)
             scanned.append(x)
             deviances.append(score.deviance)
             if score.deviance > min(deviances) + _PAST_THE_PEAK and score.noise < self._problem.noise_guess:
                 break
-        fenced = [math.inf, *deviances, math.inf]
-        minima = [x for i, x in enumerate(scanned) if fenced[i] > fenced[i + 1] <= fenced[i + 2]]
+        padded = [math.inf, *deviances, math.inf]
+        minima = [x for i, x in enumerate(scanned) if padded[i] > padded[i + 1] <= padded[i + 2]]
         return sorted(minima or scanned, key=self._deviance)[:_MOST_STARTS]
 
-    def _ladder(self) -> list[Array]:
-        """From smooth fits to rough ones: along the length scale, or along the ratio if the user fixed that."""
+    def _scan_points(self) -> list[Array]:
+        """The x to scan, from smooth fits to rough: along the length scale, or the ratio if the user fixed that."""
         problem = self._problem
         if problem.length_scale is None:
             top = self._x(problem.observations.width, problem.ratio_guess)
@@ -111,9 +113,9 @@ class Search:
             top = self._high
             axis = 1
             stride = _RATIO_STRIDE / self._slope
-        rungs = 1 + math.ceil((top[axis] - self._low[axis]) / stride)
+        count = 1 + math.ceil((top[axis] - self._low[axis]) / stride)
         down = stride * np.eye(2)[axis]
-        return [np.clip(top - rung * down, self._low, self._high) for rung in range(rungs)]
+        return [np.clip(top - k * down, self._low, self._high) for k in range(count)]
 
     def _x(self, length_scale: float, noise_ratio: float) -> Array:
         width = self._problem.observations.width

@@ -32,12 +32,12 @@ _LENGTH_SCALES_ALLOWED = 1 << 15  # in a domain with fewer samples than that; ea
 
 
 def spectral_density(frequency: float) -> float:
-    """At length scale 1 and an angular frequency."""
+    """The squared exponential's spectrum at an angular frequency, for length scale 1."""
     return math.sqrt(2 * math.pi) * math.exp(-frequency * frequency / 2)
 
 
 def shortest_length_scale(width: float, count: int) -> float:
-    """The shortest for which the centres take memory in proportion to the samples."""
+    """The shortest length scale for which the basis takes memory in proportion to the samples."""
     return width / max(count, _LENGTH_SCALES_ALLOWED)
 
 
@@ -140,7 +140,7 @@ def _evaluate(x: Array, order: int, weights: Array, means: Array) -> None:
 
 @kernel
 def _variances(x: Array, order: int, triangle: Array, noise_ratio: float, variances: Array) -> None:
-    """‖σ R⁻ᵀφ‖² at each point, by forward substitution.
+    """Fill in the posterior variance ‖σ R⁻ᵀφ‖² at each point, by forward substitution.
 
     The weights' variances are below 1, so the squares of what remains of φ bound the rest of the sum, and end it.
     """
@@ -162,7 +162,7 @@ def _variances(x: Array, order: int, triangle: Array, noise_ratio: float, varian
 
 @final
 class SquaredExponential:
-    """See `posterior.Process`."""
+    """A `posterior.Process` with the squared-exponential kernel, by banded ridge regression on Gaussian bumps."""
 
     def __init__(
         self, domain: tuple[float, float], t: Array, y: Array, length_scale: float, noise_ratio: float

@@ -19,7 +19,7 @@ _MOST_DEGREE = 8  # beyond it the Newton basis is too ill-conditioned
 @final
 @dataclass(frozen=True, kw_only=True)
 class TotalVariation(Method):
-    """Polynomial pieces of `degree`, with knots wherever the data pay for them; `alpha` sets the price.
+    """Polynomial pieces of `degree`, whose knots are chosen by an ℓ1 penalty of weight `alpha` on their jumps.
 
     Let x be t over its range, z be y over its standard deviation (`numpy.std`), and k the degree. The fit minimises
 
@@ -99,7 +99,7 @@ class TotalVariation(Method):
         return self.at(best.alpha).replace(degree=best.degree)
 
     def exact_for(self, degree: int, data: Data, order: int) -> Self | None:
-        """Polynomials up to the degree of the pieces cost nothing."""
+        """The method set to reproduce a polynomial of this degree, which is not penalised if the pieces can hold it."""
         own = max(degree, order) if self.degree is None else self.degree
         if not degree <= own <= _MOST_DEGREE:
             return None

@@ -21,7 +21,7 @@ _ON_A_SAMPLE = 1e-4  # of a gap: a break this near to a sample is on it, so that
 
 @final
 class Derivative:
-    """The derivative of this order, in the data's units."""
+    """A fit's derivative of one order, as a function of t in the data's units."""
 
     def __init__(self, series: Standardised, fit: Fit, order: int) -> None:
         self.series = series
@@ -56,7 +56,10 @@ class Derivative:
         return values
 
     def _of_piece(self, piece: Array, x: Array) -> Array:
-        """Horner's rule for the Newton form, with (p (x - c))^(r) = p^(r) (x - c) + r p^(r-1)."""
+        """The derivative of each given piece at its x, by Horner's rule for the Newton form.
+
+        Each step uses (p (x - c))^(r) = p^(r) (x - c) + r p^(r-1).
+        """
         derivatives = np.zeros((self.order + 1, x.size))
         derivatives[0] = self.pieces[piece, self.degree]
         for m in reversed(range(self.degree)):
@@ -87,8 +90,8 @@ def _breaks(t: Array, fit: Fit, nodes: Array) -> tuple[Array, Array]:
     stands_out = np.minimum(sizes[knots], sizes[knots + 1]) > _KINK * np.maximum(sizes[knots - 1], sizes[knots + 2])
     first = np.flatnonzero(stands_out[:-1] & (np.sign(jumps[:-1]) == np.sign(jumps[1:])))
     second = first + 1
-    pull = jumps[second] / (jumps[first] + jumps[second])
-    breaks[first] = centres[first] + pull * (centres[second] - centres[first])
+    fraction = jumps[second] / (jumps[first] + jumps[second])
+    breaks[first] = centres[first] + fraction * (centres[second] - centres[first])
     kept[second] = False
     return kept, breaks[kept[:-1]]
 

@@ -48,12 +48,12 @@ def enter(
     pieces: Array,
     moments: Array,
     sizes: Array,
-    looseness: float,
+    slack: float,
     new_ends: Array,
 ) -> tuple[int, float, float]:
     """Add a knot at the peak of each run of |u| above the penalty, for `y` of size 1.
 
-    |u| may exceed it by `looseness` times its round-off. Returns the number of `new_ends`, the weighted sum of squared
+    |u| may exceed it by `slack` times its round-off. Returns the number of `new_ends`, the weighted sum of squared
     residuals, and an estimate of the error that round-off could hide in the fit if no knot is added.
     """
     degree = pieces.shape[1] - 1
@@ -88,14 +88,14 @@ def enter(
                 moments[p, m] = moment
                 sizes[p, m] = size
             round_off = _LEAST_ROUND_OFF * penalty + ROUND_OFF * size
-            violated = j < end and abs(moment) > penalty + looseness * round_off
+            violated = j < end and abs(moment) > penalty + slack * round_off
 
             # A u that is out by some share of the penalty moves the fit by about that share of the residual.
             uncertainty = 0.0
             if j == end:
                 uncertainty = abs(moment + penalty * signs[end])
             elif abs(moment) + round_off > penalty:
-                uncertainty = (1.0 + looseness) * round_off
+                uncertainty = (1.0 + slack) * round_off
             if abs(residual) * uncertainty > error * (penalty + uncertainty):
                 error = abs(residual) * uncertainty / (penalty + uncertainty)
 

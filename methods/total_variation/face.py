@@ -16,7 +16,7 @@ from ndsbench.toolkit import Array, kernel
 
 @kernel
 def _shift(t: Array, degree: int, old: int, new: int, step: int, m: int) -> float:
-    """The nodes of knot `old` become those of knot `new` one at a time. In each step N_m gains this times N_{m-1}."""
+    """The multiple of N_{m-1} that N_m gains in this `step` of moving the nodes of knot `old` to those of `new`."""
     last = old + 1 + step + m
     if step + m >= degree and new - old > degree:
         last += new - old - degree
@@ -95,7 +95,7 @@ def eliminate(
 
 @kernel
 def substitute(t: Array, ends: Array, factors: Array, pieces: Array) -> None:
-    """Right to left, the coefficients of each piece."""
+    """Fill in the coefficients of each piece, by back substitution from right to left in the `factors`."""
     count = ends.size
     degree = pieces.shape[1] - 1
     for p in range(count - 1, -1, -1):

@@ -17,8 +17,8 @@ from . import exchange, face
 
 # All empirical.
 _FIRST_REACH = 1  # knots on either side that share a step length
-_FIRST_LOOSENESS = 1e-2  # the share of its worst-case round-off by which the dual constraint may be violated,
-_LOOSENING = 4.0  # and its growth whenever round-off stalls the method
+_FIRST_SLACK = 1e-2  # the share of its worst-case round-off by which the dual constraint may be violated,
+_SLACK_GROWTH = 4.0  # and its growth whenever round-off stalls the method
 _MOST_ERROR = 1e-3  # of the RMS residual: a cautious estimate of what round-off hides in a fit may reach this,
 _NEGLIGIBLE = 1e-9  # plus this share of the standard deviation of y
 _MOST_ROUNDS = 2000
@@ -48,7 +48,10 @@ class Standardised:
             self.scatter = float(np.square(centred / self.spread - self.y[np.searchsorted(t, data.t)]).sum())
 
     def without_knots(self, degree: int) -> float:
-        """An alpha above every |u|: Σ |y - f| ≤ M, and a polynomial is within this over M of each basis function."""
+        """An alpha so large that the fit has no knots, and is the least-squares polynomial.
+
+        It exceeds every |u|: Σ |y - f| ≤ M, and a polynomial is within this over M of each basis function.
+        """
         return self.size * 0.5 ** (degree + 1) / math.factorial(degree)
 
 
@@ -72,7 +75,7 @@ class Fit(NamedTuple):
 
 @final
 class TrendFilter:
-    """Solves for one series and degree. Each solve starts from the knots of the one before."""
+    """The active-set solver for one series and degree. Each solve starts from the knots of the one before."""
 
     def __init__(self, series: Standardised, degree: int) -> None:
         points = series.t.size
@@ -91,26 +94,26 @@ class TrendFilter:
         self._sizes = np.empty((points, degree + 1))
 
     def solve(self, alpha: float) -> Fit:
-        """The optimum. Raises `Declined` if round-off keeps the method from showing that it has been reached."""
+        """The optimal fit at this alpha. Raises `Declined` if round-off keeps its optimality from being shown."""
         # No larger alpha changes the fit, and a huge one would overflow.
         penalty = min(alpha, self.series.size) * self._penalty_per_alpha
         reach = _FIRST_REACH
-        looseness = _FIRST_LOOSENESS
+        slack = _FIRST_SLACK
         previous = math.inf
         restarts = 0
         for _ in range(_MOST_ROUNDS):
             self._drop_wrong_signs(penalty, reach)
             ends = self._ends
-            squares, error = self._add_violators(penalty, looseness)
+            squares, error = self._add_violators(penalty, slack)
             if self._ends.size == ends.size:
                 allowed = _MOST_ERROR * math.sqrt(squares / self.series.size) + _NEGLIGIBLE
                 if math.isfinite(squares) and error <= allowed:
                     return Fit(alpha, ends, self._pieces[: ends.size].copy(), squares + self.series.scatter)
-                if looseness == _FIRST_LOOSENESS or restarts == _MOST_RESTARTS:
+                if slack == _FIRST_SLACK or restarts == _MOST_RESTARTS:
                     break
                 # Stalls far from the optimum can loosen the test more than these knots need.
                 restarts += 1
-                looseness = _FIRST_LOOSENESS
+                slack = _FIRST_SLACK
                 previous = math.inf
                 continue
             # With a reach over all the knots every round descends, but for round-off. So the method cannot cycle.
@@ -119,7 +122,7 @@ class TrendFilter:
             if objective > previous + round_off and reach < ends.size:
                 reach = 2 * reach + 1
             elif objective >= previous:
-                looseness *= _LOOSENING
+                slack *= _SLACK_GROWTH
             previous = objective
         raise Declined(
             f"round-off hides the optimum of degree {self.degree} at alpha {alpha:.3g} on these points; "
@@ -138,8 +141,11 @@ class TrendFilter:
                 return
             self._ends = ends[:count]
 
-    def _add_violators(self, penalty: float, looseness: float) -> tuple[float, float]:
-        """Returns the sum of squares of the present fit, and the error that round-off could hide in it."""
+    def _add_violators(self, penalty: float, slack: float) -> tuple[float, float]:
+        """Add knots where the dual constraint is violated.
+
+        Returns the sum of squares of the present fit, and the error that round-off could hide in it.
+        """
         series = self.series
         new_ends = np.empty(series.t.size, self._ends.dtype)
         exchange.moments_at_knots(self._factors, self._pieces, self._ends.size, self._moments, self._sizes)
@@ -153,7 +159,7 @@ class TrendFilter:
             self._pieces,
             self._moments,
             self._sizes,
-            looseness,
+            slack,
             new_ends,
         )
         self._ends = new_ends[:count]

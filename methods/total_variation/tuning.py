@@ -18,10 +18,10 @@ from ndsbench.toolkit import ROUND_OFF, Data, Path, as_samples, estimate_noise
 
 from .solver import Fit, Standardised, TrendFilter
 
-_UNBIASED = 2  # γ for the error of f
+_UNBIASED_PENALTY = 2  # γ for the error of f
 
 # All empirical.
-_COST_OF_FREEDOM = 3  # γ
+_CP_PENALTY = 3  # γ
 _STEPS_PER_HALVING = 4  # candidates in which the distance between knots halves
 _LEAST_NOISE = 1e-10  # as a share of the standard deviation of y
 _LEAST_RESIDUAL = 0.05  # of the noise: what the last candidate leaves, where the points are dense
@@ -30,7 +30,7 @@ _POLYNOMIAL_WITHIN = 4  # times the round-off in y
 _VARIANCE_SLACK = 2  # over √n: how far the mean squared residual may exceed σ² in a fit that leaves only noise
 _PAST_THE_LEAST = 6  # a rise in Cp that ends a scan
 _FAR_PAST_THE_LEAST = 40  # the same for the oracle and the shared rules, whose scores are not Cp
-_HOPELESS_FREEDOM = 2  # times that of the best fit so far
+_MOST_FREEDOM_RATIO = 2  # times that of the best fit so far
 
 
 @final
@@ -47,7 +47,10 @@ class Tuner:
         self._noise = max(noise / self.series.spread / math.sqrt(self._weight), _LEAST_NOISE)
 
     def alphas(self, degree: int) -> list[float]:
-        """From a polynomial fit down to interpolation, where the residuals are about alpha (2 / gap)^degree."""
+        """The alphas to try, from a polynomial fit down to interpolation.
+
+        There the residuals are about alpha (2 / gap)^degree.
+        """
         gaps = np.diff(self.series.t) / self.series.length
         close_gap = max(float(np.partition(gaps, gaps.size // 10)[gaps.size // 10]), _LEAST_GAP)
         lowest = _LEAST_RESIDUAL * min(self._noise, 1.0) * (close_gap / 2) ** degree / 2
@@ -72,15 +75,15 @@ class Tuner:
         """The fit of least Cp, from every other candidate of each degree and then the neighbours of the best."""
         found: list[Fit] = []
         for degree in sorted(degrees, reverse=True):  # high degrees need few knots, which cuts the other scans short
-            rival = min(found, key=self._cp, default=None)
+            incumbent = min(found, key=self._cp, default=None)
             most_freedom = math.inf
-            if rival and self._leaves_only_noise(rival):
-                most_freedom = _HOPELESS_FREEDOM * rival.freedom
-            for fit in self._scan(degree, self.alphas(degree)[::2], _COST_OF_FREEDOM, _PAST_THE_LEAST):
+            if incumbent and self._leaves_only_noise(incumbent):
+                most_freedom = _MOST_FREEDOM_RATIO * incumbent.freedom
+            for fit in self._scan(degree, self.alphas(degree)[::2], _CP_PENALTY, _PAST_THE_LEAST):
                 found.append(fit)
                 if fit.freedom > most_freedom:
                     break
-        coarse = min(_some(found), key=self._cp)
+        coarse = min(_not_empty(found), key=self._cp)
         alphas = self.alphas(coarse.degree)
         index = alphas.index(coarse.alpha)
         neighbours = alphas[max(index - 1, 1) : index + 2 : 2]
@@ -88,16 +91,18 @@ class Tuner:
 
     def useful_alphas(self, degree: int) -> list[float]:
         """The alphas until well after the fits have begun to follow the noise. Rougher fits cost the most by far."""
-        return _some([fit.alpha for fit in self._scan(degree, self.alphas(degree), _UNBIASED, _FAR_PAST_THE_LEAST)])
+        return _not_empty(
+            [fit.alpha for fit in self._scan(degree, self.alphas(degree), _UNBIASED_PENALTY, _FAR_PAST_THE_LEAST)]
+        )
 
     def path(self, degree: int, *, whole: bool) -> Path:
-        """What the shared rules choose from: the useful alphas, or all of them if `whole`."""
-        fits = self._scan(degree, self.alphas(degree), _UNBIASED, math.inf if whole else _FAR_PAST_THE_LEAST)
-        alphas, residuals, freedom = np.transpose(_some([(fit.alpha, fit.residual, fit.freedom) for fit in fits]))
+        """The residuals and degrees of freedom that the shared rules use: at the useful alphas, or all if `whole`."""
+        fits = self._scan(degree, self.alphas(degree), _UNBIASED_PENALTY, math.inf if whole else _FAR_PAST_THE_LEAST)
+        alphas, residuals, freedom = np.transpose(_not_empty([(fit.alpha, fit.residual, fit.freedom) for fit in fits]))
         residuals *= self._weight * self.series.spread**2
         return Path(alphas.tolist(), residuals, np.minimum(freedom, self.size), self.size)
 
-    def _scan(self, degree: int, alphas: Sequence[float], cost: float, rise: float) -> Iterator[Fit]:
+    def _scan(self, degree: int, alphas: Sequence[float], penalty: float, rise: float) -> Iterator[Fit]:
         """Ever rougher fits, until Cp has risen from its least.
 
         A rise counts only once the fits leave no more than the noise: a fast oscillation needs many knots at once.
@@ -105,15 +110,15 @@ class Tuner:
         least = math.inf
         for fit in _fits(TrendFilter(self.series, degree), alphas):
             yield fit
-            least = min(least, self._cp(fit, cost))
-            if self._cp(fit, cost) > least + rise and self._leaves_only_noise(fit):
+            least = min(least, self._cp(fit, penalty))
+            if self._cp(fit, penalty) > least + rise and self._leaves_only_noise(fit):
                 return
 
-    def _cp(self, fit: Fit, cost: float = _COST_OF_FREEDOM) -> float:
-        return fit.residual / self._noise / self._noise + cost * fit.freedom
+    def _cp(self, fit: Fit, penalty: float = _CP_PENALTY) -> float:
+        return fit.residual / self._noise / self._noise + penalty * fit.freedom
 
     def _leaves_only_noise(self, fit: Fit) -> bool:
-        return self._cp(fit, cost=0) <= self.size + _VARIANCE_SLACK * math.sqrt(self.size)
+        return self._cp(fit, penalty=0) <= self.size + _VARIANCE_SLACK * math.sqrt(self.size)
 
 
 def _fits(solver: TrendFilter, alphas: Sequence[float]) -> Iterator[Fit]:
@@ -125,7 +130,7 @@ def _fits(solver: TrendFilter, alphas: Sequence[float]) -> Iterator[Fit]:
             return
 
 
-def _some(found: list[Any]) -> list[Any]:
+def _not_empty(found: list[Any]) -> list[Any]:
     if not found:
         raise Declined("round-off hides even the polynomial fit on these points; lower the degree")
     return found

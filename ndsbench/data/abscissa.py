@@ -53,7 +53,7 @@ def check_zone(t: Any, zoned: bool | None) -> None:
 
 
 def origin_of(t: Any) -> Any:
-    """The earliest of `t` where floats could not hold it exactly; otherwise None."""
+    """The point to measure `t` from: its earliest if floats could not hold it exactly, and else None."""
     array = as_array(t)
     if array.size and array.dtype.kind == "M":
         return array.min()

@@ -112,7 +112,7 @@ class Coefficients:
         return legendre_to_chebyshev(c) if basis == "chebyshev" else chebyshev_to_legendre(c)
 
     def like(self, values: Array) -> "Coefficients":
-        """Other values with the same meaning."""
+        """Other coefficients with the same normalization, basis and domain."""
         return Coefficients(values, self.normalization, self.basis, self.domain)
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""What a method can be given."""
+"""`Data`, the type of what a method can be given: coefficients or samples."""
 
 from .coefficients import Coefficients
 from .samples import Samples

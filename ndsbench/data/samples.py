@@ -94,7 +94,7 @@ class Samples:
 
     @property
     def ascending(self) -> tuple[Array, Array]:
-        """The points and values of `merged`. For samples that are in order it costs nothing."""
+        """The distinct points, ascending, and the mean value at each. It copies nothing if they are in order."""
         return (self.t, self.y) if self.least_step else self.merged[:2]
 
     @cached_property
@@ -112,7 +112,7 @@ class Samples:
         return min(self.merged.t.size, enough)
 
     def like(self, y: Array) -> "Samples":
-        """Other values at the same points, leaving out rows with a missing value."""
+        """Samples with other values at the same points, leaving out rows with a missing value."""
         other = copy.copy(self)
         vars(other).pop("merged", None)
         other.y = np.ascontiguousarray(y)

@@ -18,7 +18,7 @@ _EIGENVALUE_TOLERANCE = 1e-4
 
 
 class Bracket(NamedTuple):
-    """A quantity lies between these. Where it is known exactly, they are equal."""
+    """A lower and an upper bound on a quantity. They are equal where it is known exactly."""
 
     lower: float
     upper: float
@@ -35,12 +35,12 @@ def is_exact(setting: Setting) -> bool:
 
 
 def under_the_noise(setting: Setting) -> float:
-    """‖f_1^(r)‖. No method does better, since zero is valid data for both f_1 and −f_1."""
+    """The lower bound ‖f_1^(r)‖ on every method's worst case, since zero is valid data for both f_1 and −f_1."""
     return derivative_size(f1(setting).values, setting)
 
 
 def outside_the_data(setting: Setting, known: Iterable[int]) -> float:
-    """‖f_2^(r)‖. No method that reads only the `known` indices does better, since f_2 vanishes on them."""
+    """The lower bound ‖f_2^(r)‖ for every method that reads only the `known` indices, on which f_2 vanishes."""
     return derivative_size(f2(setting, known).values, setting)
 
 

@@ -21,29 +21,30 @@ class Check(NamedTuple):
 
 
 class Claim(NamedTuple):
-    """What the part of the paper with this printed name says.
+    """What the part of the paper with this printed name says, and the checks of it.
 
-    Should it differ, `lesson` ends a sentence of the page's opening. The subject is every part with the same lesson.
+    Should it differ, `explanation` says how, at the end of a sentence in the page's opening. Parts with the same
+    explanation share that sentence.
     """
 
     name: str
     statement: str
     checks: Sequence[Check]
-    lesson: str = "the computation does not confirm this"
+    explanation: str = "the computation does not confirm this"
 
     @property
     def part(self) -> Part:
-        """Where it stands in the paper."""
+        """The part of the paper that makes this claim."""
         return BY_NAME[self.name]
 
     @property
     def computed(self) -> str:
-        """What the checks found."""
+        """The summaries of all the checks, as one text."""
         return " ".join(check.summary for check in self.checks)
 
     @property
     def verdict(self) -> str:
-        """It holds only if every check agrees."""
+        """`HOLDS` if every check agrees, `DIFFERS` if one does not, and `NOT_COMPUTED` if none compares anything."""
         outcomes = [check.agrees for check in self.checks if check.agrees is not None]
         if not outcomes:
             return NOT_COMPUTED

@@ -27,7 +27,10 @@ def _above_threshold(margin: float, order: int, metric: str, s: float, p: float)
 
 
 def for_differentiation(metric: str) -> Iterator[Setting]:
-    """Every order and margin at s = p = 2. Each other pair of norms meets each order once, and each margin once."""
+    """The settings on which statements about derivatives are tried.
+
+    They have every order and margin at s = p = 2. Each other pair of norms meets each order once, and each margin once.
+    """
     for order in ORDERS:
         for turn, (s, p) in enumerate(NORMS, start=order):
             if s == p == 2:
@@ -39,7 +42,7 @@ def for_differentiation(metric: str) -> Iterator[Setting]:
 
 
 def for_summation(metric: str) -> Iterator[Setting]:
-    """Every margin, for each pair of norms that the theorems cover: in L2 they ask for s ≥ 2 and p ≥ 2."""
+    """The settings of order 0: every margin, for each pair of norms that the theorems cover (s, p ≥ 2 in L2)."""
     for s, p in NORMS:
         if metric == "C" or min(s, p) >= 2:
             for margin in MARGINS:
@@ -54,12 +57,12 @@ def of_the_examples(metric: str, summation: bool = False) -> list[Setting]:
 
 
 def any_noise(setting: Setting) -> bool:
-    """Most statements cover every p."""
+    """True for every setting: the filter for statements that cover every p."""
     return True
 
 
 def square_summable_noise(setting: Setting) -> bool:
-    """By Parseval's identity, noise in weighted L2 is noise in ℓ_2, and a mapping of f^δ one of its coefficients."""
+    """Whether p = 2: the filter for statements about noise in weighted L2, which by Parseval is noise in ℓ_2."""
     return setting.p == 2
 
 
@@ -79,10 +82,10 @@ def at_block(setting: Setting, size: int) -> Setting:
 
 
 def cells(setting: Setting) -> list[str]:
-    """The setting, under `COLUMNS`."""
+    """The setting's r, μ, s and p as the cells of a table, in the order of `COLUMNS`."""
     return [exponent_text(value) for value in (setting.order, setting.mu, setting.s, setting.p)]
 
 
 def caption(setting: Setting) -> str:
-    """A setting with s = 2, in a few characters."""
+    """A panel's title for a setting with s = 2: its r, μ and p."""
     return f"r = {setting.order}, μ = {setting.mu:g}, p = {exponent_text(setting.p)}"

@@ -33,7 +33,7 @@ _SHOWN = Setting(order=2, mu=20, delta=1e-3)
 
 
 def explicit_bound(setting: Setting) -> float:
-    """3^(−μ (2r − 1/p + κ)/(μ − 1/p + 1/s)) δ^rate times a factor.
+    """The paper's lower bound: 3^(−μ (2r − 1/p + κ)/(μ − 1/p + 1/s)) δ^rate times a factor.
 
     In C the factor is √(2/π) / (2r − 1)!!, by formula (17). In L2 it is c*, by formula (30).
     """
@@ -58,17 +58,20 @@ class Scan(NamedTuple):
 
 
 def scans(metric: str) -> list[Scan]:
-    """The upper end of the optimum is used, so that a failure is certain even where the optimum is a bracket."""
+    """The explicit bound over the optimum, for each scanned class and δ.
+
+    The upper end of the optimum is used, so that a failure is certain even where the optimum is a bracket.
+    """
     found = []
     for order, mu, p in _SCANNED:
         family = classes.family(order, mu, metric, p=p)
-        ladder = [replace(family, delta=delta) for delta in _DELTAS]
-        found.append(Scan(family, [explicit_bound(step) / optimal_upper(step, None) for step in ladder]))
+        sweep = [replace(family, delta=delta) for delta in _DELTAS]
+        found.append(Scan(family, [explicit_bound(step) / optimal_upper(step, None) for step in sweep]))
     return found
 
 
 def at_every_delta(found: Sequence[Scan], covers: Callable[[Setting], bool]) -> Check:
-    """The bound as it is stated, with one counterexample that needs only a run of the method."""
+    """Check the bound as it is stated, at every δ; and give a counterexample that needs only a run of the method."""
     metric = found[0].setting.metric
     covered = [scan for scan in found if covers(scan.setting)]
     failures = sum(len(scan.failures) for scan in covered)
@@ -89,7 +92,7 @@ def at_every_delta(found: Sequence[Scan], covers: Callable[[Setting], bool]) -> 
 
 
 def without_rounding(settings: Sequence[Setting], covers: Callable[[Setting], bool]) -> Check:
-    """Where the proof applies, the bound is below ‖f_1^(r)‖, and so below the error of every method."""
+    """Check that where the proof applies the bound is below ‖f_1^(r)‖, and so below the error of every method."""
     rows = []
     covered = []
     for setting in settings:

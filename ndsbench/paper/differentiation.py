@@ -13,19 +13,19 @@ from .slopes import agreement
 
 _BIAS_ORDER = {"C": "N^−(μ − 2r + 1/s − 1)", "L2": "N^−(μ − 2r + 1/s − 1/2)"}
 _NOISE_ORDER = {"C": "δ N^(2r − 1/p + 1)", "L2": "δ N^(2r − 1/p + 1/2)"}
-EXPLICIT_LESSON = (
+EXPLICIT_BOUND_EXPLANATION = (
     "the lower bound with an explicit constant is stated for every δ, and is false for large δ when r ≥ 2 and μ is "
     "large; it holds at the δ that its proof covers, and its order is right"
 )
 
 
 def _above_uniform_threshold(setting: Setting) -> bool:
-    """Theorem 5.2 asks for the μ of Theorem 4.2, though its two halves need 1/2 less."""
+    """Whether μ is above the threshold in C, which Theorem 5.2 asks for, though its two halves need 1/2 less."""
     return setting.mu > 2 * setting.order - 1 / setting.s + 1
 
 
 def claims(metric: str) -> Iterator[Claim]:
-    """Every numbered statement in this metric but Remark 4.3."""
+    """The claims of every numbered statement on differentiation in this metric, except Remark 4.3."""
 
     def name(in_c: str, in_l2: str) -> str:
         return {"C": in_c, "L2": in_l2}[metric]
@@ -67,7 +67,7 @@ def claims(metric: str) -> Iterator[Claim]:
             f"For every δ, {subject} beats the explicit lower bound in {metric}: the constant of formula "
             f"{name('(17)', '(30)')} times δ^rate.",
             [constants.at_every_delta(scans, covers)],
-            EXPLICIT_LESSON,
+            EXPLICIT_BOUND_EXPLANATION,
         )
         yield Claim(
             theorem,

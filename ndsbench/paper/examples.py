@@ -12,7 +12,7 @@ from ..report.table import number
 from ..theory.norms import class_norm
 from .claim import Check, Claim
 from .experiments import clenshaw_curtis
-from .formulas import SLIP
+from .formulas import SLIP_EXPLANATION
 from .printed import EXPERIMENTS
 
 _ABOUT_ONE = 0.2  # how far from 1 a norm may be that the paper calls ≈ 1
@@ -23,7 +23,7 @@ _QUADRATURE = EXPERIMENTS[-1]
 
 
 def claims() -> Iterator[Claim]:
-    """The paper says that the first two functions have norm near 1. For the third it only chooses a class."""
+    """The claims of Examples 1 to 3: the norms of their functions, and the accuracy of the quadrature formula."""
     first = first_norm(5.4)
     check = Check(f"Its norm is {first:.2f}.", abs(first - 1) <= _ABOUT_ONE)
     yield Claim("Example 1", "f_1 = (1 − t²)^(5/2)/497 has norm about 1 for μ = 5.4 and s = 2.", [check])
@@ -45,7 +45,7 @@ def claims() -> Iterator[Claim]:
     yield Claim("Example 3", "f_3 = t sin(πt/2)/1580 is treated with μ = 6.5 and s = 2.", [check])
     yield Claim("Example 3", "The printed n makes the quadrature error at most δ in ℓ_2.", [_quadrature_error()])
     statement = "The Clenshaw–Curtis formula gives the coefficients up to N, where Table 4 takes N ≥ n."
-    yield Claim("Example 3", statement, [_quadrature_formula()], SLIP)
+    yield Claim("Example 3", statement, [_quadrature_formula()], SLIP_EXPLANATION)
 
 
 def first_norm(mu: float) -> float:
@@ -74,7 +74,7 @@ def _quadrature_error() -> Check:
 
 
 def _quadrature_formula() -> Check:
-    """Apply the rule of Table 4's first column to T_n and to T_(n−1)."""
+    """Check the quadrature formula, by applying the rule of Table 4's first column to T_n and to T_(n−1)."""
     column = _QUADRATURE.columns[0]
     n = column.n
     assert n is not None

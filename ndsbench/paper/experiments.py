@@ -22,7 +22,7 @@ _EVEN_STEP = 0.02
 
 
 class Errors(NamedTuple):
-    """In C, in the weighted L2 that the paper defines, and as √(0.02 Σ e²) on the points −1, −0.98, … 1."""
+    """A result's error in C, in the paper's weighted L2, and as √(0.02 Σ e²) on the points −1, −0.98, … 1."""
 
     uniform: float
     weighted: float
@@ -55,7 +55,7 @@ def draws(experiment: Experiment, column: Column) -> list[Array]:
 
 
 def recovered(experiment: Experiment, c: Array, degree: int) -> Approximation:
-    """The paper's method on these orthonormal coefficients."""
+    """The result of the paper's method, truncation at `degree`, on these orthonormal coefficients."""
     return get_method("chebyshev", degree=degree).recover(Coefficients(c, "orthonormal"), experiment.order)
 
 
@@ -65,7 +65,7 @@ def _truth(problem: str, order: int) -> tuple[Array, Array]:
 
 
 def errors(experiment: Experiment, c: Array, degree: int) -> Errors:
-    """The method's errors at this degree."""
+    """The errors of truncation at `degree`, given the orthonormal coefficients `c` of the experiment's function."""
     result = recovered(experiment, c, degree)
     truth_by_angle, truth_at_even_points = _truth(experiment.problem, experiment.order)
     # With t = cos θ, the weighted integral over t is a plain one over θ.

@@ -15,7 +15,7 @@ from .claim import Check, Claim
 from .classes import ORDERS
 from .slopes import TOLERANCE, log_slopes
 
-SLIP = "there are small slips, such as a missing factor of 1/2, which change no order"
+SLIP_EXPLANATION = "there are small slips, such as a missing factor of 1/2, which change no order"
 _DEGREES = (16, 64, 256)
 _ROUNDING = 1e-9
 
@@ -29,22 +29,22 @@ def c_star(order: int) -> float:
 
 
 def claims() -> Iterator[Claim]:
-    """Remark 1.1, and formulas (10), (12) and (15)."""
+    """The claims of Remark 1.1, and of formulas (10), (12) and (15)."""
     statement = "For μ = r and s = 2, the space is the weighted Sobolev space of order r."
     yield Claim("Remark 1.1", statement, [_equivalent_norms()])
 
     (slope,) = chebyshev.chebder([0, 1])
     summary = f"For k = 1 it gives 2, and the derivative of t is {slope:g}. The term l = 0 must be halved."
     statement = "In the standard basis, T_k′ = 2k Σ T_l over the l < k with k + l odd."
-    yield Claim("Formula (10)", statement, [Check(summary, math.isclose(slope, 2))], SLIP)
+    yield Claim("Formula (10)", statement, [Check(summary, math.isclose(slope, 2))], SLIP_EXPLANATION)
 
     weight = differentiated(np.array([0.0, 1.0]), 1)[0] / 2
     summary = f"T_1′ = 2 ξ_0 T_0 gives ξ_0 = {weight:.4f}, which is 1/√2."
     statement = "In the orthonormal basis, the derivative formula has ξ_0 = √2."
-    yield Claim("Formula (12)", statement, [Check(summary, math.isclose(weight, math.sqrt(2)))], SLIP)
+    yield Claim("Formula (12)", statement, [Check(summary, math.isclose(weight, math.sqrt(2)))], SLIP_EXPLANATION)
 
     statement = "The inner sum B_k^r equals c* k^(2r − 2), with c* independent of k."
-    yield Claim("Formula (15)", statement, [_inner_sums()], SLIP)
+    yield Claim("Formula (15)", statement, [_inner_sums()], SLIP_EXPLANATION)
 
 
 def inner_sum_ratios(order: int, degree: int) -> Array:
@@ -90,7 +90,7 @@ def norm_ratios(order: int, degree: int) -> tuple[float, float]:
 
 
 def _equivalent_norms() -> Check:
-    """The norms are equivalent if the extreme ratios do not drift with the degree."""
+    """Check that the Sobolev and the class norm are equivalent: their extreme ratios must not drift with the degree."""
     rows = []
     drifts = []
     every = []

@@ -26,7 +26,7 @@ from .claim import Check
 from .runs import method_error
 
 _COUNTS = (8, 32)
-_QUIET_DEGREE = 1000  # the a-priori degree: so far above N that the indices decide the error, and not the noise
+_NOISELESS_DEGREE = 1000  # the a-priori degree: so far above N that the indices decide the error, and not the noise
 _PLATEAU_DEGREE = 16
 _PLATEAU_SIZES = (2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64)
 
@@ -88,11 +88,11 @@ def hide(setting: Setting, indices: tuple[int, ...]) -> Hidden:
 
 
 def check(metric: str) -> Check:
-    """No index set lets f_2 be smaller than the lowest indices do, whose order is fitted separately."""
+    """Check that no index set lets f_2 be smaller than the lowest indices do, whose order is fitted separately."""
     rows = []
     outcomes = []
     for family in classes.of_the_examples(metric)[:2]:
-        setting = classes.at_degree(family, _QUIET_DEGREE)
+        setting = classes.at_degree(family, _NOISELESS_DEGREE)
         for count in _COUNTS:
             found = {name: hide(setting, indices) for name, indices in index_sets(setting.order, count).items()}
             least = found["the lowest"].size

@@ -28,7 +28,7 @@ _METHODS = ("chebyshev", "legendre")
 
 
 def claim() -> Claim:
-    """Each basis in its own class and noise, as the remark has it; then both methods on the same data."""
+    """The claim of Remark 4.3, checked with each basis in its own class and noise, and then on the same data."""
     statement = "For r = 1 and s = p = 2, Chebyshev's rate (μ − 5/2)/μ in C beats Legendre's (μ − 3)/μ."
     return Claim("Remark 4.3", statement, [_own_classes(), _same_data()])
 
@@ -49,9 +49,9 @@ def _own_classes() -> Check:
     rows = []
     misses = []
     for mu in _MUS:
-        ladder = [classes.at_degree(classes.family(1, mu, "C"), degree) for degree in _DEGREES]
-        errors = [(truncation_error(step, step.degree).upper, legendre_error(mu, step.delta)) for step in ladder]
-        fitted = log_slopes([step.delta for step in ladder], errors)
+        sweep = [classes.at_degree(classes.family(1, mu, "C"), degree) for degree in _DEGREES]
+        errors = [(truncation_error(step, step.degree).upper, legendre_error(mu, step.delta)) for step in sweep]
+        fitted = log_slopes([step.delta for step in sweep], errors)
         theory = [(mu - 5 / 2) / mu, (mu - 3) / mu]
         misses.append(np.abs(np.subtract(fitted, theory)).max())
         rows.append([f"{mu:g}", *(f"{rate:.4f}" for pair in zip(theory, fitted, strict=True) for rate in pair)])
@@ -62,16 +62,16 @@ def _own_classes() -> Check:
 
 
 def _same_data() -> Check:
-    """The remark does not claim this, so it has no part in the verdict."""
-    ladder = [replace(_SHARED, delta=delta) for delta in _SHARED_DELTAS]
-    errors = {name: np.array([_at_best_degree(name, step) for step in ladder]) for name in _METHODS}
-    optimum = np.array([optimal_upper(step, None) for step in ladder])
+    """Compare both methods on the same coefficients. The remark does not claim this, so it decides no verdict."""
+    sweep = [replace(_SHARED, delta=delta) for delta in _SHARED_DELTAS]
+    errors = {name: np.array([_at_best_degree(name, step) for step in sweep]) for name in _METHODS}
+    optimum = np.array([optimal_upper(step, None) for step in sweep])
     ratios = errors["legendre"] / errors["chebyshev"]
 
     figure, (axes,) = panels(1)
     for index, name in enumerate(_METHODS):
         axes.plot(_SHARED_DELTAS, errors[name] / optimum, **line_style(index), gid=name)
-    axes.plot(_SHARED_DELTAS, np.ones(len(ladder)), **REFERENCE, gid="optimum")
+    axes.plot(_SHARED_DELTAS, np.ones(len(sweep)), **REFERENCE, gid="optimum")
     axes.set(xlabel="noise level δ", ylabel="worst case / optimum")
     log_axis(axes, "x")
     title = f"Both methods on the same Chebyshev coefficients, each at its best degree, for μ = {_SHARED.mu:g}"

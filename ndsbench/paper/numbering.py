@@ -28,7 +28,7 @@ class Part(NamedTuple):
 
     @property
     def name(self) -> str:
-        """As printed."""
+        """The part's name as it is printed, such as "Theorem 4.9"."""
         return f"{self.kind} {self.number}"
 
 

@@ -1,4 +1,4 @@
-"""The quantities whose orders the paper states, each computed along a ladder of N or of δ."""
+"""The quantities whose orders the paper states, each computed along a sweep of N or of δ."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from .brackets import Bracket, attainable, is_exact, outside_the_data, truncatio
 from .classes import at_block, at_degree, degree_exponent
 from .slopes import Fit, Slopes, log_slopes
 
-# The ladders are empirical: long enough for the slopes to settle, and no longer.
+# The sweeps are empirical: long enough for the slopes to settle, and no longer.
 _SIZES = (512, 2048)  # slopes in N converge like 1/N
 _DEGREES = (64, 256)  # those in δ a few times faster
 _LONG_DEGREES = (2**24, 2**28)  # for summation near the threshold, where δ is not small before these
@@ -31,19 +31,19 @@ Worst = Callable[[Setting, int], Bracket]  # truncation's worst case at a degree
 
 
 def bias_fit(setting: Setting, worst: Worst = truncation_error, sizes: Sequence[int] = _SIZES) -> Fit:
-    """Truncation with next to no noise."""
-    quiet = replace(setting, delta=_NEGLIGIBLE_DELTA)
-    return Fit(setting, -setting.bias_exponent, log_slopes(sizes, [worst(quiet, size) for size in sizes]))
+    """The slope of truncation's worst case against N with next to no noise, which is that of its bias."""
+    noiseless = replace(setting, delta=_NEGLIGIBLE_DELTA)
+    return Fit(setting, -setting.bias_exponent, log_slopes(sizes, [worst(noiseless, size) for size in sizes]))
 
 
 def noise_fit(setting: Setting, worst: Worst = truncation_error, sizes: Sequence[int] = _SIZES) -> Fit:
-    """Truncation on a class so smooth that it leaves no bias."""
+    """The slope of truncation's worst case against N on a class so smooth that only the noise shows."""
     smooth = replace(setting, mu=setting.mu + _EXTRA_SMOOTHNESS)
     return Fit(setting, setting.noise_exponent, log_slopes(sizes, [worst(smooth, size) for size in sizes]))
 
 
-def _in_delta(ladder: Sequence[Setting], quantity: Callable[[Setting], Sequence[float]]) -> list[float]:
-    return log_slopes([step.delta for step in ladder], [quantity(step) for step in ladder])
+def _in_delta(sweep: Sequence[Setting], quantity: Callable[[Setting], Sequence[float]]) -> list[float]:
+    return log_slopes([step.delta for step in sweep], [quantity(step) for step in sweep])
 
 
 def _by_degree(setting: Setting, degrees: Sequence[int] = _DEGREES) -> list[Setting]:
@@ -51,7 +51,7 @@ def _by_degree(setting: Setting, degrees: Sequence[int] = _DEGREES) -> list[Sett
 
 
 def _optimum_fit(setting: Setting, information: Callable[[Setting], int | None], degrees: Sequence[int]) -> Fit:
-    """The best error of any method lies between ‖f_1^(r)‖ and what one method attains."""
+    """The slopes against δ of two bounds on the optimum: ‖f_1^(r)‖ from below, and a method's error from above."""
     blocks = [at_block(setting, size) for size in _BLOCKS]
     below = _in_delta(blocks, lambda step: [under_the_noise(step)])
     above = _in_delta(_by_degree(setting, degrees), lambda step: [attainable(step, information(step))])
@@ -66,19 +66,19 @@ def _named(name: str, subject: str, note: str, fits: list[Fit]) -> Slopes:
 
 
 def bias(settings: Sequence[Setting]) -> Slopes:
-    """Lemmas 2.1 and 3.1."""
+    """The slopes of truncation's worst bias against N, for Lemmas 2.1 and 3.1."""
     note = f"Against N, from {_SIZES[0]} to {_SIZES[-1]}."
     return _named("bias", "the worst bias", note, [bias_fit(setting) for setting in settings])
 
 
 def noise(settings: Sequence[Setting]) -> Slopes:
-    """Lemmas 2.2 and 3.2."""
+    """The slopes of truncation's worst noise against N, for Lemmas 2.2 and 3.2."""
     note = f"Against N, from {_SIZES[0]} to {_SIZES[-1]}. The noise does not depend on μ and s."
     return _named("noise", "the worst noise", note, [noise_fit(setting) for setting in settings])
 
 
 def truncation(settings: Sequence[Setting]) -> Slopes:
-    """Truncation's worst case at the a-priori degree."""
+    """The slopes against δ of truncation's worst case at the a-priori degree."""
     fits = []
     for setting in settings:
         slopes = _in_delta(_by_degree(setting), lambda step: truncation_error(step, step.degree))
@@ -88,13 +88,13 @@ def truncation(settings: Sequence[Setting]) -> Slopes:
 
 
 def optimum(settings: Sequence[Setting]) -> Slopes:
-    """The least error of any method that may read every coefficient."""
+    """The slopes against δ of the least error of any method that may read every coefficient."""
     fits = [_optimum_fit(setting, lambda step: None, _DEGREES) for setting in settings]
     return _named("optimum", "the optimum", _BETWEEN, fits)
 
 
 def optimum_from_enough(settings: Sequence[Setting]) -> Slopes:
-    """The radius of information at a fixed multiple of N_δ. A half shows that the multiple need not be large."""
+    """The slopes against δ of the radius of information at N_δ/2, which shows that a small multiple is enough."""
     fits = []
     for setting in settings:
         degrees = _DEGREES
@@ -105,7 +105,7 @@ def optimum_from_enough(settings: Sequence[Setting]) -> Slopes:
 
 
 def optimum_from_too_few(settings: Sequence[Setting]) -> Slopes:
-    """With N = N_δ^(2/3), the adversary f_2 holds every method to 2/3 of the rate."""
+    """The slopes against δ at N = N_δ^(2/3), where the adversary f_2 holds every method to 2/3 of the rate."""
 
     def hidden(step: Setting) -> list[float]:
         count = round(step.degree**_TOO_FEW)
@@ -119,18 +119,18 @@ def optimum_from_too_few(settings: Sequence[Setting]) -> Slopes:
 
 
 def radius(settings: Sequence[Setting]) -> Slopes:
-    """With next to no noise, the radius of information lies between ‖f_2^(r)‖ and what c_0 … c_N attain."""
+    """The slopes against N of the radius of information without noise: of ‖f_2^(r)‖, and of what c_0 … c_N attain."""
     fits = []
     for setting in settings:
-        quiet = at_degree(setting, _NEGLIGIBLE_DEGREE)
-        ends = [Bracket(outside_the_data(quiet, range(n + 1)), attainable(quiet, n)) for n in _SIZES]
+        noiseless = at_degree(setting, _NEGLIGIBLE_DEGREE)
+        ends = [Bracket(outside_the_data(noiseless, range(n + 1)), attainable(noiseless, n)) for n in _SIZES]
         fits.append(Fit(setting, -setting.bias_exponent, log_slopes(_SIZES, ends)))
     note = "Against N. The first slope is of the adversary f_2, from below; the second of a method, from above."
     return _named("radius", "the optimum from N exact coefficients", note, fits)
 
 
 def complexity(settings: Sequence[Setting]) -> Slopes:
-    """The fewest coefficients that come within 10% of the optimum."""
+    """The slopes against δ of the fewest coefficients that come within 10% of the optimum."""
 
     def fewest(step: Setting) -> list[float]:
         return [fewest_coefficients(step, NEAR * optimal_upper(step, None)) or math.nan]

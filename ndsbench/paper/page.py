@@ -70,14 +70,14 @@ def _verdict_tables(claims: Sequence[Claim]) -> Iterator[Table]:
 
 
 def _emphasised(verdict: str) -> str:
-    """A table's cells are plain text, and the few differences should catch the eye."""
+    """The verdict, in capitals if it is "differs": a table's cells are plain text, and these should catch the eye."""
     if verdict == DIFFERS:
         return verdict.upper()
     return verdict
 
 
 def _evidence(claims: Sequence[Claim]) -> Iterator[Section]:
-    """Each table or drawing once, under the name of the first claim that rests on it."""
+    """The sections of evidence, with each table or drawing once, under the first claim that rests on it."""
     shown = set()
     items: dict[int, list[Table | Drawing]] = {section: [] for section in SECTIONS}
     for claim in claims:

@@ -11,7 +11,7 @@ class Printed(NamedTuple):
 
     @property
     def value(self) -> float:
-        """The number."""
+        """The printed number as a float."""
         return float(self.text)
 
     def meets(self, low: float, high: float) -> bool:

@@ -37,20 +37,20 @@ class Run(NamedTuple):
 
 
 def method_error(setting: Setting, degree: int) -> Bracket:
-    """The worst case of the method at this degree."""
+    """The worst case of the method `chebyshev` at this degree, given just the coefficients that it keeps."""
     bound = worst_case(get_method("chebyshev", degree=degree), setting, degree)
     return Bracket(bound.lower, bound.upper)
 
 
 def bias(metric: str) -> Slopes:
-    """Lemmas 2.1 and 3.1."""
+    """The slopes of the method's own worst bias against N, for Lemmas 2.1 and 3.1."""
     fits = [orders.bias_fit(setting, method_error, _SIZES) for setting in classes.of_the_examples(metric)[:2]]
     note = f"Its worst bias against N, from {_SIZES[0]} to {_SIZES[-1]}."
     return Slopes(f"run-bias-{metric}", "the method itself", note, fits)
 
 
 def noise(metric: str) -> Slopes:
-    """Lemmas 2.2 and 3.2."""
+    """The slopes of the method's own worst noise against N, for Lemmas 2.2 and 3.2."""
     fits = [orders.noise_fit(setting, method_error, _SIZES) for setting in classes.of_the_examples(metric)]
     note = f"Its worst noise against N, from {_SIZES[0]} to {_SIZES[-1]}."
     return Slopes(f"run-noise-{metric}", "the method itself", note, fits)
@@ -84,22 +84,22 @@ def _size(error: Chebyshev, metric: str) -> float:
 def a_priori(metric: str, summation: bool = False) -> Check:
     """Whether the method, left to choose its degree, has the paper's rate and really commits its worst case."""
     families = classes.of_the_examples(metric, summation)
-    ladders = [[run(classes.at_degree(family, degree)) for degree in _DEGREES] for family in families]
-    every = [found for ladder in ladders for found in ladder]
+    sweeps = [[run(classes.at_degree(family, degree)) for degree in _DEGREES] for family in families]
+    every = [found for sweep in sweeps for found in sweep]
     ratios = [found.worst.upper / found.optimum for found in every]
-    agrees = all(_has_the_rate(ladder) for ladder in ladders) and all(_is_consistent(found) for found in every)
+    agrees = all(_has_the_rate(sweep) for sweep in sweeps) and all(_is_consistent(found) for found in every)
     summary = (
         f"The method itself errs by {min(ratios):.2f} to {max(ratios):.2f} times the optimum in {len(every)} runs."
     )
     if summation:
         return Check(summary, agrees, [_table(f"summation-run-{metric}", every)])
-    return Check(summary, agrees, [_drawing(ladders), _table(f"run-{metric}", every)])
+    return Check(summary, agrees, [_drawing(sweeps), _table(f"run-{metric}", every)])
 
 
-def _has_the_rate(ladder: Sequence[Run]) -> bool:
-    finest = ladder[-2:]
+def _has_the_rate(sweep: Sequence[Run]) -> bool:
+    finest = sweep[-2:]
     slopes = log_slopes([found.setting.delta for found in finest], [found.worst for found in finest])
-    return all(abs(slope - ladder[0].setting.rate) <= TOLERANCE for slope in slopes)
+    return all(abs(slope - sweep[0].setting.rate) <= TOLERANCE for slope in slopes)
 
 
 def _is_consistent(found: Run) -> bool:
@@ -126,14 +126,14 @@ def _table(name: str, runs: Sequence[Run]) -> Table:
     return Table(name, "The method itself, at the degree that it chooses", header, rows, note, labels=0)
 
 
-def _drawing(ladders: Sequence[Sequence[Run]]) -> Drawing:
-    figure, grid = panels(len(ladders))
-    for axes, ladder in zip(grid, ladders, strict=True):
-        setting = ladder[0].setting
-        deltas = np.array([found.setting.delta for found in ladder])
+def _drawing(sweeps: Sequence[Sequence[Run]]) -> Drawing:
+    figure, grid = panels(len(sweeps))
+    for axes, sweep in zip(grid, sweeps, strict=True):
+        setting = sweep[0].setting
+        deltas = np.array([found.setting.delta for found in sweep])
         order = deltas**setting.rate
-        axes.plot(deltas, [found.worst.upper for found in ladder] / order, **line_style(0), gid="truncation")
-        axes.plot(deltas, [found.optimum for found in ladder] / order, **REFERENCE, gid="optimum")
+        axes.plot(deltas, [found.worst.upper for found in sweep] / order, **line_style(0), gid="truncation")
+        axes.plot(deltas, [found.optimum for found in sweep] / order, **REFERENCE, gid="optimum")
         axes.set(title=classes.caption(setting), xlabel="noise level δ", ylabel="worst case / δ^rate")
         axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
         log_axis(axes, "x")

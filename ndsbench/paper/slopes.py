@@ -24,7 +24,7 @@ class Fit(NamedTuple):
 
     @property
     def miss(self) -> float:
-        """How far the worse end is from the theory."""
+        """The largest distance of a fitted slope from the paper's exponent."""
         return float(np.abs(np.subtract(self.slopes, self.theory)).max())
 
 
@@ -43,7 +43,7 @@ class Slopes(NamedTuple):
     fits: Sequence[Fit]
 
     def table(self) -> Table:
-        """A row for each setting."""
+        """The fits as a table, with a row for each setting."""
         rows = []
         for fit in self.fits:
             distinct = dict.fromkeys(f"{slope:.4f}" for slope in fit.slopes)

@@ -17,7 +17,7 @@ _LARGEST_WELL_POSED_P = {"C": 1, "L2": 2}
 
 
 def claims(metric: str) -> Iterator[Claim]:
-    """The two theorems and the remark in this metric."""
+    """The claims of Section 6 in this metric: two theorems and a remark."""
     settings = list(classes.for_summation(metric))
     sharp = (orders.optimum(settings), orders.optimum_from_enough(settings), orders.truncation(settings))
     for_any_p = [agreement(*sharp), runs.a_priori(metric, summation=True)]
@@ -41,7 +41,7 @@ def noise_growth(order: int, metric: str, s: float, p: float) -> float:
 
 
 def _well_posedness(metric: str) -> Check:
-    """The map of well-posed problems. Differentiation is there for contrast: it never is."""
+    """Check for which p the worst case stays bounded as N grows. A derivative, which never does, is the control."""
     problems = [(0, s) for s in _CLASS_NORMS[metric]] + [(1, 2)]
     rows = []
     outcomes = []

@@ -19,7 +19,7 @@ _PERCENTILES = (2.5, 50, 97.5)
 _DEGREES_BELOW = 3  # how far below the printed N a printed error is sought
 _LAST_DIGIT_SLACK = 0.01  # relative; for a figure of three digits whose last is off by one
 _DRAWN_POINTS = np.linspace(-1, 1, 401)
-_LESSON = (
+_EXPLANATION = (
     "most printed errors reproduce, but often at a lower degree than printed, and in L2 only without the weight; "
     "Table 2's errors in C are ten times too large or more"
 )
@@ -51,7 +51,7 @@ class Repeat(NamedTuple):
 
 
 def claims() -> Iterator[Claim]:
-    """For each experiment: its row of errors in C, its row in L2, and its figure."""
+    """The claims of each experiment: its row of errors in C, its row in L2, and its figure."""
     for experiment in EXPERIMENTS:
         repeats = [_repeat(experiment, column) for column in experiment.columns]
         evidence = [_at_printed_degree(experiment, repeats), _at_matching_degree(experiment, repeats)]
@@ -59,13 +59,13 @@ def claims() -> Iterator[Claim]:
             experiment.table,
             f"The errors of {experiment.subject} in C, at the printed N.",
             [_uniform_check(repeats)._replace(evidence=evidence)],
-            _LESSON,
+            _EXPLANATION,
         )
         yield Claim(
             experiment.table,
             f"The errors of {experiment.subject} in weighted L2, at the printed N.",
             [_weighted_check(repeats)._replace(evidence=evidence)],
-            _LESSON,
+            _EXPLANATION,
         )
         if experiment.figure:
             reason = "A picture gives no numbers to compare. It is redrawn below."
@@ -188,7 +188,7 @@ def _at_matching_degree(experiment: Experiment, repeats: Sequence[Repeat]) -> Ta
 
 
 def _redrawn(experiment: Experiment, name: str) -> Drawing:
-    """The curves are too alike to tell apart, so their difference is drawn below them."""
+    """One of the paper's figures, with the error drawn below each panel, as the curves are too alike to tell apart."""
     count = len(experiment.columns)
     figure, grid = panels(2 * count, columns=count, height=1.9)
     truth = FIXED[experiment.problem](_DRAWN_POINTS, experiment.order)

@@ -30,7 +30,7 @@ def _claims() -> Iterator[Claim]:
 
 
 def record(claim: Claim) -> dict[str, str | None]:
-    """An entry of verdicts.json."""
+    """A claim and its verdict as an entry of verdicts.json."""
     return {
         "claim": f"{claim.name}: {claim.statement}",
         "computed": claim.computed,
@@ -45,21 +45,21 @@ def findings(claims: Sequence[Claim]) -> list[str]:
     statements = [claim for claim in claims if claim.part.kind in STATEMENT_KINDS]
     others = [claim for claim in claims if claim.part.kind not in STATEMENT_KINDS]
     names = {claim.name for claim in statements}
-    in_doubt = [claim for claim in statements if claim.verdict != HOLDS]
-    holding = names - {claim.name for claim in in_doubt}
+    unconfirmed = [claim for claim in statements if claim.verdict != HOLDS]
+    holding = names - {claim.name for claim in unconfirmed}
     opening = f"{len(holding)} of the paper's {len(names)} theorems, lemmas, corollaries and remarks hold as printed."
-    if all(claim.lesson == differentiation.EXPLICIT_LESSON for claim in in_doubt):
+    if all(claim.explanation == differentiation.EXPLICIT_BOUND_EXPLANATION for claim in unconfirmed):
         opening += " Every order of accuracy and of information is confirmed: truncation is optimal in order."
 
-    parts_by_lesson: dict[str, list[Part]] = {}
+    parts_by_explanation: dict[str, list[Part]] = {}
     for claim in statements + others:
         if claim.verdict == DIFFERS:
-            parts_by_lesson.setdefault(claim.lesson, []).append(claim.part)
-    return [opening, *(f"In {named(parts)}, {lesson}." for lesson, parts in parts_by_lesson.items())]
+            parts_by_explanation.setdefault(claim.explanation, []).append(claim.part)
+    return [opening, *(f"In {named(parts)}, {explanation}." for explanation, parts in parts_by_explanation.items())]
 
 
 def named(parts: Iterable[Part]) -> str:
-    """Such as "Theorems 4.1 and 4.9 and Remark 4.4"."""
+    """The parts' names as one phrase, such as "Theorems 4.1 and 4.9 and Remark 4.4"."""
     numbers_by_kind: dict[str, list[str]] = {}
     for part in dict.fromkeys(parts):
         numbers_by_kind.setdefault(part.kind, []).append(part.number)

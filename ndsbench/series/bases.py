@@ -25,7 +25,7 @@ def scale_rows(c: Array, factors: Array) -> Array:
 
 
 def padded(c: Array, terms: int) -> Array:
-    """A copy with exactly `terms` rows."""
+    """A copy of `c` with exactly `terms` rows: cut short, or filled up with zeros."""
     out = np.zeros((terms, *c.shape[1:]))
     out[: len(c)] = c[:terms]
     return out
@@ -59,7 +59,10 @@ def _apply(c: Array, toeplitz: Array, hankel: Array, terms: int) -> Array:
 
 
 def legendre_to_chebyshev(c: Array) -> Array:
-    """P_n = (2/π) Σ′_k Λ((n-k)/2) Λ((n+k)/2) T_k, over k of the parity of n."""
+    """The Chebyshev coefficients of a Legendre series.
+
+    P_n = (2/π) Σ′_k Λ((n-k)/2) Λ((n+k)/2) T_k, over k of the parity of n.
+    """
     whole, _ = _gamma_ratios(len(c))
     out = _apply(c, whole * (2 / np.pi), whole, len(c))
     out[0] /= 2
@@ -67,7 +70,7 @@ def legendre_to_chebyshev(c: Array) -> Array:
 
 
 def chebyshev_to_legendre(c: Array, terms: int | None = None) -> Array:
-    """The first `terms` Legendre coefficients.
+    """The first `terms` Legendre coefficients of a Chebyshev series.
 
     With n = k + 2j, T_n holds P_k times -n (k + 1/2) Λ(j-1) Λ(k+j-1/2) / (2j (2k+2j+1)), and √π / 2Λ(k) for j = 0.
     """

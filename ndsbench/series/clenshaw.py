@@ -13,7 +13,7 @@ Eight = tuple[float, float, float, float, float, float, float, float]
 
 @kernel(inner=True)
 def _mapping(low: float, high: float) -> tuple[float, float, float]:
-    """x = ((t - middle) - lost) · scale, where `lost` is what rounding took from the middle."""
+    """The constants of the map onto [-1, 1], x = ((t - middle) - lost) · scale; `lost` is the middle's rounding."""
     middle = 0.5 * low + 0.5 * high
     return middle, 0.5 * ((low - middle) + (high - middle)), 2.0 / (high - low)
 
@@ -47,7 +47,7 @@ def _eight_steps(c: Eight, twice: float, b: tuple[float, float]) -> tuple[float,
 
 @kernel(inner=True)
 def _middle_pass(c: Eight, work: Array, count: int) -> None:
-    """Two points at a time, interleaved, so that neither waits for its own last step."""
+    """Take eight steps of the recurrence in `work`, for two points at a time, so that neither waits for itself."""
     for i in range(min(count, _HALF)):
         j = i + _HALF
         p, q = (work[_BLOCK + i], work[2 * _BLOCK + i]), (work[_BLOCK + j], work[2 * _BLOCK + j])
@@ -60,7 +60,9 @@ def _middle_pass(c: Eight, work: Array, count: int) -> None:
 
 @kernel
 def clenshaw(c: Array, t: Array, low: float, high: float, out: Array) -> bool:
-    """b_k = c_k + 2x b_{k+1} - b_{k+2}, and the sum is c_0 + x b_1 - b_2 (Clenshaw 1955).
+    """Write the series' values at `t` into `out`, by Clenshaw's (1955) recurrence.
+
+    b_k = c_k + 2x b_{k+1} - b_{k+2}, and the sum is c_0 + x b_1 - b_2.
 
     Eight steps a pass keep b in registers. The first pass also maps the points, and the last writes the sums.
     False if a point is outside [low, high].
@@ -111,7 +113,7 @@ def basis_rows(x: Array, terms: int) -> Array:
 
 @kernel
 def derivative_rows(x: Array, terms: int, order: int) -> Array:
-    """T_k^(r)(x_i) in row k, by the same recurrence differentiated: it gains the term 2r T_k^(r-1)."""
+    """T_k^(r)(x_i) in row k, by the three-term recurrence differentiated, which gains the term 2r T_k^(r-1)."""
     rows = basis_rows(x, terms)
     for r in range(1, order + 1):
         lower, rows = rows, np.zeros((terms, x.size))

@@ -8,7 +8,10 @@ from .jit import kernel
 
 @kernel
 def _one_series(c: Array, scale: float, d: Array) -> None:
-    """d_{k-1} = d_{k+1} + 2k c_k, with d_0 halved (Mason and Handscomb, section 2.4.5)."""
+    """Fill `d` with the derivative's coefficients: d_{k-1} = d_{k+1} + 2k c_k, with d_0 halved.
+
+    Mason and Handscomb, section 2.4.5.
+    """
     n = c.size - 1
     twice_k = 2.0 * n
     first = second = 0.0  # the two parities, which do not wait for each other
@@ -31,7 +34,7 @@ def _one_series(c: Array, scale: float, d: Array) -> None:
 
 @kernel
 def _many_series(c: Array, scale: float, d: Array) -> None:
-    """The same recurrence with the series in the inner loop."""
+    """Fill `d` with the derivative's coefficients for each column of `c`, with the series in the inner loop."""
     n, series = c.shape[0] - 1, c.shape[1]
     zero = np.zeros(series)
     for k in range(n, 0, -1):

@@ -10,15 +10,15 @@ from ..common.types import Array
 from .jit import kernel
 
 _HEAVIEST_CELL = 4  # times the mean width, so that a long gap, of which the data say little, does not decide
-_GAP_LEEWAY = 10  # a stray inside a gap counts this much less, since the truth may swing there too
+_GAP_DISCOUNT = 10  # an excursion inside a gap counts this much less, since the truth may oscillate there too
 
 
 @kernel
 def cells(t: Array) -> tuple[Array, Array, Array]:
     """Where to evaluate g; the weights of the cells between samples, which sum to 1 or less; and which are gaps.
 
-    The samples' points alternate with the midpoints. Then come each gap's quarter points, since a swing across a gap
-    is often odd about its middle.
+    The samples' points alternate with the midpoints. Then come each gap's quarter points, since an oscillation across a
+    gap is often odd about its middle.
     """
     count = t.size - 1
     points = np.empty(4 * count + 1)
@@ -65,7 +65,7 @@ def _usable(weights: Array, first: int, count: int) -> bool:
 
 @kernel
 def inner_products(t: Array, y: Array, g: Array, weights: Array, order: int) -> tuple[float, float, float, Array]:
-    """‖g‖², ‖ḡ‖², ⟨ḡ, D⟩, and the weight of each D_i in the last.
+    """The weighted sums ‖g‖², ‖ḡ‖² and ⟨ḡ, D⟩, and the weight of each D_i in the last.
 
     `g` is at the points that `cells` gives, and ḡ_i is its mean over the cells of D_i. At order 0, D_i is the mean of
     a cell's two values.
@@ -77,24 +77,26 @@ def inner_products(t: Array, y: Array, g: Array, weights: Array, order: int) -> 
         square += weights[i] * _simpson(g[2 * i] ** 2, g[2 * i + 1] ** 2, g[2 * i + 2] ** 2)
     plain = _differences(t, y, order, 1)
     span = max(order, 1)
-    pulls = np.zeros(t.size - span)
+    weighted_means = np.zeros(t.size - span)
     mean_square = product = 0.0
-    for i in range(pulls.size):
+    for i in range(weighted_means.size):
         if _usable(weights, i, span):
             weight = 0.0
             for j in range(i, i + span):
-                pulls[i] += weights[j] * means[j] / span
+                weighted_means[i] += weights[j] * means[j] / span
                 weight += weights[j] / span
-            mean_square += pulls[i] ** 2 / weight
-            product += pulls[i] * (plain[i] if order else (y[i] + y[i + 1]) / 2)
-    return square, mean_square, product, pulls
+            mean_square += weighted_means[i] ** 2 / weight
+            product += weighted_means[i] * (plain[i] if order else (y[i] + y[i + 1]) / 2)
+    return square, mean_square, product, weighted_means
 
 
 @kernel
-def furthest_stray(t: Array, y: Array, g: Array, weights: Array, gaps: Array, order: int) -> tuple[float, int, float]:
-    """How far g strays from the differences near it, at which of its points, and max |D|.
+def largest_excursion(
+    t: Array, y: Array, g: Array, weights: Array, gaps: Array, order: int
+) -> tuple[float, int, float]:
+    """How far g leaves the range of the differences near it, at which of its points, and max |D|.
 
-    Their range is widened by its own width on each side, since a sound g overshoots where it is barely resolved.
+    That range is widened by its own width on each side, since a sound g overshoots where it is barely resolved.
     """
     plain = _differences(t, y, order, 1)
     furthest = peak = 0.0
@@ -116,22 +118,24 @@ def furthest_stray(t: Array, y: Array, g: Array, weights: Array, gaps: Array, or
         peak = max(peak, high, -low)
         for j in range(len(points) if gaps[i] else len(points) - 2):
             k = points[j]
-            stray = max(g[k] - high, low - g[k]) - (high - low)
+            excursion = max(g[k] - high, low - g[k]) - (high - low)
             if gaps[i] and k not in (2 * i, 2 * i + 2):
-                stray /= _GAP_LEEWAY
-            if stray > furthest:
-                furthest = stray
+                excursion /= _GAP_DISCOUNT
+            if excursion > furthest:
+                furthest = excursion
                 place = k
     return furthest, place, peak
 
 
 @kernel
-def plain_square(t: Array, y: Array, weights: Array, order: int, least_swing: float, least_agreement: float) -> float:
+def squared_norm_at_least(
+    t: Array, y: Array, weights: Array, order: int, least_amplitude: float, least_agreement: float
+) -> float:
     """A lower estimate of the true derivative's squared norm; 0 unless the data show it plainly.
 
     The even and the odd samples each give differences, at lags 2, 4, 8 and so on. Their mean product is free of
     independent noise and of lone outliers. A lag counts if the two agree (their correlation is `least_agreement`
-    or more) and if they are large (in the units of y, their RMS is `least_swing` or more).
+    or more) and if they are large (in the units of y, their RMS is `least_amplitude` or more).
     """
     covered = np.zeros(t.size)
     left_out = np.zeros(t.size)
@@ -144,18 +148,18 @@ def plain_square(t: Array, y: Array, weights: Array, order: int, least_swing: fl
     while 2 * span * lag <= t.size:
         reach = span * lag
         plain = _differences(t, y, order, lag)
-        product = swing = swing_square = total = total_in_y = 0.0
+        product = product_in_y = square_in_y = total = total_in_y = 0.0
         for i in range(0, t.size - reach - 1, 2):
             if left_out[i + reach + 1] == left_out[i]:
                 weight = 2 * (covered[i + reach] - covered[i]) / reach
                 in_y = weight * ((t[i + reach] - t[i]) / (2 * span)) ** (2 * order)
                 product += weight * plain[i] * plain[i + 1]
-                swing += in_y * plain[i] * plain[i + 1]
-                swing_square += in_y * (plain[i] ** 2 + plain[i + 1] ** 2) / 2
+                product_in_y += in_y * plain[i] * plain[i + 1]
+                square_in_y += in_y * (plain[i] ** 2 + plain[i + 1] ** 2) / 2
                 total += weight
                 total_in_y += in_y
-        if swing >= max(least_agreement * swing_square, least_swing**2):
+        if product_in_y >= max(least_agreement * square_in_y, least_amplitude**2):
             # On an uneven grid, correlated noise swells the first where samples crowd, and the second ignores that.
-            best = max(best, min(product, swing * total / total_in_y))
+            best = max(best, min(product, product_in_y * total / total_in_y))
         lag *= 2
     return best

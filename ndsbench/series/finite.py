@@ -7,7 +7,7 @@ from .jit import kernel
 from .threads import MEMORY_COST, over_slices
 
 LARGE = 1 << 19  # entries from which threads pay
-_STRETCH = 4096  # entries that a loop takes between two chances to stop
+_CHUNK = 4096  # entries that a loop takes between two chances to stop
 
 
 @kernel
@@ -26,21 +26,21 @@ def least_step(values: Array) -> float:
     Positive floats are ordered as their bits are, and a minimum of integers vectorises.
     """
     least = np.float64(np.inf).view(np.int64)
-    for start in range(0, values.size - 1, _STRETCH):
-        stretch = values[start : start + _STRETCH + 1]
+    for start in range(0, values.size - 1, _CHUNK):
+        chunk = values[start : start + _CHUNK + 1]
         rises = 0
-        for i in range(stretch.size - 1):
-            step = np.float64(stretch[i + 1] - stretch[i])
+        for i in range(chunk.size - 1):
+            step = np.float64(chunk[i + 1] - chunk[i])
             rises += int(step > 0)
             least = min(least, step.view(np.int64))
-        if rises < stretch.size - 1:
+        if rises < chunk.size - 1:
             return 0.0
     return np.int64(least).view(np.float64)
 
 
 @kernel
 def near_a_ramp(values: Array, allowed: float) -> bool:
-    """Whether all values are this near the line from the first to the last."""
+    """Whether all values are within `allowed` of the straight line from the first to the last."""
     first = values[0]
     step = (values[-1] - first) / (values.size - 1)
     near = 0
@@ -50,7 +50,7 @@ def near_a_ramp(values: Array, allowed: float) -> bool:
 
 
 def threaded_copy(values: Array) -> Array:
-    """A large copy's time goes on mapping new memory, which threads can share."""
+    """A copy of a large array, made in threads, since most of its time goes on mapping new memory."""
     out = np.empty(values.shape)
     over_slices(lambda part: np.copyto(out[part], values[part]), len(values), MEMORY_COST * out[0].size)
     return out

@@ -65,7 +65,10 @@ def _gather(grid: Array, first: np.ndarray, u: Array, parts: Array, out: Array) 
 
 @kernel
 def _convolve(grid: Array, pieces: Array, x: Array, values: Array) -> None:
-    """`values` come in as arccos |x|: measuring from the nearer end keeps both ends accurate."""
+    """Replace `values` by the grid convolved with the window, at each point x.
+
+    They come in as arccos |x|: measuring from the nearer end keeps both ends accurate.
+    """
     cells = grid.size - _WIDTH
     u, first, parts = np.empty(_BLOCK), np.empty(_BLOCK, np.uint64), np.empty((_WIDTH, _BLOCK + 8))
     for start in range(0, x.size, _BLOCK):
@@ -81,7 +84,7 @@ def _convolve(grid: Array, pieces: Array, x: Array, values: Array) -> None:
 
 
 def evaluate_by_gridding(c: Array, x: Array, out: Array) -> None:
-    """One series at points `x` in [-1, 1]."""
+    """Write the values of one series at the points `x` of [-1, 1] into `out`."""
     cells, half = scipy.fft.next_fast_len(max(int(_OVERSAMPLING * (c.size - 1)), _WIDTH), real=True), _WIDTH // 2
     grid = np.zeros(cells + _WIDTH)
     body = grid[half:-half]

@@ -80,13 +80,16 @@ def _reduce_by_qr(x: Array, y: Array, terms: int) -> Reduced:
 
 
 def reduce_fit(x: Array, y: Array, degree: int) -> Reduced:
-    """The fit of this degree, however ill-conditioned."""
+    """The least-squares problem of this degree in triangular form, however ill-conditioned it is."""
     factor, _ = _cholesky(x, degree + 1)
     return _reduce_by_cholesky(factor, x, y) if len(factor) > degree else _reduce_by_qr(x, y, degree + 1)
 
 
 def reduce_stable_fit(x: Array, y: Array, most: int) -> Reduced:
-    """The fit of the highest well-conditioned degree up to `most`. Its leading rows are the lower degrees' fits."""
+    """The least-squares problem in triangular form, at the highest well-conditioned degree up to `most`.
+
+    Its leading rows are the problems of the lower degrees.
+    """
     return _reduce_by_cholesky(_cholesky(x, most + 1)[0], x, y)
 
 

@@ -43,13 +43,13 @@ def _threaded(x: Array, weights: Array, terms: int) -> Array:
 
 
 def gram_matrix(x: Array, terms: int) -> Array:
-    """VᵀV, by T_j T_k = (T_{j+k} + T_{|j-k|}) / 2."""
+    """VᵀV for the Chebyshev–Vandermonde matrix V at `x`, by T_j T_k = (T_{j+k} + T_{|j-k|}) / 2."""
     moments, k = _threaded(x, np.empty(0), 2 * terms - 1), np.arange(terms)
     return (moments[k[:, None] + k] + moments[abs(k[:, None] - k)]) / 2
 
 
 def project(x: Array, y: Array, terms: int) -> Array:
-    """Vᵀy."""
+    """Vᵀy for the Chebyshev–Vandermonde matrix V at `x`: the right side of the normal equations."""
     if y.ndim == 1:
         return _threaded(x, y, terms)
     if y.shape[1] < MANY_SERIES:

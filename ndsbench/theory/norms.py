@@ -57,12 +57,12 @@ def maximizer(gains: Array, p: float) -> Array:
 
 
 def class_weights(mu: float, terms: int) -> Array:
-    """w_k = max(1, k)^-μ, for k < terms."""
+    """The weights w_k = max(1, k)^-μ that define the smoothness class, for k < terms."""
     return np.maximum(np.arange(terms, dtype=float), 1) ** -mu
 
 
 def class_norm(c: Array, mu: float, s: float) -> float:
-    """‖c_k / w_k‖_s for orthonormal coefficients; e^700 at most."""
+    """The class's norm ‖c_k / w_k‖_s of orthonormal coefficients, capped at e^700."""
     k = np.flatnonzero(c)
     log_ratios = np.log(np.abs(c[k])) + mu * np.log(np.maximum(k, 1))
     return math.exp(min(log_norm(log_ratios, s), LARGEST_LOG))

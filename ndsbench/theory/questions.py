@@ -1,4 +1,4 @@
-"""The two questions that either kind of setting can be asked."""
+"""`worst_case` and `optimal_error`, which pass a call on to the theory of coefficients or to that of samples."""
 
 from typing import Any, overload
 
@@ -39,9 +39,9 @@ def worst_case(method: Any, setting: Any, n: int = _USUAL_N, *, at: Any = None) 
     -------
     Bound or SampleBound
         For a linear method it is exact on samples, in C, and in L2 for s = p = 2; a bracket in L2 otherwise, and
-        where round-off or a very rough output leaves doubt. For any other method `lower` comes from a search, and
-        `upper` is infinite unless the method is truncation that was given `delta`. On samples `upper` is also
-        infinite for a method that is not exact on polynomials below the smoothness; `reason` says so.
+        where round-off or a very rough output limits the accuracy. For any other method `lower` comes from a
+        search, and `upper` is infinite unless the method is truncation that was given `delta`. On samples `upper` is
+        also infinite for a method that is not exact on polynomials below the smoothness; `reason` says so.
 
     Warns
     -----
@@ -104,7 +104,7 @@ def optimal_error(setting: Any, n: int | None = None, *, at: Any = None) -> Boun
 
 
 def is_for_samples(setting: Any, has_n: bool, at: Any) -> bool:
-    """Which kind of setting this is. The other kind's argument is refused."""
+    """Whether `setting` is a `SampleSetting` and not a `Setting`. Raises if the other kind's argument was given."""
     if isinstance(setting, SampleSetting):
         if has_n:
             raise TypeError("n counts coefficients, and a SampleSetting has its samples in t; for a point, write at=")

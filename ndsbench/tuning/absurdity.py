@@ -21,7 +21,7 @@ from ..common.errors import DataWarning
 from ..common.types import Array
 from ..data.approximation import Approximation, SeriesApproximation, from_series
 from ..data.samples import Samples
-from ..series.differences import cells, furthest_stray, inner_products, plain_square
+from ..series.differences import cells, inner_products, largest_excursion, squared_norm_at_least
 from .noise_level import untrimmed_noise
 from .spectrum import Spectrum
 
@@ -191,7 +191,7 @@ def _ringing(view: _View, order: int, disagrees: bool) -> str | None:
     damping = _DAMPING ** max(order, 1)
     round_off = view.negligible * view.t.size**order
     nothing = "zero" if order else "their mean"
-    stray, place, peak = furthest_stray(view.t, view.y, view.g, view.weights, view.gaps, order)
+    stray, place, peak = largest_excursion(view.t, view.y, view.g, view.weights, view.gaps, order)
     if stray > max((damping - 1) * peak, round_off):
         if _is_in_a_gap(view, place):
             cure = "that is inside a gap in the data: leave it out there, fit the parts apart, or use another method"
@@ -213,7 +213,7 @@ def _is_in_a_gap(view: _View, place: int) -> bool:
 
 def _oversmoothing(view: _View, order: int, square: float) -> str | None:
     agreement = max(_LEAST_AGREEMENT, _BEYOND_CHANCE / view.t.size**0.5)
-    shown = plain_square(view.t, view.y, view.weights, order, max(_LEAST_SWING, view.negligible), agreement)
+    shown = squared_norm_at_least(view.t, view.y, view.weights, order, max(_LEAST_SWING, view.negligible), agreement)
     if square < _TOO_SMALL**2 * shown:
         return (
             f"has an RMS{'' if order else ' swing'} of {square**0.5 * view.unit:.3g}, where {_plain(order)} show "

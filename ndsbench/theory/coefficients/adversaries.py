@@ -92,7 +92,7 @@ def f2(setting: Setting, known: Iterable[int], *, signs: Any = "same", shift: in
 
 
 def _size_to_hide(setting: Setting) -> int:
-    """The least N with ‖f1‖_p = 3^-μ N^-(μ - 1/p + 1/s) ≤ δ."""
+    """The number of terms of f1: the least N with ‖f1‖_p = 3^-μ N^-(μ - 1/p + 1/s) ≤ δ."""
     exponent = setting.mu - 1 / setting.p + 1 / setting.s
     log_excess = -setting.mu * math.log(3) - math.log(setting.delta)  # of the norm over δ, at N = 1
     if log_excess <= 0:

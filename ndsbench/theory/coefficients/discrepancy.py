@@ -54,11 +54,11 @@ def truncates(method: Method, order: int, n: int) -> bool:
 
 
 def discrepancy_bound(method: Method, rule: Discrepancy, setting: Setting, n: int) -> Bound:
-    """The proved bound, above the worst of the usual adversaries and of those made for this rule."""
+    """The rule's worst case: the proved bound above, and the worst of the usual and of its own adversaries below."""
     filters = [np.zeros(n + 1)]
     for share in _HIDING_SHARES:
         binned = binned_split(_hiding(rule, setting, share), n)
-        filters.append(binned.spread(binned.solution.factors, n + 1))
+        filters.append(binned.per_index(binned.solution.factors, n + 1))
     by_degree = np.min([_error_bounds(factors, rule, setting) for factors in filters], axis=0)
     reachable = by_degree[: highest_degree(rule, setting, n) + 1]
     adversaries = _adversaries(rule, setting, n, degrees={0, int(reachable.argmax())})
@@ -67,14 +67,14 @@ def discrepancy_bound(method: Method, rule: Discrepancy, setting: Setting, n: in
 
 
 def highest_degree(rule: Discrepancy, setting: Setting, n: int) -> int:
-    """N*: no function of the class and no noise take the rule beyond it."""
+    """N*, the highest degree that the rule can choose for any function of the class and any noise."""
     function = _norms_beyond(_log_weights(setting, n), _multiplier_exponent(setting.s, rule.p))
     noise = setting.delta * _norms_beyond(np.zeros(n + 1), _multiplier_exponent(setting.p, rule.p))
     return int(np.argmax(function + noise <= _JUST_BELOW * rule.threshold))  # true at n, beyond which is nothing
 
 
 def _error_bounds(factors: Array, rule: Discrepancy, setting: Setting) -> Array:
-    """The three terms' sum for N = 0 … n, with φ_k = factors[k] for N < k ≤ n."""
+    """The bound of the module's docstring on the error for each N = 0 … n, with φ_k = factors[k] for N < k ≤ n."""
     n = factors.size - 1
     # The terms of an error add up, but for summation in L2, where they are orthogonal.
     error_norm = 2 if is_summation_in_l2(setting) else 1
@@ -90,7 +90,7 @@ def _error_bounds(factors: Array, rule: Discrepancy, setting: Setting) -> Array:
 
 
 def _adversaries(rule: Discrepancy, setting: Setting, n: int, degrees: set[int]) -> Iterator[Adversary]:
-    """A function that the rule just drops beyond each degree, helped by noise; and noise in the terms that it keeps."""
+    """Adversaries for the rule: a function that it just drops beyond each degree, and noise in the terms it keeps."""
     log_d = log_gains(setting.order, setting.metric, np.arange(n + 1.0))
     gains = np.exp(log_d - log_d.max(initial=0))
     for share in _HIDING_SHARES:

@@ -41,7 +41,7 @@ class Binned(NamedTuple):
     edges: Array
     solution: Split
 
-    def spread(self, values: Array, terms: int) -> Array:
+    def per_index(self, values: Array, terms: int) -> Array:
         """For each index below `terms`, the value of its bin."""
         bins = np.searchsorted(self.edges, np.arange(terms), side="right") - 1
         return values[bins]
@@ -66,7 +66,7 @@ def is_hilbert(setting: Setting) -> bool:
 
 
 def is_summation_in_l2(setting: Setting) -> bool:
-    """There the squared error is Σ x_k², a linear functional of the squares."""
+    """Whether this is order 0 in L2, where the squared error Σ x_k² is a linear functional of the squares."""
     return setting.metric == "L2" and setting.order == 0
 
 
@@ -76,7 +76,7 @@ def optimal_filter(setting: Setting, n: int) -> Array:
         squares = class_weights(setting.mu, n + 1) ** 2
         return squares / (squares + max(hilbert_optimum(setting, n).alpha, _LEAST_ALPHA))
     binned = binned_split(setting, n)
-    return binned.spread(binned.solution.factors, n + 1)
+    return binned.per_index(binned.solution.factors, n + 1)
 
 
 @lru_cache(maxsize=64)
@@ -133,7 +133,7 @@ def hilbert_optimum(setting: Setting, n: int) -> HilbertOptimum:
 
     @lru_cache(maxsize=4)
     def singular_pair(log_odds: float) -> _Eigenpair:
-        """The norm above, and its maximiser x as the unit vector x/w."""
+        """The spectral norm at these log-odds, and its maximiser x as the unit vector x/w."""
         damping = 1 / np.sqrt(expit(-log_odds) + expit(log_odds) * signal_to_noise)
         factors = weights * damping / scale
         by_parity = [_perron(factors * (k % 2 == parity), setting.order) for parity in (0, 1)]

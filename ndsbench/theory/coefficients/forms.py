@@ -43,7 +43,7 @@ class Term(NamedTuple):
     outer: float
 
     def value(self, square: float) -> float:
-        """The term at vᵀHv = square."""
+        """The term's value at vᵀHv = square."""
         return self.scale * (max(square, _LEAST_SQUARE) ** self.inner + self.offset) ** self.outer
 
     def slope(self, square: float) -> float:
@@ -143,7 +143,7 @@ def maximize(first: Term, second: Term, starts: Array, tolerance: float) -> Maxi
 
 
 def _dense_maximizer(first: Term, second: Term, p: Array, q: Array) -> Array:
-    """For small matrices: the top eigenvector of e^z P + Q, at the z where e^z = g′(a) / h′(b)."""
+    """The maximiser for small matrices: the top eigenvector of e^z P + Q, at the z where e^z = g′(a) / h′(b)."""
 
     def log_slope_ratio(v: Array) -> float:
         return math.log(first.slope(float(v @ p @ v))) - math.log(second.slope(float(v @ q @ v)))
@@ -156,7 +156,7 @@ def _dense_maximizer(first: Term, second: Term, p: Array, q: Array) -> Array:
 
 
 def _orthonormal_to(basis: Array, vectors: Array) -> Array:
-    """What the vectors add to the basis, by Gram–Schmidt with one reorthogonalisation."""
+    """Orthonormal columns for what the vectors add to the basis, by Gram–Schmidt with one reorthogonalisation."""
     kept = np.empty((len(basis), 0))
     for vector in vectors.T:
         length = np.linalg.norm(vector)

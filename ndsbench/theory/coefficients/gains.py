@@ -26,7 +26,7 @@ def log_gains(order: int, metric: str, k: Array) -> Array:
 
 
 def _log_uniform_gains(order: int, k: Array) -> Array:
-    """The maximum is at t = 1 (V. Markov):  T_k^(r)(1) = √(2/π) Π_{j<r} (k² - j²)/(2j + 1)."""
+    """log max |T_k^(r)|, which is at t = 1 (V. Markov):  T_k^(r)(1) = √(2/π) Π_{j<r} (k² - j²)/(2j + 1)."""
     log_height = np.where(k > 0, math.log(2 / math.pi), -math.log(math.pi)) / 2
     logs = log_height + 2 * order * np.log(np.maximum(k, 1))
     for j in range(1, order):
@@ -35,7 +35,10 @@ def _log_uniform_gains(order: int, k: Array) -> Array:
 
 
 def _log_l2_gains(order: int, k: Array) -> Array:
-    """The leading term in k:  2^(1-r) / (r-1)! · √B(1/2, 2r - 1) · k^(2r - 1/2), with Euler's beta function."""
+    """log ‖T_k^(r)‖ in L2, by its leading term in k.
+
+    That is 2^(1-r) / (r-1)! · √B(1/2, 2r - 1) · k^(2r - 1/2), with Euler's beta function.
+    """
     if order == 0:
         return np.zeros(np.shape(k))
     log_constant = (2 - order) * math.log(2) - math.lgamma(order) + math.log(beta(0.5, 2 * order - 1) / 4) / 2

@@ -16,7 +16,7 @@ _EXACT_COLUMNS = 128  # beyond these, the asymptotic bound on ‖T_k^(r)‖ is s
 
 
 class Operator(NamedTuple):
-    """A matrix M."""
+    """A matrix M, given by its products with vectors and by the norms of its columns and rows."""
 
     apply: Callable[[Array], Array]  # x ↦ Mx
     transpose: Callable[[Array], Array]  # v ↦ Mᵀv
@@ -25,7 +25,7 @@ class Operator(NamedTuple):
 
 
 def scaled_derivative(factors: Array, order: int, rows: int) -> Operator:
-    """D diag(factors), with zero rows added to make this many."""
+    """The operator D^r diag(factors), padded with zeros to `rows` rows."""
     gains = np.exp(log_gains(order, "L2", np.arange(float(factors.size))))
     gains[:_EXACT_COLUMNS] = _exact_gains(order)[: factors.size]
     if order == 0:
@@ -41,7 +41,7 @@ def scaled_derivative(factors: Array, order: int, rows: int) -> Operator:
 
 
 def dense(matrix: Array, rows: int) -> Operator:
-    """A stored matrix, with zero rows added to make this many."""
+    """A stored matrix as an operator, padded with zeros to `rows` rows."""
     return Operator(
         apply=lambda x: padded(matrix @ x, rows),
         transpose=lambda v: matrix.T @ v[: len(matrix)],
@@ -51,7 +51,7 @@ def dense(matrix: Array, rows: int) -> Operator:
 
 
 def joined(head: Operator, rest: Operator) -> Operator:
-    """`rest`, whose first columns are zero, with those of `head` in their place."""
+    """The operator whose first columns are those of `head`, and whose others are those of `rest`, which is 0 there."""
     head_columns = head.column_norms.size
     columns = rest.column_norms.size
     return Operator(

@@ -11,7 +11,7 @@ from ...series.derivative import derivative
 
 
 def differentiated(c: Array, order: int) -> Array:
-    """D^r c, with as many rows as `c`."""
+    """The orthonormal coefficients D^r c of the derivative, with as many rows as `c`."""
     result = padded(derivative(np.ascontiguousarray(c), order), len(c))
     if order:
         result[0] *= np.sqrt(2)  # the kernel is for the standard basis, which differs only in the scale of T_0

@@ -37,9 +37,9 @@ _TAIL_OVER_BIAS = 4  # the optimal filter's bias is taken for truncation's over 
 _TAIL_TERMS_PER_ORDER = 64  # at least, since w_k d_k can rise at first
 _SHARPENING_STEPS = 3
 
-# For `plenty`: a safety factor and a margin on its estimate, both empirical, and limits that keep it a float.
-_PLENTY_FACTOR = 4
-_PLENTY_MARGIN = 16
+# For `saturating_n`: a safety factor and a margin on its estimate, both empirical, and limits that keep it a float.
+_SATURATION_FACTOR = 4
+_SATURATION_MARGIN = 16
 _SLOWEST_DECAY = 0.05
 _LARGEST_N = 10**305
 
@@ -53,13 +53,13 @@ def optimal_error(setting: Setting, n: int | None = None) -> Bound:
         function = np.array([0.0, setting.delta])
         upper = optimal_upper(setting, None)
     elif is_hilbert(setting):
-        optimum = hilbert_optimum(setting, plenty(setting) if n is None else n)
+        optimum = hilbert_optimum(setting, saturating_n(setting) if n is None else n)
         function = optimum.function
         upper = optimum.error
     else:
         function = _adversary(setting, n)
         upper = optimal_upper(setting, n)
-    function = _hidden(function, setting, n)
+    function = _scaled_to_hide(function, setting, n)
 
     is_bracket = setting.metric == "L2" and not is_hilbert(setting)
     if is_bracket and derivative_size(function, setting) < upper * (1 - _WORTH_SHARPENING):
@@ -83,7 +83,7 @@ def optimal_upper(setting: Setting, n: int | None) -> float:
     if n is None and setting.well_posed:  # δ max ‖T_k‖
         largest_gain = math.sqrt(2 / math.pi) if setting.metric == "C" else 1.0
         return setting.delta * largest_gain
-    n = _capped(n, plenty(setting))
+    n = _capped(n, saturating_n(setting))
     if is_hilbert(setting):
         return hilbert_optimum(setting, n).error
     upper = binned_split(setting, n).solution.upper
@@ -96,13 +96,13 @@ def optimal_upper(setting: Setting, n: int | None) -> float:
     return min(upper, weighted.WeightedCase(factors, setting).bound().upper)
 
 
-def plenty(setting: Setting) -> int:
+def saturating_n(setting: Setting) -> int:
     """An n beyond which more coefficients change the optimum by under 1e-7.
 
     With N the a-priori degree, that change is estimated as (N/n)^decay.
     """
     decay = max(setting.bias_exponent + setting.noise_exponent, _SLOWEST_DECAY) * min(setting.p, 2)
-    multiple = int(_PLENTY_FACTOR * (1 / _TOLERANCE) ** (1 / decay) + _PLENTY_MARGIN)
+    multiple = int(_SATURATION_FACTOR * (1 / _TOLERANCE) ** (1 / decay) + _SATURATION_MARGIN)
     return min(multiple * (setting.degree + setting.order + 1), _LARGEST_N)
 
 
@@ -120,8 +120,8 @@ def _capped(n: int | None, most: int) -> int:
     return most if n is None else min(n, most)
 
 
-def _hidden(function: Array, setting: Setting, n: int | None) -> Array:
-    """The largest multiple that is in the class and within the noise."""
+def _scaled_to_hide(function: Array, setting: Setting, n: int | None) -> Array:
+    """The largest multiple of the function that is in the class, and whose given coefficients are within the noise."""
     head = function[: _capped(n, function.size) + 1]
     size = max(class_norm(function, setting.mu, setting.s), float(norm(head, setting.p)) / setting.delta)
     return function / (size or 1.0)
@@ -129,10 +129,10 @@ def _hidden(function: Array, setting: Setting, n: int | None) -> Array:
 
 def _adversary(setting: Setting, n: int | None) -> Array:
     """The maximiser of `binned_split`, term by term, as far as a witness may go."""
-    n = _capped(n, plenty(setting))
+    n = _capped(n, saturating_n(setting))
     binned = binned_split(setting, n)
     most = MOST_TERMS if setting.metric == "C" else weighted.MOST_TERMS
-    head = binned.spread(binned.solution.head, min(n + 1, most))
+    head = binned.per_index(binned.solution.head, min(n + 1, most))
     if n + 1 >= most:
         return head
 
@@ -167,7 +167,7 @@ def _sharpened(function: Array, setting: Setting, n: int | None) -> Array:
     for x in (whole, odd_part, even_part, flat_block, first_seen_and_unseen):
         for _ in range(_SHARPENING_STEPS):
             x = _ascent_step(x, setting, log_w, given)
-        candidates.append(_hidden(x, setting, n))
+        candidates.append(_scaled_to_hide(x, setting, n))
     return max(candidates, key=lambda candidate: derivative_size(candidate, setting))
 
 

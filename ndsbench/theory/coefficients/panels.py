@@ -45,7 +45,7 @@ _NODES, _WEIGHTS, _TO_LAST_COEFFICIENTS = _lobatto_rule()
 
 
 class Panels(NamedTuple):
-    """Intervals of θ."""
+    """The subintervals of θ on which the quadrature rule is applied."""
 
     left: Array
     right: Array
@@ -75,13 +75,13 @@ class Integral(NamedTuple):
 
 
 def roughness(values: Array) -> Array:
-    """ε, with a row for each function and a column for each panel. `values` has a row for each function."""
+    """ε, the distance of a function from a polynomial on a panel: a row for each function, a column for each panel."""
     on_panels = values.reshape(len(values), -1, NODES)
     return np.abs(on_panels @ _TO_LAST_COEFFICIENTS.T).sum(axis=-1)
 
 
 def largest(values: Array) -> Array:
-    """F for each panel, from one function's values."""
+    """F, the largest of one function's values on each panel."""
     return values.reshape(-1, NODES).max(axis=1)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from scipy.optimize import brentq
 
 from ..rounding import rounded_down
-from .optimum import optimal_upper, plenty
+from .optimum import optimal_upper, saturating_n
 from .setting import Setting
 
 NEAR = 1.1  # "within 10% of the best"
@@ -26,7 +26,7 @@ _DIGITS = 3
 
 def fewest_coefficients(setting: Setting, error: float) -> int | None:
     """The least N for which c_0 … c_N guarantee this error; None if no N does. Beyond 10^6, to five digits."""
-    most = plenty(setting)
+    most = saturating_n(setting)
     too_few = -1
     enough = max(min(setting.degree, most), 1)
     while optimal_upper(setting, enough) > error:

@@ -41,7 +41,7 @@ class Projection(NamedTuple):
 
     @property
     def terms(self) -> int:
-        """K."""
+        """K, the number of polynomials that the outputs are projected on."""
         return len(self.series.output)
 
 
@@ -54,8 +54,8 @@ def project(response: Response, setting: Setting, terms: int) -> Projection:
 
     # Output and defect differ by a polynomial. Integrating the smaller of the two avoids cancellation.
     columns_at = response.at_points()
-    glimpse = columns_at(np.cos(np.linspace(0, np.pi, 2 * given + 1)))
-    by_defect = norm(glimpse.defect.T, 2) < norm(glimpse.output.T, 2)
+    coarse = columns_at(np.cos(np.linspace(0, np.pi, 2 * given + 1)))
+    by_defect = norm(coarse.defect.T, 2) < norm(coarse.output.T, 2)
 
     moments = np.zeros((terms, given))
     gram = np.zeros((given, given))
@@ -99,13 +99,16 @@ def _largest_effect(columns: Columns, setting: Setting) -> Array:
 
 
 def _quadrature_error(panels: Panels, columns: Columns, rough: Array, tail_size: float, setting: Setting) -> float:
-    """Σ 2hFε as in `panels`, with the largest F and ε that the method's error can have."""
+    """An estimate of the quadrature's error: Σ 2hFε as in `panels`, with the largest F and ε that can occur."""
     sizes = largest(_largest_effect(columns, setting)) + tail_size
     return float(2 * (panels.widths * sizes) @ _largest_effect(Columns(rough, rough), setting))
 
 
 def _remainder(gram: Array, coefficients: Array) -> Array:
-    """R. The columns are scaled to norm 1 first, since the weights will magnify some by many orders."""
+    """The factor R with RᵀR = G - CᵀC, whose columns are the outputs' remainders.
+
+    The columns are scaled to norm 1 first, since the weights will magnify some by many orders.
+    """
     norms = np.sqrt(gram.diagonal())
     norms[norms == 0] = 1.0
     scaled = (gram - coefficients.T @ coefficients) / norms / norms[:, None]

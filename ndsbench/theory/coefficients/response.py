@@ -26,7 +26,7 @@ _TYPICAL_DRAWS = 3  # random functions, and as many noises, that show where the 
 _PROBE_POINTS = 65
 _LINEAR_WITHIN = 1e-9  # at order 0, relative to the size of the terms
 _LOSS_PER_ORDER = 30.0  # a grid method loses digits with each order
-_LAST_ORDER_EXCUSED = 4
+_LAST_ORDER_WITH_SLACK = 4
 _HUGE_PROBE = 1e8
 _FAINT_PROBE = 1e-3
 
@@ -47,7 +47,7 @@ def error_on(method: Method, setting: Setting, function: Array, noise: Array) ->
 
 
 def attained_error(method: Method, setting: Setting, function: Array, noise: Array) -> float:
-    """`error_on`, but never more than the true error, even if the result has kinks or jumps."""
+    """The method's error as in `error_on`, but never above the true error, even if the result has kinks or jumps."""
     result = _recovered(method, setting, function, noise)
     if setting.metric == "C" or isinstance(result, SeriesApproximation):
         return _error_of(result, setting, function, noise.size)
@@ -79,12 +79,12 @@ class Response:
         return None
 
     def in_basis(self) -> Columns:
-        """As orthonormal coefficients, one k a column. Outputs that are not series are only interpolated."""
+        """The outputs and defects as orthonormal coefficients, one k a column. Non-series are only interpolated."""
         series = self._series()
         return Columns(_orthonormal(series.output), _orthonormal(series.defect))
 
     def at_points(self) -> Callable[[Array], Columns]:
-        """As a function of points, whose values have one k a row."""
+        """A function that gives the outputs and defects at any points, one k a row."""
         if isinstance(self._result, SeriesApproximation):  # subtracting coefficients leaves exact zeros
             series = self._series()
             return lambda t: Columns(evaluate(series.output, t).T, evaluate(series.defect, t).T)
@@ -108,7 +108,7 @@ class Response:
         """Whether the method's output for the data `c` is Σ c_k Λ_k, as linearity demands."""
         t = chebyshev_points(_PROBE_POINTS)
         sizes = (np.abs(_finite(self._result(t))) + np.abs(self._exact(t))).max(axis=0) + 1
-        tolerance = _LINEAR_WITHIN * _LOSS_PER_ORDER ** min(self.order, _LAST_ORDER_EXCUSED)
+        tolerance = _LINEAR_WITHIN * _LOSS_PER_ORDER ** min(self.order, _LAST_ORDER_WITH_SLACK)
         return bool((np.abs(self.round_off(c, t)) <= tolerance * (sizes @ np.abs(c))).all())
 
     def round_off(self, c: Array, t: Array) -> Array:
@@ -116,7 +116,7 @@ class Response:
         return self._method.recover(Coefficients(c, "orthonormal"), self.order)(t) - self._result(t) @ c
 
     def is_linear(self, setting: Setting) -> bool:
-        """Try noise, class members and their sums, in both signs and at very different sizes."""
+        """Whether the matrix predicts the method on noise, class members and their sums, of all signs and sizes."""
         rng = np.random.default_rng(0)
         signal = class_weights(setting.mu, self.n + 1) * rng.standard_normal(self.n + 1)
         noise = setting.delta * rng.standard_normal(self.n + 1)
@@ -124,7 +124,7 @@ class Response:
         return all(self.predicts(c) for c in probes)
 
     def _series(self) -> Columns:
-        """As standard coefficients, one k a column."""
+        """The outputs and defects as standard coefficients, one k a column."""
         output = _as_series(self._result, _grid(self.n))
         terms = max(len(output), self.n + 1)
         output = padded(output, terms)

@@ -34,7 +34,9 @@ class Adversary(NamedTuple):
 def search(
     method: Method, setting: Setting, n: int, further: Iterable[Adversary] = (), upper: float = math.inf
 ) -> Bound:
-    """The worst of the paper's adversaries, the sharp ones, and crossings of their functions and noises.
+    """A lower bound on a method's worst case: its largest error on a set of adversaries.
+
+    They are the paper's, the sharpest ones, and the two worst with their noises exchanged.
 
     A caller that knows the method can give `further` adversaries, and a proved `upper`.
     """
@@ -42,7 +44,12 @@ def search(
     def trial(function: Array, noise: Array) -> Witness:
         return Witness(error_on(method, setting, function, noise), function, noise)
 
-    adversaries = [*_hidden(setting, n), *_against_truncation(setting, n), *_against_rules(setting, n), *further]
+    adversaries = [
+        *_with_zero_data(setting, n),
+        *_against_truncation(setting, n),
+        *_against_rules(setting, n),
+        *further,
+    ]
     trials = [trial(adversary.function, adversary.noise) for adversary in adversaries]
     first, second, *_ = sorted(trials, key=attrgetter("error"), reverse=True)
     crossings = [
@@ -56,8 +63,8 @@ def search(
     return witnessed(Witness(error, function, worst.noise), upper)
 
 
-def _hidden(setting: Setting, n: int) -> Iterator[Adversary]:
-    """Functions whose data are zero."""
+def _with_zero_data(setting: Setting, n: int) -> Iterator[Adversary]:
+    """Adversaries whose noise cancels the function's given coefficients, so that the method sees only zeros."""
     sharpest = optimal_error(setting, n)
     for sign in (1, -1):  # whatever a method makes of zero data, it is wrong for one of the two
         yield Adversary(sign * sharpest.function.values, sign * sharpest.noise.values)
@@ -68,7 +75,7 @@ def _hidden(setting: Setting, n: int) -> Iterator[Adversary]:
 
 
 def _against_truncation(setting: Setting, n: int) -> Iterator[Adversary]:
-    """The worst pair for truncation at each of several degrees. Its noise also looks like signal to a rule."""
+    """The worst adversary for truncation at each of several degrees. Its noise also looks like signal to a rule."""
     k = np.arange(_series_length(n), dtype=float)
     weights = class_weights(setting.mu, k.size)
     gains = np.exp(log_gains(setting.order, setting.metric, k))
@@ -81,7 +88,7 @@ def _against_truncation(setting: Setting, n: int) -> Iterator[Adversary]:
 
 
 def _against_rules(setting: Setting, n: int) -> Iterator[Adversary]:
-    """A smooth function with noise that dies away, so that a rule takes the data for clean."""
+    """Adversaries of a smooth function and noise that dies away, so that a rule takes the data for clean."""
     weights = class_weights(setting.mu, _series_length(n))
     smooth = weights * maximizer(weights, setting.s)
     k = np.arange(n + 1.0)

@@ -73,7 +73,7 @@ class Setting:
             )
 
     def _tuned(self, method: Any, data: Any, order: int) -> Any:
-        """The rule "a-priori": the parameter that resolves as much as the paper's degree."""
+        """The method under the rule "a-priori": at the parameter that resolves as much as the paper's degree."""
         return method.at(method.resolving(self.degree, data, order))
 
     @property
@@ -186,7 +186,7 @@ class Setting:
 
 
 def checked_setting(setting: Any) -> Setting:
-    """`setting`, if it is one."""
+    """Return `setting`, or raise `TypeError` if it is not a `Setting`."""
     if not isinstance(setting, Setting):
         raise TypeError(f"setting must be an ndsbench.Setting, not {setting!r}")
     return setting

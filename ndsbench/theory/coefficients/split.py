@@ -37,7 +37,7 @@ _MOST_NEWTON_STEPS = 100
 
 
 class Split(NamedTuple):
-    """The solution of both problems."""
+    """The optimal filter, the function that attains its worst case, and that worst case."""
 
     factors: Array  # the filter φ
     head: Array  # the maximiser x, within the data
@@ -54,7 +54,10 @@ class _Stationary(NamedTuple):
 
 
 def split(log_d: Array, log_w: Array, counts: Array, log_tail: float, s: float, p: float, delta: float) -> Split:
-    """Each head entry stands for `counts` terms. `log_tail` is log ‖w d‖_s′ over the terms outside the data."""
+    """Solve the primal and the dual problem, given the logarithms of the gains d and the class weights w.
+
+    Each head entry stands for `counts` terms. `log_tail` is log ‖w d‖_s′ over the terms outside the data.
+    """
     factors = np.ones(log_d.size)
     head = np.zeros(log_d.size)
     has_gain = log_d > -np.inf

@@ -6,7 +6,7 @@ stay below the larger, over both ends, of
 
     f_0 + max(f_0 - f_1, 0) + |f_0 - 2 f_1 + f_2|
 
-A cell where this ceiling is above the best value so far is divided, and the others are dropped. Zooming in on the few
+A cell where this bound is above the best value so far is divided, and the others are dropped. Zooming in on the few
 highest peaks would not do: a sawtooth has hundreds, and the grid meets each tooth at a different height.
 """
 
@@ -35,16 +35,16 @@ class Cells(NamedTuple):
         return Cells(children.ravel(), self.width / PARTS)
 
 
-class Survey(NamedTuple):
-    """The highest value that was seen, where, and how high the function may rise in each cell."""
+class CellBounds(NamedTuple):
+    """The highest value that was seen, its angle, and an upper bound on the function in each cell."""
 
     value: float
     angle: float
-    ceilings: Array
+    uppers: Array
 
 
-class Summit(NamedTuple):
-    """The highest value that was seen, where, and a bound on the supremum."""
+class Supremum(NamedTuple):
+    """The highest value that was seen, its angle, and an upper bound on the supremum."""
 
     value: float
     angle: float
@@ -56,8 +56,8 @@ def whole_grid(intervals: int) -> Cells:
     return Cells(np.arange(intervals, dtype=np.int64), np.pi / intervals)
 
 
-def survey(function: Callable[[Array], Array], cells: Cells) -> Survey:
-    """Evaluate the function at the ends of these cells and of those beside them."""
+def bound_cells(function: Callable[[Array], Array], cells: Cells) -> CellBounds:
+    """Bound the function in each cell, from its values at the ends of the cell and of those beside it."""
     outwards = np.arange(3)[:, None]
     stencils = np.stack([cells.indices - outwards, cells.indices + 1 + outwards], axis=1)  # distance, side, cell
     points, positions = np.unique(stencils, return_inverse=True)
@@ -65,26 +65,26 @@ def survey(function: Callable[[Array], Array], cells: Cells) -> Survey:
     angles = np.minimum(angles, 2 * np.pi - angles)  # the function is even about both ends
     values = function(angles)
     f0, f1, f2 = values[positions.reshape(stencils.shape)]
-    ceilings = (f0 + np.maximum(f0 - f1, 0) + np.abs(f0 - 2 * f1 + f2)).max(axis=0)
-    return Survey(float(values.max()), float(angles[values.argmax()]), ceilings)
+    uppers = (f0 + np.maximum(f0 - f1, 0) + np.abs(f0 - 2 * f1 + f2)).max(axis=0)
+    return CellBounds(float(values.max()), float(angles[values.argmax()]), uppers)
 
 
-def climb(
-    function: Callable[[Array], Array], cells: Cells, first: Survey, floor: float, tolerance: float, most_cells: int
-) -> Summit:
-    """The supremum over surveyed cells, to a relative tolerance. Nothing below `floor` is of interest.
+def branch_and_bound(
+    function: Callable[[Array], Array], cells: Cells, first: CellBounds, floor: float, tolerance: float, most_cells: int
+) -> Supremum:
+    """The supremum over cells with the bounds `first`, to a relative tolerance. Values below `floor` are ignored.
 
-    Round-off, or very fine teeth, can keep more than `most_cells` open. Their ceilings then make the bound.
+    Round-off, or very fine teeth, can keep more than `most_cells` open. Their upper bounds then make the bound.
     """
     best = latest = first
     while True:
         reached = max(best.value, floor)
-        cells = cells.where(latest.ceilings > reached * (1 + tolerance))
+        cells = cells.where(latest.uppers > reached * (1 + tolerance))
         if cells.indices.size > most_cells:
-            return Summit(best.value, best.angle, upper=float(latest.ceilings.max()))
+            return Supremum(best.value, best.angle, upper=float(latest.uppers.max()))
         if not cells.indices.size or cells.width < _NARROWEST:
-            return Summit(best.value, best.angle, upper=reached)
+            return Supremum(best.value, best.angle, upper=reached)
         cells = cells.divided()
-        latest = survey(function, cells)
+        latest = bound_cells(function, cells)
         if latest.value > best.value:
             best = latest

@@ -20,7 +20,7 @@ from .bound import MOST_TERMS, RESOLUTION, Bound, Witness, witnessed
 from .gains import log_gains, log_power_tail, tail, terms_needed
 from .response import Response
 from .setting import Setting
-from .supremum import PARTS, climb, survey, whole_grid
+from .supremum import PARTS, bound_cells, branch_and_bound, whole_grid
 
 _ENDS = np.array([0.0, np.pi])
 _BLOCK_ENTRIES = 1 << 22  # basis values in one pass
@@ -60,7 +60,7 @@ class _Bracket(NamedTuple):
     high: Array
 
 
-class _Site(NamedTuple):
+class _WorstPoint(NamedTuple):
     """Where a witness errs most, and how many terms it has."""
 
     angle: float
@@ -93,55 +93,55 @@ class UniformCase:
 
     def bound(self) -> Bound:
         """The worst case, with its witness."""
-        site, upper = self._search()
-        witness = self._witness(site)
+        worst, upper = self._search()
+        witness = self._witness(worst)
 
         # The columns are rounded otherwise than a run on the witness, so what counts is that run.
         data = witness.function[: self.n + 1] + witness.noise
-        round_off = self._response.round_off(data, np.cos([site.angle])).item()
+        round_off = self._response.round_off(data, np.cos([worst.angle])).item()
         if abs(round_off) > RESOLUTION * witness.error:
             return witnessed(witness._replace(error=abs(witness.error - round_off)), upper + abs(round_off))
         worst_at_an_end = bool(upper <= self._end_errors.max() * (1 + RESOLUTION))
         return witnessed(witness, upper, attained=worst_at_an_end)
 
-    def _search(self) -> tuple[_Site, float]:
+    def _search(self) -> tuple[_WorstPoint, float]:
         """The worst point that is found, and an upper bound on the supremum."""
         end = self._end_errors.argmax()
         end_terms = terms_needed(self.setting, self.n + 2, self._end_biases[end], MOST_TERMS, _TOLERANCE)
-        site = _Site(_ENDS[end], end_terms)
+        worst = _WorstPoint(_ENDS[end], end_terms)
         lower = float(self._end_errors[end])
         upper = math.inf
 
         # Most cells are ruled out without summing any of the tail.
         intervals = self._intervals()
         cells = whole_grid(intervals)
-        surveyed = survey(partial(self._at_most, terms=self.n + 1), cells)
+        cell_bounds = bound_cells(partial(self._at_most, terms=self.n + 1), cells)
         terms = self._first_cut
         most_cells = _OPEN_CELLS_PER_INTERVAL * intervals
         while True:  # lengthen the cut, in the cells that might still hold the worst point
-            cells = cells.where(surveyed.ceilings > lower * (1 + _TOLERANCE))
+            cells = cells.where(cell_bounds.uppers > lower * (1 + _TOLERANCE))
             if not cells.indices.size:
-                return site, lower
+                return worst, lower
             if terms > self._first_cut:
                 affordable = _MOST_WORK // terms
                 if affordable < max(cells.indices.size, _FEWEST_POINTS):
                     break
                 most_cells = min(most_cells, affordable // PARTS)
             at_most = partial(self._at_most, terms=terms)
-            surveyed = survey(at_most, cells)
-            summit = climb(at_most, cells, surveyed, lower, _TOLERANCE, most_cells)
-            upper = min(upper, summit.upper)
-            attained = self._bracket(np.array([summit.angle]), terms).low.item()
+            cell_bounds = bound_cells(at_most, cells)
+            peak = branch_and_bound(at_most, cells, cell_bounds, lower, _TOLERANCE, most_cells)
+            upper = min(upper, peak.upper)
+            attained = self._bracket(np.array([peak.angle]), terms).low.item()
             if attained > lower * (1 + _TOLERANCE):
                 lower = attained
-                site = _Site(summit.angle, terms)
-            if summit.value <= lower * (1 + RESOLUTION):
+                worst = _WorstPoint(peak.angle, terms)
+            if peak.value <= lower * (1 + RESOLUTION):
                 break
             terms *= _CUT_RATIO
-        return site, upper
+        return worst, upper
 
     def _intervals(self) -> int:
-        """Of the first grid. The number is odd, lest the grid fall on the knots of a method and see no error."""
+        """The number of intervals in the first grid: odd, lest the grid meet a method's knots and see no error."""
         degree = self._response.degree
         if degree is None:
             return max(_PIECEWISE_DENSITY * self.n, _PIECEWISE_INTERVALS) + 1
@@ -187,24 +187,24 @@ class UniformCase:
         log_bernstein = log_sum + order * np.log(math.sqrt(max(order, 1)) / np.maximum(np.sin(angles), TINY))
         return np.minimum(np.exp(np.minimum(log_bernstein, LARGEST_LOG)), tail(self.setting, terms))
 
-    def _witness(self, site: _Site) -> Witness:
+    def _witness(self, worst: _WorstPoint) -> Witness:
         """The equality case of Hölder's inequality, for the function and for the noise."""
         setting = self.setting
-        columns = self._columns_at(np.cos([site.angle]))
+        columns = self._columns_at(np.cos([worst.angle]))
         output = columns.output.ravel()
-        if site.angle in _ENDS:
-            tail_gains = self._end_tail_gains(site)
+        if worst.angle in _ENDS:
+            tail_gains = self._end_tail_gains(worst)
         else:
-            tail_gains = self._tail_gains(np.array([site.angle]), site.terms).ravel()
+            tail_gains = self._tail_gains(np.array([worst.angle]), worst.terms).ravel()
         gains = np.r_[columns.defect.ravel() * self._weights, tail_gains]
         shape = maximizer(gains, setting.s)
         noise = -setting.delta * maximizer(output, setting.p)
-        return Witness(gains @ shape - output @ noise, class_weights(setting.mu, site.terms) * shape, noise)
+        return Witness(gains @ shape - output @ noise, class_weights(setting.mu, worst.terms) * shape, noise)
 
-    def _end_tail_gains(self, site: _Site) -> Array:
+    def _end_tail_gains(self, worst: _WorstPoint) -> Array:
         """`_tail_gains` at t = ±1, in closed form: the recurrence loses digits there."""
-        k = np.arange(self.n + 1.0, site.terms)
+        k = np.arange(self.n + 1.0, worst.terms)
         gains = np.exp(log_gains(self.setting.order, "C", k) - self.setting.mu * np.log(k))
-        if site.angle == np.pi:
+        if worst.angle == np.pi:
             gains[(k + self.setting.order) % 2 == 1] *= -1
         return gains

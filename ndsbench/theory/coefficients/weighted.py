@@ -42,13 +42,13 @@ _TAIL_OVER_BIAS = 4  # a good method's bias is taken for truncation's over this
 
 # The projection of outputs that are not series. Both empirical.
 _FIRST_PROJECTED = 512  # polynomials
-_PRODUCT_EXCUSED = 20  # times the tolerance: the bound on it is pessimistic, and a longer projection is dear
+_PRODUCT_SLACK = 20  # times the tolerance: the bound on it is pessimistic, and a longer projection is costly
 
 # Hölder's bounds by quadratic forms.
 _HIGHEST_POWER = 200.0  # stands for the maximum norm, which it bounds
-_LEAST_GUIDE = 1e-100  # keeps its negative powers finite
+_LEAST_REFERENCE = 1e-100  # keeps its negative powers finite
 _WORTH_REFITTING = 1.02  # a ratio of the ends; empirical
-_COLUMNS_SHARE = 0.5  # in a refitted guide; empirical
+_COLUMNS_SHARE = 0.5  # in a refitted reference vector; empirical
 
 
 class _Cut(NamedTuple):
@@ -88,7 +88,7 @@ class WeightedCase:
             self._from_curves(source)
 
     def estimate(self) -> float:
-        """The upper bound, for comparing parameters."""
+        """The upper bound without a witness, which is enough for comparing parameters."""
         return self._relaxation(self._bias.column_norms, self._noise.column_norms).upper
 
     def bound(self) -> Bound:
@@ -100,11 +100,11 @@ class WeightedCase:
             starts += [*others.T, others.sum(axis=1)]
         best = max(map(self._power_iteration, starts), key=attrgetter("witness.error"))
 
-        has_guides = max(self.setting.s, self.setting.p) > 2
-        if has_guides and upper > _WORTH_REFITTING * best.witness.error:
-            bias_guide = _refitted_guide(self._bias, best.direction)
-            noise_guide = _refitted_guide(self._noise, best.direction)
-            upper = min(upper, self._relaxation(bias_guide, noise_guide).upper)
+        has_references = max(self.setting.s, self.setting.p) > 2
+        if has_references and upper > _WORTH_REFITTING * best.witness.error:
+            bias_reference = _refitted_reference(self._bias, best.direction)
+            noise_reference = _refitted_reference(self._noise, best.direction)
+            upper = min(upper, self._relaxation(bias_reference, noise_reference).upper)
 
         witness = best.witness
         if self._uncertainty:
@@ -126,7 +126,7 @@ class WeightedCase:
         self._set_operators(series)
 
     def _from_curves(self, response: Response) -> None:
-        """Start with a short projection, which is enough for smooth outputs, and lengthen it if need be."""
+        """Set A and B from outputs that are not series, by a short projection that is lengthened if they are rough."""
         setting = self.setting
         given = response.n + 1
         least = _fewest_terms(setting, given)
@@ -136,16 +136,17 @@ class WeightedCase:
         needed = terms_needed(setting, projection.terms, bias, MOST_TERMS, self._tolerance)
         self._from_projection(projection, needed)
         if projection.terms < needed:
-            allowed = _PRODUCT_EXCUSED * self._tolerance * self.estimate() ** 2
+            allowed = _PRODUCT_SLACK * self._tolerance * self.estimate() ** 2
             longer = terms_enough(projection, setting, allowed, needed)
             if longer > projection.terms:
                 self._from_projection(project(response, setting, longer), needed)
 
     def _from_projection(self, projection: Projection, needed: int) -> None:
-        """The remainders are orthogonal to the columns of the tail only as far as the projection goes.
+        """Set A and B from a projection of the outputs.
 
-        If that is as far as is `needed`, the tail is cut there. Otherwise its product with the remainders is left
-        out of A and B, and counted as uncertainty.
+        The remainders are orthogonal to the columns of the tail only as far as the projection goes. If that is as far
+        as is `needed`, the tail is cut there. Otherwise its product with the remainders is left out of A and B, and
+        counted as uncertainty.
         """
         setting = self.setting
         given = projection.remainder.shape[1]
@@ -171,14 +172,14 @@ class WeightedCase:
     def _weights(self) -> Array:
         return class_weights(self.setting.mu, self._cut.terms)
 
-    def _relaxation(self, bias_guide: Array, noise_guide: Array) -> Maximum:
-        """The maximum, with each norm replaced by its bound."""
-        bias = _norm_bound(self._bias, conjugate(self.setting.s), bias_guide, self._cut.beyond)
-        noise = _norm_bound(self._noise, conjugate(self.setting.p), noise_guide, 0.0)
+    def _relaxation(self, bias_reference: Array, noise_reference: Array) -> Maximum:
+        """An upper bound on the worst case: the maximum over v, with each norm bounded by a quadratic form."""
+        bias = _norm_bound(self._bias, conjugate(self.setting.s), bias_reference, self._cut.beyond)
+        noise = _norm_bound(self._noise, conjugate(self.setting.p), noise_reference, 0.0)
         return maximize(bias, noise, self._starts(), _EIGENVALUE_SHARE * self._tolerance)
 
     def _starts(self) -> Array:
-        """The largest column of each parity, and the sum of all columns, of both operators."""
+        """Starting vectors v: the largest column of each parity, and the sum of all columns, of both operators."""
         starts = []
         for operator in (self._bias, self._noise):
             k = np.arange(operator.column_norms.size)
@@ -221,11 +222,11 @@ def _typical_bias(setting: Setting, given: int, highest_degree: int) -> float:
     return max(tail(setting, given), tail(setting, min(setting.degree, highest_degree) + 1)) / _TAIL_OVER_BIAS
 
 
-def _norm_bound(operator: Operator, q: float, guide: Array, beyond_cut: float) -> Term:
+def _norm_bound(operator: Operator, q: float, reference: Array, beyond_cut: float) -> Term:
     """A bound on ‖z‖_q for z = Mᵀv and unit v, by the quadratic form Σ factors_k z_k².
 
         q ≥ 2    |z_k|^q ≤ ‖column k‖^(q-2) z_k²             by Cauchy–Schwarz
-        q < 2    ‖z‖_q² ≤ ‖g‖_q^(2-q) Σ g_k^(q-2) z_k²       by Hölder, for any positive guide g
+        q < 2    ‖z‖_q² ≤ ‖g‖_q^(2-q) Σ g_k^(q-2) z_k²       by Hölder, for any positive reference vector g
 
     The second is an equality for g = |z|. `beyond_cut` bounds the ℓ_q norm of the entries of z that were cut.
     """
@@ -234,7 +235,7 @@ def _norm_bound(operator: Operator, q: float, guide: Array, beyond_cut: float) -
     if q >= 2:
         factors = (operator.column_norms / scale) ** (q - 2)
     else:
-        factors = np.maximum(normalized(guide, q), _LEAST_GUIDE) ** (q - 2) * (operator.column_norms > 0)
+        factors = np.maximum(normalized(reference, q), _LEAST_REFERENCE) ** (q - 2) * (operator.column_norms > 0)
 
     def form(vectors: Array) -> Array:
         return operator.apply(scale_rows(operator.transpose(vectors) / scale, factors)) / scale
@@ -246,7 +247,10 @@ def _norm_bound(operator: Operator, q: float, guide: Array, beyond_cut: float) -
     return Term(form, diagonal, scale, inner=min(q / 2, 1), offset=(beyond_cut / scale) ** q, outer=1 / q)
 
 
-def _refitted_guide(operator: Operator, direction: Array) -> Array:
-    """A guide near |Mᵀv| for the witness's v. The column norms keep it from vanishing where another v matters."""
+def _refitted_reference(operator: Operator, direction: Array) -> Array:
+    """A reference vector for Hölder's bound, near |Mᵀv| for the witness's v.
+
+    The column norms keep it from vanishing where another v matters.
+    """
     along_witness = normalized(operator.transpose(direction), 2)
     return np.hypot(along_witness, _COLUMNS_SHARE * normalized(operator.column_norms, 2))

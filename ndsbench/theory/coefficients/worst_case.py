@@ -1,4 +1,4 @@
-"""How wrong a method can ever be."""
+"""A method's worst-case error on noisy coefficients, and the parameters at which that is least."""
 
 import warnings
 from typing import Any

@@ -2,16 +2,19 @@
 
 All modules share this notation:
 
-    r         the order of the derivative
-    m, L      the class is |f^(m)| ≤ L, with m > r
-    δ, σ      the noise is within δ, or is independent and Gaussian with deviation σ
-    x         the point at which f^(r) is wanted
-    v_i       the offset t_i - x of a node, which is a distinct sample point
-    w_i       a linear method's weights: its estimate is Σ w_i y_i
-    K         their Peano kernel
-    bias      L ∫|K|, the largest error on exact data
-    spread    the noise's part: δ ‖w‖_1, or σ ‖w‖_2
-    witness   a function of the class and a noise at which an error is attained
+    r                  the order of the derivative
+    m, L               the class is |f^(m)| ≤ L, with m > r
+    δ, σ               the noise is within δ, or is independent and Gaussian with deviation σ
+    x                  the point at which f^(r) is wanted
+    v_i                the offset t_i - x of a node, which is a distinct sample point
+    w_i                a linear method's weights: its estimate is Σ w_i y_i
+    K                  their Peano kernel
+    bias               L ∫|K|, the largest error on exact data
+    noise term         the noise's part of the error: δ ‖w‖_1, or σ ‖w‖_2
+    witness            a function of the class and a noise at which an error is attained
+    fooling function   one of the class whose samples could be noise alone, so that no method can tell it from 0
+    half-wave          half the wavelength of the fastest oscillation in the class that is as large as the noise
+    lattice, sites     an even grid that holds the nodes, perhaps with holes; and its points
 
 Where to read:
 

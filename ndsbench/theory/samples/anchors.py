@@ -1,4 +1,4 @@
-"""Bounds between anchors, for grids with far more points than the derivative has detail.
+"""Bounds interpolated between anchors, the points at which weights are solved for, on very dense grids.
 
 g = f^(r) has |g^(k)| ≤ L for k = m - r. So Lagrange's formula on k anchors a_j gives
 
@@ -24,11 +24,11 @@ _FAR = 20  # anchors, between one of Lagrange's further nodes and the next
 
 
 class Estimates(NamedTuple):
-    """Estimates of f^(r), with bounds on each one's bias, on its noise's spread, and on its gain ‖w‖_1."""
+    """Estimates of f^(r), with bounds on each one's bias, on its noise term, and on its gain ‖w‖_1."""
 
     values: Array
     bias: Array
-    spread: Array
+    noise_term: Array
     gain: Array
 
     @classmethod
@@ -44,7 +44,10 @@ class Estimates(NamedTuple):
 
 
 def anchors_among(model: Model, grid: Grid, points: Array) -> np.ndarray:
-    """Which ascending points to solve at: all where they are sparse, else a few a half-wave and those beside a gap."""
+    """The indices of the anchors among ascending points: all where they are sparse, else a few in each half-wave.
+
+    Points beside a gap are always anchors.
+    """
     step = np.median(np.diff(grid.t))
     scale = max(half_wave(model, grid.counts.mean() / step), step)
     spacing = min(scale, (points[-1] - points[0]) / model.smoothness) / _PER_HALF_WAVE
@@ -83,16 +86,16 @@ def interpolate(model: Model, anchors: Array, known: Estimates, points: Array) -
         remainder = distances.prod(axis=0) / math.factorial(count)
     values = np.zeros((points.size, *known.values.shape[1:]))
     bias = model.limit * np.abs(remainder)
-    spread = np.zeros(points.size)
+    noise_term = np.zeros(points.size)
     gain = np.zeros(points.size)
     for j, own in enumerate(chosen):
         others = np.arange(len(chosen)) != j
         factor = (distances[others] / (nodes[j] - nodes[others])).prod(axis=0)
         values += (factor * known.values[own].T).T
         bias += np.abs(factor) * known.bias[own]
-        spread += np.abs(factor) * known.spread[own]
+        noise_term += np.abs(factor) * known.noise_term[own]
         gain += np.abs(factor) * known.gain[own]
-    return Estimates(values, bias, spread, gain)
+    return Estimates(values, bias, noise_term, gain)
 
 
 def _lagrange_nodes(anchors: Array, cells: np.ndarray, count: int) -> np.ndarray:

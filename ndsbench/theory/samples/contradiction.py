@@ -24,7 +24,7 @@ from .model import Model
 from .program import solve
 from .setting import SampleSetting
 from .space import Tube
-from .weights import finished
+from .weights import pruned_and_certified
 from .window import window_at
 
 FALSE_ALARM = 1e-6  # the chance that Gaussian noise alone makes a refusal
@@ -48,8 +48,8 @@ class Contradiction(ValueError):
         self.limit = limit
 
 
-class _Evidence(NamedTuple):
-    """The samples around x need this limit at least."""
+class _NeededLimit(NamedTuple):
+    """A lower bound on the limit L, and the point x around which the samples prove it."""
 
     limit: float
     x: float
@@ -69,7 +69,10 @@ class _Differences(NamedTuple):
 
 
 def check_bounded(setting: SampleSetting, model: Model, grid: Grid, tube: Tube, crossing: float | None = None) -> None:
-    """Refuse samples that are seen to be impossible. At a `crossing` of the bounds, that is already known."""
+    """Raise `Contradiction` if no function of the class is found to fit the samples within bounded noise.
+
+    `crossing` is a point at which a lower bound passed an upper one, so that a contradiction is already known.
+    """
     if tube.radii.min() < 0:
         node = int(tube.radii.argmin())
         raise Contradiction(
@@ -78,30 +81,33 @@ def check_bounded(setting: SampleSetting, model: Model, grid: Grid, tube: Tube, 
             "least half of that"
         )
     tube = tube._replace(centres=tube.centres - tube.centres.mean())
-    best = _Evidence(0.0, grid.t[0])
+    best = _NeededLimit(0.0, grid.t[0])
     for _, differences in _scales(grid.t, model.smoothness):
         limits = np.abs(differences.of(tube.centres)) - differences.sizes(1).of(tube.radii)
-        best = max(best, _strongest(limits, grid.t[differences.nodes[model.smoothness // 2]]))
+        best = max(best, _largest_of(limits, grid.t[differences.nodes[model.smoothness // 2]]))
 
-    places = [best.x, *_spread_over(model, grid)]
+    places = [best.x, *_window_centres(model, grid)]
     if crossing is not None:
-        best = max(best, _Evidence(model.limit, crossing))
+        best = max(best, _NeededLimit(model.limit, crossing))
         places = [crossing]
     for x in places:
-        best = _raised(model, grid, tube, x, best)
+        best = _largest_needed(model, grid, tube, x, best)
     if best.limit > model.limit or crossing is not None:
         _refuse(setting, best)
 
 
 def check_gaussian(setting: SampleSetting, grid: Grid, means: Array, round_off: float) -> None:
-    """Refuse samples that noise would hardly ever explain. Differences on disjoint nodes are averaged, for power."""
+    """Raise `Contradiction` if Gaussian noise would hardly ever explain the samples.
+
+    Differences on disjoint nodes are averaged, which gives the test more power.
+    """
     model = setting._model
     means = means - means.mean()
     variances = model.noise**2 / grid.counts
     # A scale has no more averages than nodes over its stride, so all together have fewer than this.
     tests = grid.t.size * (1 + _STRIDE_RATIO / (_STRIDE_RATIO - 1))
     deviations = -ndtri(FALSE_ALARM / (2 * tests))
-    found = [_Evidence(0.0, grid.t[0])]
+    found = [_NeededLimit(0.0, grid.t[0])]
     for phases, differences in _scales(grid.t, model.smoothness):
         precisions = 1 / differences.sizes(2).of(variances)
         starts = np.arange(0, precisions.size, phases)
@@ -109,7 +115,7 @@ def check_gaussian(setting: SampleSetting, grid: Grid, means: Array, round_off: 
         average = np.add.reduceat(precisions * differences.of(means), starts) / total
         gain = np.add.reduceat(precisions * np.abs(differences.weights).sum(axis=0), starts) / total
         limits = np.abs(average) - deviations / np.sqrt(total) - round_off * gain
-        found.append(_strongest(limits, grid.t[differences.nodes[model.smoothness // 2]][starts]))
+        found.append(_largest_of(limits, grid.t[differences.nodes[model.smoothness // 2]][starts]))
     best = max(found, key=attrgetter("limit"))
     if best.limit > model.limit:
         _refuse(setting, best)
@@ -133,12 +139,12 @@ def _scales(t: Array, smoothness: int) -> Iterator[tuple[int, _Differences]]:
         stride = math.ceil(stride * _STRIDE_RATIO)
 
 
-def _strongest(limits: Array, places: Array) -> _Evidence:
+def _largest_of(limits: Array, places: Array) -> _NeededLimit:
     best = int(limits.argmax())
-    return _Evidence(float(limits[best]), float(places[best]))
+    return _NeededLimit(float(limits[best]), float(places[best]))
 
 
-def _spread_over(model: Model, grid: Grid) -> list[float]:
+def _window_centres(model: Model, grid: Grid) -> list[float]:
     """Centres of windows that overlap by half, if a few can cover the grid."""
     centres = []
     node = 0
@@ -149,8 +155,11 @@ def _spread_over(model: Model, grid: Grid) -> list[float]:
     return centres
 
 
-def _raised(model: Model, grid: Grid, tube: Tube, x: float, best: _Evidence) -> _Evidence:
-    """Dinkelbach's iteration: the weights that refute one limit best give the next limit to try."""
+def _largest_needed(model: Model, grid: Grid, tube: Tube, x: float, best: _NeededLimit) -> _NeededLimit:
+    """The largest limit that the samples near x can be shown to need, or `best` if that is larger.
+
+    This is Dinkelbach's iteration: the weights that refute one limit best give the next limit to try.
+    """
     for _ in range(_MOST_RAISES):
         tried = replace(model, limit=max(best.limit, model.limit))
         span, window = window_at(tried, grid.t, grid.totals, x, model.smoothness + 1)
@@ -158,29 +167,29 @@ def _raised(model: Model, grid: Grid, tube: Tube, x: float, best: _Evidence) -> 
             break
         local = Tube(tube.centres[span], tube.radii[span])
         solution = solve(tried, window, _TOLERANCE, tube=local, feasibility=True)
-        stencil = finished(tried, window, solution, _TOLERANCE, None)
+        stencil = pruned_and_certified(tried, window, solution, _TOLERANCE, None)
         if stencil is None or not stencil.bias:
             break
         excess = abs(stencil.applied(local.centres, None)) - np.abs(stencil.weights) @ local.radii[stencil.nodes]
         limit = float(tried.limit * excess / stencil.bias)
-        best = max(best, _Evidence(limit, x + window.offsets[stencil.nodes[np.abs(stencil.weights).argmax()]]))
+        best = max(best, _NeededLimit(limit, x + window.offsets[stencil.nodes[np.abs(stencil.weights).argmax()]]))
         if limit < tried.limit * (1 + _TOLERANCE):
             break
     return best
 
 
-def _refuse(setting: SampleSetting, evidence: _Evidence) -> NoReturn:
+def _refuse(setting: SampleSetting, needed: _NeededLimit) -> NoReturn:
     noise = f"delta = {setting.delta:g}" if setting.delta else f"sigma = {setting.sigma:g}"
     raise Contradiction(
         f"the samples contradict the limit {setting.limit:g}: they need a limit of at least "
-        f"{_shown_above(evidence.limit, setting.limit)} on derivative {setting.smoothness} near t = "
-        f"{_named(setting, evidence.x)}, given {noise}; raise the limit or the noise level, or remove outliers",
-        evidence.limit,
+        f"{_shown_above(needed.limit, setting.limit)} on derivative {setting.smoothness} near t = "
+        f"{_named(setting, needed.x)}, given {noise}; raise the limit or the noise level, or remove outliers",
+        needed.limit,
     )
 
 
 def _shown_above(value: float, other: float) -> str:
-    """Rounded down, to the few digits that still show it to be above another number."""
+    """`value` as text, rounded down to the fewest digits, from four, that still show it to be above `other`."""
     for digits in range(_DIGITS, 3 * _DIGITS):
         if (rounded := rounded_down(value, digits)) > other:
             break

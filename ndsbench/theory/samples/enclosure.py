@@ -14,7 +14,7 @@ from .contradiction import check_bounded, check_gaussian
 from .estimator import LONG, NEGLIGIBLE_JITTER, Estimator
 from .grid import Grid
 from .setting import SampleSetting, check_enough_points
-from .sliding import harmless_jitter
+from .sliding import tolerable_jitter
 from .space import Tube
 from .tightening import Tightening
 
@@ -75,7 +75,7 @@ def enclose(
 
 
 def _of_series(y: Array, setting: SampleSetting, level: float, progress: bool) -> Array:
-    """The lower bounds and the upper, as two rows."""
+    """The bounds for one series, as two rows: the lower and the upper."""
     model = setting._model
     points = setting._grid.t
     present = ~np.isnan(y)
@@ -87,8 +87,8 @@ def _of_series(y: Array, setting: SampleSetting, level: float, progress: bool) -
 
     means = grid.means(y)
     if grid.t.size > LONG and grid.lattice is None:  # even time stamps may have been rounded, as in a text file
-        grid = Grid(setting._points[present], harmless_jitter(model, means))
-    round_off = _round_off(y, means, _straying(grid, points))
+        grid = Grid(setting._points[present], tolerable_jitter(model, means))
+    round_off = _round_off(y, means, _displacement(grid, points))
     estimator = Estimator(model, grid, progress=progress)
     if model.bounded:
         tube = _tube(grid, y, model.noise + round_off)
@@ -104,13 +104,13 @@ def _of_series(y: Array, setting: SampleSetting, level: float, progress: bool) -
     return bounds[:, setting._grid.node]
 
 
-def _round_off(y: Array, means: Array, straying: float) -> float:
+def _round_off(y: Array, means: Array, displacement: float) -> float:
     """What arithmetic adds to the noise of a sample: in storing it, in weighing it, and in taking t to be even."""
     largest_step = np.abs(np.diff(means)).max()
-    return float(EPS * np.abs(y).max() + _ARITHMETIC * np.ptp(y) + 2 * straying * largest_step)
+    return float(EPS * np.abs(y).max() + _ARITHMETIC * np.ptp(y) + 2 * displacement * largest_step)
 
 
-def _straying(grid: Grid, points: Array) -> float:
+def _displacement(grid: Grid, points: Array) -> float:
     """The most, in steps, by which an offset is changed in taking t to be even, where that is not corrected for."""
     if grid.lattice is None:
         return 0.0
@@ -120,18 +120,21 @@ def _straying(grid: Grid, points: Array) -> float:
 
 
 def _tube(grid: Grid, y: Array, delta: float) -> Tube:
-    """f is within δ of every sample at a node, so repeats that differ pin it closer."""
+    """The interval that holds f at each node. f is within δ of every sample there, so repeats that differ narrow it."""
     highest = grid.reduced(np.maximum, y)
     half_range = (highest - grid.reduced(np.minimum, y)) / 2
     return Tube(highest - half_range, delta - half_range)
 
 
 def _intervals(estimator: Estimator, means: Array, round_off: float, points: Array, level: float) -> Array:
-    """The optimal estimate, plus and minus the quantile of |N(bias, spread²)| (Armstrong and Kolesár 2018)."""
-    (values, bias, spread, gain), allowance = _estimates(estimator, means, points)
+    """Confidence intervals under Gaussian noise, as two rows (Armstrong and Kolesár 2018).
+
+    Each is the optimal estimate, plus and minus the quantile of |N(bias, noise_term²)|.
+    """
+    (values, bias, noise_term, gain), allowance = _estimates(estimator, means, points)
     bias += (round_off + allowance) * gain
-    ratios, places = np.unique(bias / spread, return_inverse=True)
-    half_width = bias + spread * _deviations_beyond_bias(ratios, level)[places]
+    ratios, places = np.unique(bias / noise_term, return_inverse=True)
+    half_width = bias + noise_term * _deviations_beyond_bias(ratios, level)[places]
     return np.array([values - half_width, values + half_width])
 
 
@@ -147,7 +150,7 @@ def _estimates(estimator: Estimator, means: Array, points: Array) -> tuple[Estim
 
 
 def _deviations_beyond_bias(ratios: Array, level: float) -> Array:
-    """The least d ≥ 0 with P(|Z + b| > b + d) ≤ 1 - level, for each b. Keeping d ≥ 0 lets the spread be overstated."""
+    """The least d ≥ 0 with P(|Z + b| > b + d) ≤ 1 - level, for each b. With d ≥ 0 the noise may be overstated."""
     low = np.zeros(ratios.size)
     high = np.full(ratios.size, -ndtri((1 - level) / 2))
     for _ in range(_BISECTIONS):

@@ -78,12 +78,12 @@ class Estimator:
         found.values[:] = slider.at_points(slider.sums(stencil), self.model.order)
         fits = ~np.isnan(found.values.reshape(points.size, -1)[:, 0])
         found.bias[fits] = stencil.bias
-        found.spread[fits] = stencil.spread
+        found.noise_term[fits] = stencil.noise_term
         found.gain[fits] = np.abs(stencil.weights).sum()
         return found
 
     def slider(self, points: Array, means: Array) -> Slider:
-        """The means on their lattice, but for those that are more or less noisy than the interior stencil assumes."""
+        """The means laid out on their lattice, without those whose noise differs from the interior stencil's."""
         if self.interior is not None and not self.model.bounded:
             means = np.where(self.grid.counts == self.interior.repeats, means.T, np.nan).T
         return Slider(self.grid, means, points)
@@ -95,13 +95,13 @@ class Estimator:
             stencil = self.stencil(x)
             found.values[i] = stencil.applied(means, self.model.order)
             found.bias[i] = stencil.bias
-            found.spread[i] = stencil.spread
+            found.noise_term[i] = stencil.noise_term
             found.gain[i] = np.abs(stencil.weights).sum()
         return found
 
     @cached_property
     def interior(self) -> Interior | None:
-        """None unless the grid is a lattice, and long enough to have an interior."""
+        """The stencil shared by interior points; None unless the grid is a lattice long enough to have an interior."""
         lattice = self.grid.lattice
         if lattice is None:
             return None
@@ -114,8 +114,10 @@ class Estimator:
         return Interior(stencil._replace(nodes=stencil.nodes - reach), count)
 
     def _moved(self, stencil: Stencil, offsets: Array, counts: Array) -> Stencil | None:
-        """A lattice's stencil, corrected for the true offsets. One that owes its exactness to symmetry needs more
-        nodes for that, so a few are seeded with tiny weights."""
+        """A lattice's stencil, corrected for the true offsets; None if that fails.
+
+        One that owes its exactness to symmetry needs more nodes for that, so a few are seeded with tiny weights.
+        """
         extra = np.linspace(stencil.nodes[0], stencil.nodes[-1], self.model.smoothness + 1).round().astype(int)
         weights = np.zeros(offsets.size)
         weights[extra] = _SEED * np.abs(stencil.weights).max()

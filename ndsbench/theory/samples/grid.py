@@ -15,7 +15,7 @@ _PLACE_DIGITS = 11  # points between sites that agree so far share their weights
 
 
 class Lattice(NamedTuple):
-    """Node i is within `jitter` of t_0 + step · sites[i]."""
+    """An even grid that holds the nodes: node i is within `jitter` of t_0 + step · sites[i]."""
 
     step: float
     sites: np.ndarray
@@ -29,7 +29,7 @@ class Lattice(NamedTuple):
 class Grid:
     """The distinct points `t`, ascending; the `counts` of samples at each; and the `node` of each sample.
 
-    It counts as a lattice if it strays from one by no more than `even_within` steps and the rounding of t.
+    It counts as a lattice if it departs from one by no more than `even_within` steps and the rounding of t.
     """
 
     def __init__(self, points: Array, even_within: float = _ALWAYS_EVEN) -> None:
@@ -108,5 +108,5 @@ class Grid:
         return operation.reduceat(values, self.totals[:-1].astype(int))
 
     def means(self, values: Array) -> Array:
-        """Their mean at each node."""
+        """The mean of the samples' values at each node."""
         return (self.reduced(np.add, values).T / self.counts).T

@@ -14,7 +14,7 @@ from .splines import Spline, polynomial
 _EXACT_WITHIN = 1e-9  # a moment's error over its size; SciPy's filters of high degree come near it
 _ROUND_OFF = 64 * EPS  # of the largest weight; any other may be off by so much
 _BLOCK = 1 << 15  # weights that are certified together, to stay in the cache
-_BLATANT = 1e6  # how far a polynomial witness's error is set above the noise's part
+_WITNESS_MARGIN = 1e6  # how far a polynomial witness's error is set above the noise's part
 
 
 class Certificate(NamedTuple):
@@ -25,41 +25,43 @@ class Certificate(NamedTuple):
 
 
 class Witness(NamedTuple):
+    """A function of the class, and a noise with an entry for each sample."""
+
     function: Spline
     noise: Array
 
 
 def certify(model: Model, grid: Grid, points: Array, weights: Array) -> Certificate:
-    """Peano's formula for a row of weights at each point, with a column for each sample."""
+    """The worst case at each point by Peano's formula, from a row of weights with a column for each sample."""
     errors = np.empty(points.size)
     missed = np.empty(points.size, int)
     for rows in np.array_split(np.arange(points.size), min(-(-weights.size // _BLOCK), points.size)):
         offsets, merged = _at_nodes(grid, points[rows], weights[rows])
         missed[rows] = _missed_degrees(model, grid, offsets, merged)
         bias = model.limit * kernel_norm(offsets, merged, model.smoothness)
-        errors[rows] = model.error(bias, model.spread(weights[rows]))
+        errors[rows] = model.error(bias, model.noise_term(weights[rows]))
     errors[missed < model.smoothness] = math.inf
     return Certificate(errors, missed)
 
 
 def witness(model: Model, grid: Grid, x: float, weights: Array) -> Witness:
-    """f^(m) = L sign K, with the noise that adds most to its bias."""
+    """The function and noise on which these weights err most: f^(m) = L sign K, and noise that adds to the bias."""
     offsets, merged = _at_nodes(grid, np.array([x]), weights[None])
     knots, signs = kernel_signs(offsets[0], merged[0], model.smoothness)
     function = Spline(x, np.zeros(model.smoothness), knots, model.limit * signs)
     if model.bounded:
         return Witness(function, model.noise * np.sign(weights))
     bias = model.limit * kernel_norm(offsets, merged, model.smoothness)[0]
-    shortfall = model.error(bias, model.spread(weights)) - bias
+    shortfall = model.error(bias, model.noise_term(weights)) - bias
     return Witness(function, shortfall * weights / (weights @ weights))
 
 
 def polynomial_witness(model: Model, grid: Grid, x: float, weights: Array, degree: int) -> Witness:
-    """A large multiple of a power that the weights miss. Every multiple is in the class."""
+    """A witness for weights that are not exact on t^degree: a large multiple of it, which is in the class."""
     errors, _ = moment_errors(grid.t[grid.node] - x, weights, model.order, model.smoothness)
     usual = model.noise * (model.limit / model.noise) ** (model.order / model.smoothness)
     taylor = np.zeros(model.smoothness)
-    taylor[degree] = _BLATANT * (usual + model.spread(weights)) * math.factorial(degree) / errors[degree]
+    taylor[degree] = _WITNESS_MARGIN * (usual + model.noise_term(weights)) * math.factorial(degree) / errors[degree]
     return Witness(polynomial(x, taylor), np.zeros(weights.size))
 
 
@@ -72,7 +74,9 @@ def _at_nodes(grid: Grid, points: Array, weights: Array) -> tuple[Array, Array]:
 
 
 def _missed_degrees(model: Model, grid: Grid, offsets: Array, weights: Array) -> np.ndarray:
-    """Round-off is allowed for only out to the last weight that stands above it.
+    """For each row of weights, the lowest degree of polynomial on which it is not exact; m if there is none.
+
+    Round-off is allowed for only out to the last weight that stands above it.
 
     A recursive filter's tails, or an FFT's, cover the whole record. Times high powers of their offsets, an allowance
     for them would excuse any error.

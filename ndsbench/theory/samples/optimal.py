@@ -15,7 +15,7 @@ _MOST_WEIGHTS = 1 << 27  # a gigabyte
 
 
 def optimal_weights(setting: SampleSetting, at: Any) -> Array:
-    """A weight for each sample, along a new last axis of `at`."""
+    """The weights of least worst case at each point of `at`, with the samples along a new last axis."""
     points = setting._points if at is None else setting._grid.snapped(setting._located(at))
     if points.size * setting.t.size > _MOST_WEIGHTS:
         raise ValueError(
@@ -30,7 +30,7 @@ def optimal_weights(setting: SampleSetting, at: Any) -> Array:
 
 
 def optimal_curve(setting: SampleSetting, samples: Samples) -> Curve:
-    """The estimates from these samples, with the weights that are best for their points."""
+    """The optimal method's estimate as a function of t, with the weights that are best for these samples' points."""
     grid = Grid(samples.t)
     check_enough_points(grid, setting.smoothness, "the data has")
     estimator = Estimator(setting._model, grid, progress=False)  # a method may run inside a study, with its own bar

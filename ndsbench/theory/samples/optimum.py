@@ -1,4 +1,4 @@
-"""The least error of any method, between a function that hides and weights that are certified."""
+"""The least error of any method on samples, bounded below by a fooling function and above by certified weights."""
 
 import math
 from dataclasses import replace
@@ -31,7 +31,7 @@ _LONG_GAP = 8  # times the distance from x to its start
 _ROUND_OFF = 64 * EPS  # of the terms that make up the witness's value at a node
 
 
-class Hidden(NamedTuple):
+class FoolingFunction(NamedTuple):
     """A function whose samples could be noise alone, and the error that it forces on every linear method."""
 
     error: float
@@ -52,7 +52,7 @@ def optimal_error(setting: SampleSetting, at: Any = None) -> SampleBound:
     stencil = estimator.stencil(x)
     upper = stencil.error(model)
 
-    lower, function = hidden(model, grid, x, stencil)
+    lower, function = fooling_function(model, grid, x, stencil)
     noise = -function(setting._points)
     if model.bounded:
         noise = np.clip(noise, -model.noise, model.noise)
@@ -77,7 +77,7 @@ def optimal_upper(model: Model, grid: Grid, x: float) -> float:
 
 
 def _hardest_node(estimator: Estimator) -> int:
-    """Where the optimum is largest."""
+    """The index of the node at which the optimum is largest."""
     model = estimator.model
     grid = estimator.grid
     if grid.even and 2 * estimator.stencil(grid.t[0]).nodes[-1] < grid.t.size:
@@ -91,11 +91,14 @@ def _hardest_node(estimator: Estimator) -> int:
     return int(nodes[np.argmax([stencil.error(model) for stencil in stencils])])
 
 
-def hidden(model: Model, grid: Grid, x: float, stencil: Stencil) -> Hidden:
-    """The hardest function at x. It must hide at every sample, so it comes to rest where its window ends."""
+def fooling_function(model: Model, grid: Grid, x: float, stencil: Stencil) -> FoolingFunction:
+    """The fooling function with the largest |f^(r)(x)|.
+
+    It must be within the noise at every sample, so it is clamped to zero, with its derivatives, where its window ends.
+    """
     used = grid.t[stencil.nodes] - x
     if model.bounded and not used.any():  # the function itself, at a sample: a constant hides as well as any
-        return Hidden(model.noise, polynomial(x, model.noise * np.eye(model.smoothness)[0]))
+        return FoolingFunction(model.noise, polynomial(x, model.noise * np.eye(model.smoothness)[0]))
     switches, _ = kernel_signs(used, stencil.weights, model.smoothness)
     found = []
     for widening in _WIDENINGS:
@@ -104,17 +107,17 @@ def hidden(model: Model, grid: Grid, x: float, stencil: Stencil) -> Hidden:
             window = _short_of_gaps(model, window, used)
         low = window.edges[0] if grid.t[0] - x < window.edges[0] else -math.inf
         high = window.edges[-1] if grid.t[-1] - x > window.edges[-1] else math.inf
-        rests = np.array([end for end in (low, high) if math.isfinite(end)])
-        function = hardest_function(model, window, _WITNESS_TOLERANCE, switches, rests)
+        clamps = np.array([end for end in (low, high) if math.isfinite(end)])
+        function = hardest_function(model, window, _WITNESS_TOLERANCE, switches, clamps)
         function = _admissible(model, window, replace(function, support=(low, high)))
-        found.append(Hidden(_forced_error(model, window, function), replace(function, centre=x)))
-        if not rests.size or stencil.error(model) <= found[-1].error * (1 + _EXACT_WITHIN):
+        found.append(FoolingFunction(_forced_error(model, window, function), replace(function, centre=x)))
+        if not clamps.size or stencil.error(model) <= found[-1].error * (1 + _EXACT_WITHIN):
             break
     return max(found, key=lambda witness: witness.error)
 
 
 def _short_of_gaps(model: Model, window: Window, used: Array) -> Window:
-    """The window, ending within any long gap that the weights do not cross. Beyond it round-off would swamp f."""
+    """The window, cut short within any long gap that the weights do not cross, beyond which round-off swamps f."""
     least_reach = max(np.abs(used).max(), np.sort(np.abs(window.offsets))[max(model.smoothness - 1, 1)])
     sides = []
     for side in (-1, 1):
@@ -138,7 +141,10 @@ def _admissible(model: Model, window: Window, function: Spline) -> Spline:
 
 
 def _forced_error(model: Model, window: Window, function: Spline) -> float:
-    """Among the multiples of f, estimating f^(r)(x) is estimating a bounded normal mean."""
+    """The error that a fooling function forces on every linear method.
+
+    Under Gaussian noise, estimating f^(r)(x) among the multiples of f is estimating a bounded normal mean.
+    """
     height = abs(float(function(0.0, model.order)))
     if model.bounded:
         return height
@@ -146,6 +152,6 @@ def _forced_error(model: Model, window: Window, function: Spline) -> float:
 
 
 def _sizes_at_nodes(window: Window, function: Spline) -> Array:
-    """|f|, less the round-off in computing it. That matters only where the noise is negligible."""
+    """|f| at the window's nodes, less the round-off in computing it, which matters only for negligible noise."""
     terms = np.abs(function.taylor) / factorials(function.taylor.size)
     return np.maximum(np.abs(function(window.offsets)) - _ROUND_OFF * polyval(np.abs(window.offsets), terms), 0)

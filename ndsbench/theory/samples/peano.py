@@ -99,7 +99,10 @@ def _pieces(offsets: Array, weights: Array, smoothness: int) -> tuple[Array, Arr
 
 
 def _side(distances: Array, weights: Array, smoothness: int) -> tuple[Array, Array]:
-    """One side, from its far end inwards. The moments Σ_{i ≤ k} w_i (d_i - d_k)^j / j! follow by Taylor's formula."""
+    """The pieces of K on one side of x, from its far end inwards, and their lengths.
+
+    The moments Σ_{i ≤ k} w_i (d_i - d_k)^j / j! follow from node to node by Taylor's formula.
+    """
     lengths = distances.copy()
     lengths[..., :-1] -= distances[..., 1:]
     powers = [np.ones_like(lengths)]
@@ -119,13 +122,13 @@ def _means(coefficients: Array) -> Array:
 
 @cache
 def _to_bernstein(count: int) -> Array:
-    """From the coefficients of powers on [0, 1] to Bernstein's, as a matrix on the right."""
+    """The matrix that takes a row of monomial coefficients on [0, 1] to Bernstein coefficients."""
     return np.array([[comb(k, p) / comb(count - 1, p) for k in range(count)] for p in range(count)])
 
 
 @cache
 def _subdivision(count: int) -> Array:
-    """From a piece's Bernstein coefficients to those of its equal parts, each times its length."""
+    """The matrix that takes a piece's Bernstein coefficients to those of its equal parts, each times its length."""
     to_powers = np.linalg.inv(_to_bernstein(count))
     blocks = []
     for start, end in pairwise(np.linspace(0, 1, _PARTS + 1)):

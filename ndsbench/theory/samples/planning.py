@@ -39,14 +39,14 @@ def even_optimum(model: Model, step: float, place: str) -> float:
 
 
 def least_at_any_step(model: Model, place: str) -> float:
-    """What the optimum falls to as the step shrinks. Gaussian noise averages out, and bounded noise does not."""
+    """The limit of the optimum as the step shrinks. It is 0 for Gaussian noise, which averages out."""
     if not model.bounded:
         return 0.0
     return even_optimum(model, half_wave(model, 0) / _CONTINUOUS, place)
 
 
 def least_at_any_noise(model: Model, step: float, place: str) -> float:
-    """What it falls to as the noise shrinks."""
+    """The limit of the optimum at this step as the noise shrinks."""
     if model.order == 0:
         return 0.0
     return even_optimum(replace(model, noise=_least_noise(model, step)), step, place)
@@ -81,7 +81,7 @@ def _least_noise(model: Model, step: float) -> float:
 
 
 def _largest(enough: Callable[[float], bool], start: float) -> float:
-    """A three-digit value that is enough, just below one that is not. It is below `start` unless that is enough."""
+    """The largest three-digit value for which `enough` holds, by bisection outwards from `start`."""
     low = high = start
     factor = 2.0
     if enough(start):

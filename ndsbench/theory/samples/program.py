@@ -22,7 +22,7 @@ import numpy as np
 from ...common.types import Array
 from .model import Model
 from .peano import piece_norms
-from .space import Round, Space, Tube
+from .space import Iterate, SplineSpace, Tube
 from .splines import Spline
 from .window import NOISE_FLOOR, Window
 
@@ -35,7 +35,7 @@ _CANDIDATES = 256  # among which violations are sought
 _BINS = 12  # into which Gaussian samples are merged
 _MOST_UNBINNED = 400
 
-_NOWHERE = np.zeros(0)
+_NO_CLAMPS = np.zeros(0)
 
 
 class Solution(NamedTuple):
@@ -55,7 +55,7 @@ def solve(
     `tube` holds the data. With `feasibility` the aim is only to fit them, and the weights annihilate polynomials.
     """
 
-    def solved(space: Space, nodes: np.ndarray) -> Round:
+    def solved(space: SplineSpace, nodes: np.ndarray) -> Iterate:
         if model.bounded:
             return space.bounded(_tube_at(model, tube, nodes), tolerance, feasibility=feasibility)
         return space.gaussian(tolerance)
@@ -63,28 +63,28 @@ def solve(
     return _refined(model, window, tolerance, solved, window.knots(), tube=tube)
 
 
-def hardest_function(model: Model, window: Window, tolerance: float, switches: Array, rests: Array) -> Spline:
-    """The program's function for zero data, made to come to rest with its derivatives at the offsets `rests`.
+def hardest_function(model: Model, window: Window, tolerance: float, switches: Array, clamps: Array) -> Spline:
+    """The program's function for zero data, made to vanish with its derivatives at the offsets `clamps`.
 
     `switches` are a first guess at where f^(m) changes sign.
     """
 
-    def solved(space: Space, nodes: np.ndarray) -> Round:
+    def solved(space: SplineSpace, nodes: np.ndarray) -> Iterate:
         if model.bounded:
             return space.bounded(_tube_at(model, None, nodes), tolerance, below_floor=True)
         return space.gaussian(tolerance)
 
-    return _refined(model, window, tolerance, solved, np.union1d(window.knots(), switches), rests=rests).function
+    return _refined(model, window, tolerance, solved, np.union1d(window.knots(), switches), clamps=clamps).function
 
 
 def _refined(
     model: Model,
     window: Window,
     tolerance: float,
-    solved: Callable[[Space, np.ndarray], Round],
+    solved: Callable[[SplineSpace, np.ndarray], Iterate],
     knots: Array,
     tube: Tube | None = None,
-    rests: Array = _NOWHERE,
+    clamps: Array = _NO_CLAMPS,
 ) -> Solution:
     if model.bounded:
         candidates = window.thinned(_CANDIDATES)
@@ -97,27 +97,27 @@ def _refined(
         if model.bounded:
             offsets = window.offsets[nodes]
             counts = np.ones(nodes.size)
-        found = solved(Space(model, offsets, counts, knots, rests), nodes)
+        found = solved(SplineSpace(model, offsets, counts, knots, clamps), nodes)
         function = Spline(0.0, model.limit * found.taylor, knots, model.limit * found.levels)
 
-        losses = _guessed_losses(model, found, knots) if rests.size else _losses(model, offsets, found, knots)
+        gaps = _estimated_gaps(model, found, knots) if clamps.size else _duality_gaps(model, offsets, found, knots)
         bias = model.limit * np.abs(found.cell_integrals).sum()
-        spread = model.spread(found.weights, counts)
-        allowed = tolerance * (bias + spread)
+        noise_term = model.noise_term(found.weights, counts)
+        allowed = tolerance * (bias + noise_term)
         missed = nodes[:0]
         if nodes.size < candidates.size:
-            missed = _violated(model, window, tube, function, np.setdiff1d(candidates, nodes), allowed / spread)
-        converged = losses.sum() <= allowed and not missed.size
+            missed = _violated(model, window, tube, function, np.setdiff1d(candidates, nodes), allowed / noise_term)
+        converged = gaps.sum() <= allowed and not missed.size
         if converged or not rounds_left or knots.size > _MOST_CELLS:
             break
         if missed.size:
             nodes = np.union1d(nodes, missed)
-        knots = _divided(knots, losses, allowed)
+        knots = _divided(knots, gaps, allowed)
 
     weights = found.weights
     if weights.size < nodes.size:
         weights = _unbinned(window, function, offsets, weights / counts)
-    return Solution(nodes, weights, function, float(model.error(bias + losses.sum(), spread)))
+    return Solution(nodes, weights, function, float(model.error(bias + gaps.sum(), noise_term)))
 
 
 def _tube_at(model: Model, tube: Tube | None, nodes: np.ndarray) -> Tube:
@@ -126,8 +126,11 @@ def _tube_at(model: Model, tube: Tube | None, nodes: np.ndarray) -> Tube:
     return Tube(tube.centres[nodes], tube.radii[nodes])
 
 
-def _guessed_losses(model: Model, found: Round, knots: Array) -> Array:
-    """Conditions of rest add to K, so its changes of sign are read from the levels: a switch, or one short of ±L."""
+def _estimated_gaps(model: Model, found: Iterate, knots: Array) -> Array:
+    """An estimate of `_duality_gaps` for a clamped function.
+
+    The clamps add to K, so its changes of sign are read from the levels: a switch, or one short of ±L.
+    """
     widths = np.diff(knots)
     heights = np.r_[0, np.abs(found.cell_integrals) / widths, 0]
     switches = np.r_[False, np.diff(np.sign(found.levels)) != 0, False]
@@ -136,8 +139,8 @@ def _guessed_losses(model: Model, found: Round, knots: Array) -> Array:
     return model.limit * widths * unsettled * np.maximum(heights[:-2], heights[2:]) / 4
 
 
-def _losses(model: Model, offsets: Array, found: Round, knots: Array) -> Array:
-    """What a constant level forgoes in each cell: L (∫|K| - |∫K|)."""
+def _duality_gaps(model: Model, offsets: Array, found: Iterate, knots: Array) -> Array:
+    """The part of the duality gap that comes from holding f^(m) constant in each cell: L (∫|K| - |∫K|)."""
     points = np.union1d(offsets, knots)
     weights = np.zeros(points.size)
     np.add.at(weights, np.searchsorted(points, offsets), found.weights)
@@ -146,10 +149,10 @@ def _losses(model: Model, offsets: Array, found: Round, knots: Array) -> Array:
     return model.limit * np.maximum(norms - np.abs(found.cell_integrals), 0)
 
 
-def _divided(knots: Array, losses: Array, allowed: float) -> Array:
-    """The knots, with the cells quartered that lose most: all but those which together lose half of `allowed`."""
-    ranks = np.argsort(losses)
-    cells = ranks[np.cumsum(losses[ranks]) > allowed / 2]
+def _divided(knots: Array, gaps: Array, allowed: float) -> Array:
+    """The knots, with the cells of largest gap quartered: all but those whose gaps sum to half of `allowed`."""
+    ranks = np.argsort(gaps)
+    cells = ranks[np.cumsum(gaps[ranks]) > allowed / 2]
     return np.union1d(knots, knots[cells, None] + np.diff(knots)[cells, None] * _QUARTERS)
 
 
@@ -182,6 +185,6 @@ def _binned(window: Window) -> tuple[Array, Array]:
 
 
 def _unbinned(window: Window, function: Spline, binned: Array, per_sample: Array) -> Array:
-    """A sample's best weight is proportional to the hardest function's value there."""
+    """Weights for all the window's nodes from those of the bins: each is proportional to the hardest function there."""
     values = function(binned)
     return window.counts * function(window.offsets) * (values @ per_sample) / (values @ values)

@@ -28,7 +28,7 @@ _FIRST_RADIUS = 32
 
 
 class Response:
-    """A method on a setting's grid."""
+    """A method run on a grid as a black box: its estimates, its weights, and tests of its linearity."""
 
     def __init__(self, method: Method, model: Model, grid: Grid) -> None:
         self.method = method
@@ -48,14 +48,14 @@ class Response:
             raise ValueError(f"the method returned NaN or infinity at t = {point:g}; give `at` a point where it works")
         return values
 
-    def adds_up(self, points: Array) -> bool:
-        """A quick test of superposition, which spares most non-linear methods a run for each sample."""
+    def superposes(self, points: Array) -> bool:
+        """Whether the method passes a quick test of superposition, which spares most non-linear ones the probing."""
         first, second = self.model.noise * self.rng.standard_normal((2, self.grid.points.size))
         values = self(np.c_[first, second, first - 3 * second], points)
         return bool(np.abs(values @ [1, -3, -1]).max() <= _LINEAR_WITHIN * np.abs(values).sum(axis=1).max())
 
     def weights(self, points: Array) -> Array:
-        """A row for each point and a column for each sample."""
+        """The method's weights, from runs on unit vectors, with a row for each point and a column for each sample."""
         count = self.grid.points.size
         read = self._samples_read(points)
         if read.size > MOST_PROBES:
@@ -70,7 +70,7 @@ class Response:
             weights[:, columns] = self(units, points)
         return weights
 
-    def follows(self, weights: Array, points: Array, y: Array | None = None) -> bool:
+    def is_predicted_by(self, weights: Array, points: Array, y: Array | None = None) -> bool:
         """Whether the weights predict the method on `y`, or else on rough, spiky, smooth and one-signed data."""
         if y is None:
             y = np.column_stack(list(self._probes()))
@@ -92,7 +92,7 @@ class Response:
             yield sign * noise * (_SIGNAL + self.rng.uniform(-1, 1, t.size))
 
     def _samples_read(self, points: Array) -> np.ndarray:
-        """All, unless data far from the points is seen to have no effect."""
+        """The indices of the samples that affect the estimates: all, unless distant ones are seen not to."""
         grid = self.grid
         if grid.node.size < _SEARCHED_FROM or points.size > _FIRST_RADIUS:
             return np.arange(grid.node.size)
@@ -105,8 +105,10 @@ class Response:
         return np.arange(grid.node.size)
 
     def _of_function(self, method: FunctionMethod, y: Array, points: Array) -> Array:
-        """As `FunctionMethod.fit`, but a spline through the values, which costs more than most filters, is built
-        only for points between samples."""
+        """A plain function's estimates at the points, as `FunctionMethod.fit` would give them.
+
+        The spline through the values costs more than most filters, so it is built only for points between samples.
+        """
         grid = self.grid
         columns = [method.at_nodes(grid.t, column, self.model.order) for column in grid.means(y).T]
         values = np.column_stack(columns)

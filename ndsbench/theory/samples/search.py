@@ -14,7 +14,7 @@ from .estimator import Estimator
 from .grid import Grid
 from .linear import Witness, witness
 from .model import Model
-from .optimum import hidden
+from .optimum import fooling_function
 from .response import Response
 from .splines import Spline
 from .window import half_wave, window_at
@@ -23,8 +23,8 @@ from .window import half_wave, window_at
 _NOISE_FACTORS = (1 / 64, 1 / 8, 1, 8, 64)  # the filters that are optimal for these are narrower or wider
 _WAVE_FACTORS = (0.7, 1, 1.5, 2.5, 4)  # of the half-wave
 _MOST_HALF_WAVES = 64  # on each side
-_MOST_NUDGES = 48  # runs of samples, each moved in turn
-_NUDGE = 0.1  # of δ
+_MOST_PERTURBATIONS = 48  # runs of samples, each moved in turn
+_PERTURBATION = 0.1  # of δ
 _SCREENING_DRAWS = 2
 _DRAWS = 64
 
@@ -39,7 +39,11 @@ class _Trial(NamedTuple):
 
 
 def search(response: Response, points: Array, why: str) -> SampleBound:
-    """The worst of: functions that hide, the worst pairs for a range of filters, and waves near the noise's size."""
+    """A lower bound on the method's worst case over the points: its largest error on a set of adversaries.
+
+    They are fooling functions, the witnesses of a range of linear filters, and waves of about the noise's size. `why`
+    says why no upper bound can be given.
+    """
     model = response.model
     grid = response.grid
     adversaries = [adversary for x in _targets(grid, points) for adversary in _adversaries(model, grid, x)]
@@ -59,7 +63,7 @@ def search(response: Response, points: Array, why: str) -> SampleBound:
 
 
 def _targets(grid: Grid, points: Array) -> list[float]:
-    """Where to aim: at the ends and beside the widest gap, which are the hardest places."""
+    """The points for which adversaries are built: the ends, and beside the widest gap, which are the hardest places."""
     if points.size == 1:
         return points.tolist()
     targets = {points[0], points[-1]}
@@ -71,7 +75,7 @@ def _targets(grid: Grid, points: Array) -> list[float]:
 def _adversaries(model: Model, grid: Grid, x: float) -> Iterator[Witness]:
     t = grid.points
 
-    function = hidden(model, grid, x, Estimator(model, grid).stencil(x)).function
+    function = fooling_function(model, grid, x, Estimator(model, grid).stencil(x)).function
     for sign in (1, -1):  # whatever a method makes of zero data, it is wrong for one of the two
         yield Witness(function.times(sign), np.clip(-sign * function(t), -model.noise, model.noise))
 
@@ -105,7 +109,7 @@ def _wave(model: Model, grid: Grid, x: float, length: float) -> Spline:
 
 
 def _errors(response: Response, points: Array, function: Spline, noises: Array) -> Array:
-    """A row for each point and a column for each noise."""
+    """The method's absolute errors on the function, with a row for each point and a column for each noise."""
     estimates = response(function(response.grid.points)[:, None] + noises, points)
     return np.abs(estimates - function(points, response.model.order)[:, None])
 
@@ -122,25 +126,25 @@ def _under_bounded_noise(response: Response, points: Array, adversaries: list[Wi
         trial(first.function, -first.noise),
     ]
     worst = max([first, *crossings], key=attrgetter("error"))
-    function, noise = _against_the_slope(response, worst)
+    function, noise = _against_linearisation(response, worst)
     return max([worst, trial(function, noise), trial(function.times(-1), -noise)], key=attrgetter("error"))
 
 
-def _against_the_slope(response: Response, trial: _Trial) -> Witness:
-    """The worst pair for the linear method that agrees with this one near a trial's data, and near its point."""
+def _against_linearisation(response: Response, trial: _Trial) -> Witness:
+    """The witness of the method's linearisation about a trial's data, found by finite differences near its point."""
     model = response.model
     grid = response.grid
     span, _ = window_at(model, grid.t, grid.totals, trial.x)
-    runs = np.array_split(np.arange(span.start, span.stop), min(span.stop - span.start, _MOST_NUDGES))
-    nudged = np.column_stack([np.isin(grid.node, run) for run in runs])
+    runs = np.array_split(np.arange(span.start, span.stop), min(span.stop - span.start, _MOST_PERTURBATIONS))
+    perturbed = np.column_stack([np.isin(grid.node, run) for run in runs])
     y = trial.function(grid.points) + trial.noise
-    base, *others = response(np.c_[y, y[:, None] + _NUDGE * model.noise * nudged], np.array([trial.x]))[0]
-    slopes = (np.array(others) - base) / (_NUDGE * model.noise)
-    return witness(model, grid, trial.x, nudged @ (slopes / nudged.sum(axis=0)))
+    base, *others = response(np.c_[y, y[:, None] + _PERTURBATION * model.noise * perturbed], np.array([trial.x]))[0]
+    slopes = (np.array(others) - base) / (_PERTURBATION * model.noise)
+    return witness(model, grid, trial.x, perturbed @ (slopes / perturbed.sum(axis=0)))
 
 
 def _under_gaussian_noise(response: Response, points: Array, functions: list[Spline]) -> _Trial:
-    """The function and the point are picked on a few draws, and judged on fresh ones, so that luck is not counted."""
+    """The trial of largest RMS error: picked on a few draws, and measured on fresh ones to avoid selection bias."""
 
     def draws(count: int) -> Array:
         return response.model.noise * response.rng.standard_normal((response.grid.points.size, count))
@@ -152,11 +156,11 @@ def _under_gaussian_noise(response: Response, points: Array, functions: list[Spl
 
     noises = draws(_DRAWS)
     squares = _errors(response, points[[place]], distinct[which], noises)[0] ** 2
-    least = _least_mean(squares) or _least_mean(np.minimum(squares, np.median(squares)))
+    least = _lower_confidence_limit(squares) or _lower_confidence_limit(np.minimum(squares, np.median(squares)))
     typical = np.argmin(np.where(squares >= least, squares, math.inf))
     return _Trial(math.sqrt(least), float(points[place]), distinct[which], noises[:, typical].copy())
 
 
-def _least_mean(values: Array) -> float:
-    """A lower confidence limit. A few huge values make it 0, and then capped values, whose mean is less, give one."""
+def _lower_confidence_limit(values: Array) -> float:
+    """A lower confidence limit on the mean. A few huge values make it 0, and then the caller caps them."""
     return max(float(values.mean() - _STANDARD_ERRORS * values.std(ddof=1) / math.sqrt(values.size)), 0)

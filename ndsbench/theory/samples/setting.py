@@ -143,7 +143,7 @@ class SampleSetting:
 
 
 def check_enough_points(grid: Grid, smoothness: int, subject: str) -> None:
-    """With fewer than m nodes, a polynomial of any size vanishes at all of them."""
+    """Refuse a grid of fewer than m nodes, since a polynomial of any size would vanish at all of them."""
     needed = max(smoothness, 2)
     if grid.t.size < needed:
         raise Declined(

@@ -16,15 +16,15 @@ _MOST_SPARSE = 32  # weights; more are applied by FFT
 _BLOCK = 8192  # sites at a time, to stay in the cache
 _SURE_DEVIATIONS = 8  # Gaussian noise exceeds so many once in 10^15 samples
 
-_HARMLESS = 5e-3  # of the noise: an allowance for jitter that hardly widens the bounds
-_STRAYING = 3  # times the jitter: the sample's, and twice that for the point's
+_TOLERABLE = 5e-3  # of the noise: an allowance for jitter that hardly widens the bounds
+_DISPLACEMENT = 3  # times the jitter: the sample's, and twice that for the point's
 _MOST_CORRECTED = 1 << 15  # sites; correcting the weights for jitter takes a millisecond at each
 
 
-def harmless_jitter(model: Model, means: Array) -> float:
-    """About how far, in steps, the points of these samples may stray from a lattice at no cost worth avoiding."""
+def tolerable_jitter(model: Model, means: Array) -> float:
+    """About how far, in steps, sample points may lie from a lattice before treating them as on it widens bounds."""
     largest_step = max(float(np.abs(np.diff(means)).max()), model.noise)
-    return _HARMLESS * model.noise / (_STRAYING * largest_step)
+    return _TOLERABLE * model.noise / (_DISPLACEMENT * largest_step)
 
 
 class Slider:
@@ -70,7 +70,7 @@ class Slider:
         return sums
 
     def intersection(self, stencils: Sequence[Stencil], radius: float) -> tuple[Array, Array]:
-        """At each site, the ends of what all the stencils' intervals share, if no value is off by over `radius`."""
+        """The lower and upper ends, at each site, of the intersection of the stencils' intervals for noise `radius`."""
         lower = np.full(self.values.size, -math.inf)
         upper = np.full(self.values.size, math.inf)
         half_widths = [stencil.bias + radius * np.abs(stencil.weights).sum() for stencil in stencils]
@@ -84,13 +84,13 @@ class Slider:
         return lower, upper
 
     def allow_for_jitter(self, model: Model) -> float:
-        """How much more noise would explain the nodes' straying from their sites: that distance times a bound on |f′|.
+        """The extra noise that accounts for the nodes' distance from their sites: that distance times a bound on |f′|.
 
         The bound comes from one-sided differences. Samples in runs too short for those are withdrawn.
         """
-        straying = _STRAYING * self.jitter
+        displacement = _DISPLACEMENT * self.jitter
         if model.smoothness == 1:
-            return straying * model.limit
+            return displacement * model.limit
         nodes = np.arange(model.smoothness)
         powers = np.vander(nodes, increasing=True).T
         weights = np.linalg.solve(powers, nodes == 1) / self.step
@@ -102,12 +102,12 @@ class Slider:
 
         gain = np.abs(weights).sum()
         noise = model.noise if model.bounded else _SURE_DEVIATIONS * model.noise
-        steepest = (np.fmax.reduce(slopes, initial=0) + bias + gain * noise) / (1 - gain * straying)
-        return straying * float(steepest)
+        steepest = (np.fmax.reduce(slopes, initial=0) + bias + gain * noise) / (1 - gain * displacement)
+        return displacement * float(steepest)
 
     def is_too_crude(self, model: Model, allowance: float) -> bool:
         """Whether the allowance for jitter is worth avoiding, and the record short enough for that."""
-        return allowance > _HARMLESS * model.noise and len(self.values) <= _MOST_CORRECTED
+        return allowance > _TOLERABLE * model.noise and len(self.values) <= _MOST_CORRECTED
 
     def _fitting(self, stencil: Stencil, start: int, stop: int) -> tuple[int, int]:
         """The part of a range of sites from which the stencil stays on the lattice."""

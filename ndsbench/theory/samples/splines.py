@@ -20,7 +20,7 @@ class Spline:
     """A function of the class. Call it with points and, if wanted, the order of a derivative.
 
     Its first m derivatives at `centre`, from the 0-th, are `taylor`. The m-th is `levels` between `knots`, which are
-    offsets from the centre and include 0, and is zero beyond them. Outside `support` it has come to rest, and is zero.
+    offsets from the centre and include 0, and is zero beyond them. Outside `support` the function is zero.
     """
 
     centre: float

@@ -1,9 +1,9 @@
 """Certain bounds under bounded noise.
 
-Any weights that are exact on polynomials give an interval, Σ w_i y_i ± (bias + spread), so intervals may be
+Any weights that are exact on polynomials give an interval, Σ w_i y_i ± (bias + noise term), so intervals may be
 intersected. The tightest ends come from the linear program with the data in it (Haimovich, Seeber and others 2021 do
 this for m = 2). On a lattice the program is solved at a few points only, and what it finds there is tried everywhere.
-Among many uneven points it is solved at some, which lend their stencils to those between.
+Among many uneven points it is solved at some, and their stencils are adapted to those between.
 """
 
 import math
@@ -19,18 +19,18 @@ from .model import Model
 from .program import solve
 from .progress import with_progress
 from .space import Tube
-from .weights import Stencil, certified, finished
+from .weights import Stencil, certified, pruned_and_certified
 from .window import Window, half_wave, window_at
 
 _TOLERANCE = 1e-2  # of the tightest bounds, as a share of their half-width
 
 # All empirical.
-_MOST_TEACHERS = 192  # points of a lattice at which the program is solved for stencils
-_FEWEST_TEACHERS = 16
-_SLIDING_BUDGET = 96_000_000  # teachers times points
+_MOST_TRAINING_POINTS = 192  # points of a lattice at which the program is solved for stencils
+_FEWEST_TRAINING_POINTS = 16
+_SLIDING_BUDGET = 96_000_000  # training points times all points
 _DENSE_WINDOW = 256  # nodes; such programs are slower, and fewer of them narrow the bounds as much
 _MOST_TIGHTENED = 256  # points that all get programs of their own: a whole grid, or a lattice's ends and holes
-_LENDERS_PER_HALF_WAVE = 16
+_PROGRAMS_PER_HALF_WAVE = 16
 
 
 class Tightening:
@@ -48,7 +48,7 @@ class Tightening:
         self._solved: dict[int, list[Stencil]] = {}
 
     def bounds(self) -> Array:
-        """Two rows. Every interval is within the optimal method's width, or is shown to be without solving for it."""
+        """The lower and the upper bounds, as two rows. No interval is wider than the optimal method's."""
         points = self.points
         interior = self.estimator.interior
         # Holes and ends only raise the optimum.
@@ -62,11 +62,11 @@ class Tightening:
         if points.size > LONG:
             anchors = anchors_among(self.model, self.grid, points)
         pending = to_solve(self.model, anchors, ~settled, points)
-        lenders = np.sort(pending)
+        solved_at = np.sort(pending)
         if pending.size > _MOST_TIGHTENED:
-            lenders = lenders[:0] if interior else self._thinned(lenders)
+            solved_at = solved_at[:0] if interior else self._thinned(solved_at)
         for i in with_progress(pending, "bounds", shown=self.estimator.progress):
-            self._tighten(i, lenders)
+            self._tighten(i, solved_at)
             if self.upper[i] - self.lower[i] > 2 * least_optimum:
                 self._try(i, self.estimator.stencil(points[i]))
             if self.lower[i] > self.upper[i]:
@@ -79,20 +79,23 @@ class Tightening:
     def _thinned(self, places: np.ndarray) -> np.ndarray:
         """A few of the ascending places in each half-wave, and the last."""
         points = self.points[places]
-        spacing = min(half_wave(self.model, 0), points[-1] - points[0]) / _LENDERS_PER_HALF_WAVE
+        spacing = min(half_wave(self.model, 0), points[-1] - points[0]) / _PROGRAMS_PER_HALF_WAVE
         _, firsts = np.unique((points - points[0]) // spacing, return_index=True)
         return np.union1d(places[firsts], places[-1])
 
-    def _tighten(self, i: int, lenders: np.ndarray) -> None:
-        """A lender tries its own tightest stencils. Any other point tries those of the two around it, made exact."""
-        if not lenders.size:
+    def _tighten(self, i: int, solved_at: np.ndarray) -> None:
+        """Narrow the bounds at point i, by its own tightest stencils if it is in `solved_at`.
+
+        Any other point tries those of the two such points around it, made exact for its own offsets.
+        """
+        if not solved_at.size:
             return
-        after = int(np.searchsorted(lenders, i))
-        if lenders[after] == i:
+        after = int(np.searchsorted(solved_at, i))
+        if solved_at[after] == i:
             for stencil in self._own_stencils(i):
                 self._try(i, stencil)
             return
-        for nodes, weights, *_ in self._own_stencils(lenders[after - 1]) + self._own_stencils(lenders[after]):
+        for nodes, weights, *_ in self._own_stencils(solved_at[after - 1]) + self._own_stencils(solved_at[after]):
             offsets = self.grid.t[nodes] - self.points[i]
             if moved := certified(self.model, offsets, self.grid.counts[nodes], weights, self.model.order):
                 self._try(i, moved._replace(nodes=nodes))
@@ -104,7 +107,7 @@ class Tightening:
         return self._solved[i]
 
     def _window(self, x: float) -> tuple[slice, Window]:
-        """The tightest weights are more local than the optimal ones."""
+        """The window for the tightest weights at x, which is narrower than that for the optimal ones."""
         return window_at(self.model, self.grid.t, self.grid.totals, x, half_waves=max(self.model.smoothness, 2))
 
     def _tightest(self, span: slice, window: Window) -> list[Stencil]:
@@ -113,7 +116,7 @@ class Tightening:
         stencils = []
         for sign in (1, -1):
             solution = solve(self.model, window, _TOLERANCE, tube=Tube(sign * centres, self.tube.radii[span]))
-            if stencil := finished(self.model, window, solution, _TOLERANCE, self.model.order):
+            if stencil := pruned_and_certified(self.model, window, solution, _TOLERANCE, self.model.order):
                 stencils.append(stencil)
         return stencils
 
@@ -124,36 +127,36 @@ class Tightening:
         self.upper[i] = min(self.upper[i], estimate + half_width)
 
     def _slide(self, optimal: Stencil) -> np.ndarray:
-        """Try the interior's optimal stencil, and the teachers', at every site. Returns where that is enough."""
+        """Try the optimal interior stencil and the trained ones at every site. Returns which points need no more."""
         slider = self.estimator.slider(self.points, self.tube.centres)
         allowance = slider.allow_for_jitter(self.model)
         radius = self.model.noise + self.round_off + allowance
-        lower, upper = slider.intersection([optimal, *self._taught()], radius)
+        lower, upper = slider.intersection([optimal, *self._trained_stencils()], radius)
         np.fmax(self.lower, slider.at_points(lower, self.model.order), out=self.lower)
         np.fmin(self.upper, slider.at_points(upper, self.model.order), out=self.upper)
         if slider.is_too_crude(self.model, allowance):
             return np.zeros(self.points.size, bool)
         return ~np.isnan(slider.at_points(slider.sums(optimal), self.model.order))
 
-    def _taught(self) -> list[Stencil]:
+    def _trained_stencils(self) -> list[Stencil]:
         """The tightest stencils at some nodes, and their mirror images, with nodes counted in sites from the point."""
         grid = self.grid
         assert grid.lattice is not None
         sites = grid.lattice.sites
-        count = np.clip(_SLIDING_BUDGET // sites[-1], _FEWEST_TEACHERS, _MOST_TEACHERS)
+        count = np.clip(_SLIDING_BUDGET // sites[-1], _FEWEST_TRAINING_POINTS, _MOST_TRAINING_POINTS)
         if self._window(grid.t[sites.size // 2])[1].offsets.size > _DENSE_WINDOW:
             count //= 4
-        # At random, since evenly spaced teachers could all meet a periodic signal in one phase.
-        teachers = np.random.default_rng(0).choice(sites.size, min(count, sites.size), replace=False)
-        taught = {}
-        for node in teachers:
+        # At random, since evenly spaced nodes could all meet a periodic signal in one phase.
+        training_nodes = np.random.default_rng(0).choice(sites.size, min(count, sites.size), replace=False)
+        trained = {}
+        for node in training_nodes:
             span, window = self._window(grid.t[node])
             window = window._replace(offsets=grid.ideal_offsets(span, grid.t[node]))
             for stencil, side in product(self._tightest(span, window), (1, -1)):
                 nodes = side * (sites[span][stencil.nodes] - sites[node])[::side]
                 weights = side**self.model.order * stencil.weights[::side]
-                taught[nodes.tobytes()] = stencil._replace(nodes=nodes, weights=weights)
-        return list(taught.values())
+                trained[nodes.tobytes()] = stencil._replace(nodes=nodes, weights=weights)
+        return list(trained.values())
 
     def _interpolate(self, anchors: np.ndarray, rest: np.ndarray) -> None:
         half_widths = (self.upper[anchors] - self.lower[anchors]) / 2

@@ -22,7 +22,7 @@ class Guarantee(NamedTuple):
 
     @property
     def over_optimum(self) -> float:
-        """Infinite if nothing is guaranteed; then `bound.reason` says why."""
+        """The worst case over the optimum. It is infinite if nothing is guaranteed, and `bound.reason` says why."""
         return self.bound.upper / self.optimum
 
 
@@ -43,13 +43,13 @@ def best_guarantees(method: Method, setting: SampleSetting) -> dict[str, Guarant
 
 
 def places_of(setting: SampleSetting) -> dict[str, Array]:
-    """The points that "inside" and "end" stand for."""
+    """The points at which guarantees are stated: the middle node for "inside", and both outer nodes for "end"."""
     t = setting._grid.t
     return {"inside": t[[t.size // 2]], "end": t[[0, -1]]}
 
 
 def optima_of(setting: SampleSetting) -> dict[str, float]:
-    """The best linear method's worst case at each of those places."""
+    """The best linear method's worst case at the middle sample ("inside") and at the worse end ("end")."""
     return {name: _optimum(setting, points) for name, points in places_of(setting).items()}
 
 
@@ -58,25 +58,25 @@ def _optimum(setting: SampleSetting, points: Array) -> float:
 
 
 def guarantee_at(method: Method, setting: SampleSetting, points: Array, tried: Array | None = None) -> Guarantee:
-    """A method as it is, at the worst of one place's points. `tried` are those that can be its worst."""
+    """A method's guarantee at the worst of `points`, with no tuning. If given, only `tried` can be that worst."""
     bounds = [worst_case(method, setting, x) for x in (points if tried is None else tried)]
     return Guarantee(method, max(bounds, key=lambda bound: (bound.upper, bound.lower)), _optimum(setting, points))
 
 
 def tuned_for(method: Method, setting: SampleSetting, points: Array) -> Method:
-    """A linear method at its best for the worst of these points; any other as it is."""
+    """A linear method with the parameters of least worst case over `points`. Any other method is returned unchanged."""
     return Costs(setting._model, setting._grid, points).least(method, points)
 
 
 def scanned_points(setting: SampleSetting, at: Any = None) -> Array:
-    """The point `at`, or else some that stand for the whole grid."""
+    """The points to tune for: `at` alone if it is given, and else some that stand for the whole grid."""
     if at is not None:
         return setting._grid.snapped(np.array([setting._one_point(at)]))
     return representative_points(setting._grid)
 
 
 def _worth_trying(method: Method, costs: Costs, points: Array) -> Array:
-    """The worst of the points if the scan has shown which that is, and else all."""
+    """The points at which to compute the full bound: the worst one if the scan has found it, and else all."""
     errors = costs.known.get(repr(method.params))
     if errors is None:
         return points

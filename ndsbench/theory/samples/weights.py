@@ -31,11 +31,11 @@ class Stencil(NamedTuple):
     nodes: np.ndarray
     weights: Array
     bias: float
-    spread: float
+    noise_term: float
 
     def error(self, model: Model) -> float:
-        """Its worst case."""
-        return float(model.error(self.bias, self.spread))
+        """The worst-case error of these weights."""
+        return float(model.error(self.bias, self.noise_term))
 
     def applied(self, values: Array, order: int | None) -> Any:
         """The estimate from values at all the nodes. Differences from one of them keep an offset's round-off out."""
@@ -52,8 +52,8 @@ def optimal_stencil(model: Model, offsets: Array, counts: Array) -> Stencil:
     backwards = (0.0 - offsets[::-1]).tobytes(), counts[::-1].tobytes()
     if forwards <= backwards:
         return solver(model, *forwards)
-    nodes, weights, bias, spread = solver(model, *backwards)
-    return Stencil(offsets.size - 1 - nodes[::-1], (-1) ** model.order * weights[::-1], bias, spread)
+    nodes, weights, bias, noise_term = solver(model, *backwards)
+    return Stencil(offsets.size - 1 - nodes[::-1], (-1) ** model.order * weights[::-1], bias, noise_term)
 
 
 def _solve(model: Model, offset_bytes: bytes, count_bytes: bytes) -> Stencil:
@@ -61,14 +61,14 @@ def _solve(model: Model, offset_bytes: bytes, count_bytes: bytes) -> Stencil:
     span, window = window_at(model, np.frombuffer(offset_bytes), totals, 0.0)
     stencil = (
         _sample_itself(model, window)
-        or finished(model, window, solve(model, window, TOLERANCE), TOLERANCE, model.order)
+        or pruned_and_certified(model, window, solve(model, window, TOLERANCE), TOLERANCE, model.order)
         or _least_squares(model, window)
     )
     return stencil._replace(nodes=stencil.nodes + span.start)
 
 
 def _sample_itself(model: Model, window: Window) -> Stencil | None:
-    """For order 0 at a node under bounded noise nothing does better, since a constant δ hides."""
+    """The stencil that returns the sample at x, where that is optimal: for order 0 under bounded noise. Else None."""
     node = np.flatnonzero(window.offsets == 0)
     if model.order or not model.bounded or not node.size:
         return None
@@ -80,13 +80,15 @@ _solve_large = lru_cache(_LARGE_KEPT)(_solve)
 
 
 def forget_solutions() -> None:
-    """Empty the store of solutions, as a timing must."""
+    """Clear the cache of solved windows, so that a timing measures the solver."""
     _solve_small.cache_clear()
     _solve_large.cache_clear()
 
 
-def finished(model: Model, window: Window, solution: Solution, tolerance: float, order: int | None) -> Stencil | None:
-    """A solution without its idle nodes, exact on polynomials and certified; None if it cannot be made exact."""
+def pruned_and_certified(
+    model: Model, window: Window, solution: Solution, tolerance: float, order: int | None
+) -> Stencil | None:
+    """A solution as a stencil without negligible weights, made exact on polynomials; None if that cannot be done."""
     nodes, weights, _, error = solution
     offsets = window.offsets[nodes]
     stencils = []
@@ -99,7 +101,7 @@ def finished(model: Model, window: Window, solution: Solution, tolerance: float,
 
 
 def _prunings(model: Model, offsets: Array, weights: Array, allowed: float) -> Iterator[np.ndarray]:
-    """Which nodes to keep, from the fewest to all."""
+    """Ever larger sets of nodes to keep, each dropping those that add least to the error. The last keeps all."""
     sizes = np.abs(weights)
     if not sizes.any():
         return
@@ -124,7 +126,7 @@ def certified(model: Model, offsets: Array, counts: Array, weights: Array, order
             return None
         if (np.abs(errors) <= _EXACT_WITHIN * sizes).all():
             bias = model.limit * float(kernel_norm(offsets, weights, smoothness))
-            return Stencil(np.arange(offsets.size), weights, bias, float(model.spread(weights, counts)))
+            return Stencil(np.arange(offsets.size), weights, bias, float(model.noise_term(weights, counts)))
         sizes[sizes == 0] = 1.0
         terms = np.vander(offsets, smoothness, increasing=True).T * weights / sizes[:, None]
         weights = weights * (1 - np.linalg.lstsq(terms, errors / sizes, rcond=EPS)[0])
@@ -132,7 +134,7 @@ def certified(model: Model, offsets: Array, counts: Array, weights: Array, order
 
 
 def _least_squares(model: Model, window: Window) -> Stencil:
-    """The last resort, where round-off defeats the program: a polynomial fit on ever more of the nearest nodes."""
+    """A stencil for when round-off defeats the program: the best of the polynomial fits on the nearest nodes."""
     nearest = np.argsort(np.abs(window.offsets))
     stencils = []
     for count in np.unique(np.geomspace(model.smoothness, nearest.size, 2 * nearest.size.bit_length()).round()):

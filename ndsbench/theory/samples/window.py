@@ -32,12 +32,12 @@ class Window(NamedTuple):
     edges: Array
 
     def knots(self, per_half_wave: int = _PER_HALF_WAVE) -> Array:
-        """Equal divisions of each half-wave."""
+        """The offsets that divide each half-wave into equal parts."""
         steps = np.arange((self.edges.size - 1) * per_half_wave + 1) / per_half_wave
         return np.unique(np.interp(steps, np.arange(self.edges.size), self.edges))
 
     def thinned(self, per_half_wave: int = _PER_HALF_WAVE) -> np.ndarray:
-        """Some nodes: spread by position, and also by rank, so that a tight cluster keeps a few."""
+        """The indices of a subset of the nodes, spaced by position and also by rank, so that a cluster keeps a few."""
         last = self.offsets.size - 1
         knots = self.knots(per_half_wave)
         if last < 2 * knots.size:
@@ -84,7 +84,7 @@ def _walk(model: Model, t: Array, totals: Array, x: float, nodes: range, half_wa
 
 
 def half_wave(model: Model, density: float) -> float:
-    """Its length among closely spaced samples, of which there are `density` in a unit of t."""
+    """The length of a half-wave among closely spaced samples, of which there are `density` in a unit of t."""
     smoothness = model.smoothness
     length = math.pi * (model.noise / model.limit) ** (1 / smoothness)
     if model.bounded:
@@ -93,6 +93,6 @@ def half_wave(model: Model, density: float) -> float:
 
 
 def lattice_reach(model: Model, step: float, repeats: float) -> int:
-    """Enough sites of an even grid to hold one side of a window."""
+    """The number of sites of an even grid that is enough to hold one side of a window."""
     per_half_wave = int(half_wave(model, repeats / step) / step) + 2
     return HALF_WAVES[model.smoothness] * per_half_wave

@@ -46,7 +46,7 @@ def worst_case(method: Any, setting: SampleSetting, at: Any = None) -> SampleBou
 
 
 def _ready(method: Method, setting: SampleSetting) -> Method:
-    """With the setting if it needs one, and with any a-priori choice made once and for all."""
+    """The method, given the setting if it needs one, and with any a-priori choice of parameter already made."""
     if method.needs_setting and method.setting is None:
         method = method.replace(setting=setting)
     if is_free(method) and not method.adaptive:
@@ -63,13 +63,13 @@ def _why_not_linear(method: Method) -> str | None:
 
 
 def _linear_bound(response: Response, points: Array) -> SampleBound | None:
-    """None if the method turns out not to be linear."""
+    """The exact worst case over the points, from the method's weights; None if it turns out not to be linear."""
     model = response.model
     grid = response.grid
-    if not response.adds_up(points):
+    if not response.superposes(points):
         return None
     rows = response.weights(points)
-    if not response.follows(rows, points):
+    if not response.is_predicted_by(rows, points):
         return None
 
     errors, missed_degrees = certify(model, grid, points, rows)
@@ -89,7 +89,7 @@ def _linear_bound(response: Response, points: Array) -> SampleBound | None:
         )
 
     y = function(grid.points) + noise
-    if not response.follows(weights[None], points[[worst]], y[:, None]):
+    if not response.is_predicted_by(weights[None], points[[worst]], y[:, None]):
         return None
     lower = abs(float(weights @ y - function(x, model.order)))
     if upper <= lower * (1 + RESOLUTION):

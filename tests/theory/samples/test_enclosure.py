@@ -11,7 +11,7 @@ from scipy.stats import foldnorm
 
 import ndsbench as nds
 from ndsbench.theory.samples import program, progress, sliding, tightening
-from ndsbench.theory.samples.space import Space
+from ndsbench.theory.samples.space import SplineSpace
 
 T = np.linspace(0, 2, 201)
 BOUNDED = nds.SampleSetting(t=T, order=1, smoothness=3, limit=100, delta=0.01)
@@ -139,11 +139,11 @@ def test_between_anchors_the_level_is_kept_on_the_worst_function(order, smoothne
 
 
 @pytest.fixture
-def few_teachers(monkeypatch):
-    monkeypatch.setattr(tightening, "_MOST_TEACHERS", 16)
+def few_training_points(monkeypatch):
+    monkeypatch.setattr(tightening, "_MOST_TRAINING_POINTS", 16)
 
 
-@pytest.mark.usefixtures("few_teachers")
+@pytest.mark.usefixtures("few_training_points")
 @pytest.mark.parametrize(("noise", "quantile"), [("delta", 1), ("sigma", 1.96)])
 def test_rounded_time_stamps_neither_break_nor_widen_the_bounds(noise, quantile, monkeypatch):
     """Near 1e9 they stray by 1e-7, which on this slope is ten times the noise."""
@@ -158,27 +158,27 @@ def test_rounded_time_stamps_neither_break_nor_widen_the_bounds(noise, quantile,
     assert holds(nds.enclose(y, setting), 1e3 + np.cos(since))
 
 
-@pytest.mark.usefixtures("few_teachers")
+@pytest.mark.usefixtures("few_training_points")
 @pytest.mark.parametrize("setting", [BOUNDED, GAUSSIAN], ids=["bounded", "gaussian"])
 def test_stamps_written_to_six_places_need_no_program_for_each_point(setting, monkeypatch):
     programs = []
-    monkeypatch.setattr(program, "Space", lambda *arguments: programs.append(1) or Space(*arguments))
+    monkeypatch.setattr(program, "SplineSpace", lambda *arguments: programs.append(1) or SplineSpace(*arguments))
     t = (np.arange(2500) / 60).round(6)
     y = rounded(wave(t)) if setting.delta else wave(t)
     assert holds(nds.enclose(y, replace(setting, t=t)), wave(t, 1))
     assert len(programs) < t.size / 2
 
 
-def test_stencils_lent_among_uneven_points_hold_and_are_nearly_as_tight(monkeypatch):
+def test_stencils_shared_among_uneven_points_hold_and_are_nearly_as_tight(monkeypatch):
     rng = np.random.default_rng(0)
     setting = replace(BOUNDED, t=rng.uniform(0, 0.12, 50))
     function = extreme(rng, setting)
     y = rounded(function(setting.t) + setting.t)
     own = nds.enclose(y, setting)
     monkeypatch.setattr(tightening, "_MOST_TIGHTENED", 0)
-    lent = nds.enclose(y, setting)
-    assert holds(lent, function(setting.t, 1) + 1)
-    assert np.ptp(lent, axis=0).mean() < 1.05 * np.ptp(own, axis=0).mean()
+    shared = nds.enclose(y, setting)
+    assert holds(shared, function(setting.t, 1) + 1)
+    assert np.ptp(shared, axis=0).mean() < 1.05 * np.ptp(own, axis=0).mean()
 
 
 @pytest.mark.parametrize(("smoothness", "noise"), [(1, "sigma"), (4, "delta")])

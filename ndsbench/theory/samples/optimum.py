@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from ...common.types import EPS, Array
+from ..rounding import first_of_largest
 from .anchors import anchors_among
 from .bound import RESOLUTION, SampleBound
 from .estimator import LONG, Estimator
@@ -88,7 +89,7 @@ def _hardest_node(estimator: Estimator) -> int:
         nodes = anchors_among(model, grid, grid.t)
         nodes = nodes[np.isnan(estimator.inside(grid.t, np.zeros(grid.t.size)).bias[nodes])]
     stencils = (estimator.stencil(grid.t[node]) for node in with_progress(nodes, "optimal weights"))
-    return int(nodes[np.argmax([stencil.error(model) for stencil in stencils])])
+    return int(nodes[first_of_largest([stencil.error(model) for stencil in stencils])])
 
 
 def fooling_function(model: Model, grid: Grid, x: float, stencil: Stencil) -> FoolingFunction:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.types import Array
+from ..rounding import first_of_largest
 from .bound import SampleBound
 from .estimator import Estimator
 from .grid import Grid
@@ -68,7 +69,7 @@ def _targets(grid: Grid, points: Array) -> list[float]:
         return points.tolist()
     targets = {points[0], points[-1]}
     if not grid.even:
-        targets.add(points[np.argmax(np.diff(points))])
+        targets.add(points[first_of_largest(np.diff(points))])
     return sorted(targets)
 
 

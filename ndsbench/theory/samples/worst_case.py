@@ -14,6 +14,7 @@ from ...plugins.function_method import FunctionMethod
 from ...plugins.registry import get_method
 from ...tuning.dispatch import is_free, tune
 from ...tuning.method import Method
+from ..rounding import first_of_largest
 from .bound import RESOLUTION, SampleBound
 from .linear import certify, polynomial_witness, witness
 from .response import Response
@@ -73,9 +74,9 @@ def _linear_bound(response: Response, points: Array) -> SampleBound | None:
         return None
 
     errors, missed_degrees = certify(model, grid, points, rows)
-    worst = int(np.argmax(errors))
+    worst = first_of_largest(errors)  # a symmetric method on a symmetric grid is as bad at both ends
     x = float(points[worst])
-    upper = float(errors[worst])
+    upper = float(errors.max())
     weights = rows[worst].copy()
     reason = None
     if math.isfinite(upper):

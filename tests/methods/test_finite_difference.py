@@ -1,18 +1,18 @@
-"""The choice of nodes takes short cuts from one point to the next, which must change nothing."""
+"""Finite differences: the choice of nodes, and that its short cuts from one point to the next change nothing."""
 
 import numpy as np
 import pytest
 
 import ndsbench as nds
 
-RNG = np.random.default_rng(0)
 SIZE = 700  # several blocks
 
 
 @pytest.mark.parametrize("jitter", [0, 0.1])
 def test_three_adjacent_nodes_are_numpy_s_gradient(jitter):
-    t = np.arange(SIZE) + RNG.uniform(-jitter, jitter, SIZE)
-    y = RNG.standard_normal((SIZE, 2))
+    rng = np.random.default_rng(0)
+    t = np.arange(SIZE) + rng.uniform(-jitter, jitter, SIZE)
+    y = rng.standard_normal((SIZE, 2))
     method = nds.get_method("finite-difference", step=1, accuracy=2)
     expected = np.gradient(y, t, axis=0, edge_order=2)
     assert method.recover(nds.Samples(t, y))(t) == pytest.approx(expected, abs=1e-12)
@@ -21,8 +21,9 @@ def test_three_adjacent_nodes_are_numpy_s_gradient(jitter):
 
 @pytest.mark.parametrize("steps", [0.1, 1, 2.5, 40])
 def test_a_point_s_value_does_not_depend_on_the_others_asked_for(steps):
-    t = np.sort(RNG.random(SIZE))
-    result = nds.get_method("finite-difference", step=steps / SIZE).fit(nds.Samples(t, RNG.standard_normal(SIZE)), 1)
+    rng = np.random.default_rng(0)
+    t = np.sort(rng.random(SIZE))
+    result = nds.get_method("finite-difference", step=steps / SIZE).fit(nds.Samples(t, rng.standard_normal(SIZE)), 1)
     assert result(t) == pytest.approx([float(result(point)) for point in t], rel=1e-9)
 
 
@@ -37,7 +38,8 @@ def test_the_kernels_for_samples_choose_the_nodes_that_any_point_gets(order, acc
             if step * (order + accuracy - 1) <= np.ptp(t):
                 result = nds.get_method("finite-difference", step=step, accuracy=accuracy).fit(data, order)
                 one_way = result(t[::-1])[::-1]
-                assert result(t) == pytest.approx(one_way, rel=1e-7, abs=1e-9 * np.median(np.abs(one_way)))
+                allowed = np.maximum(1e-7 * np.abs(one_way), 1e-9 * np.median(np.abs(one_way)))
+                assert (np.abs(result(t) - one_way) <= allowed).all()  # pytest.approx is slow on long arrays
 
 
 @pytest.mark.parametrize("accuracy", [2, 4])
@@ -48,3 +50,16 @@ def test_an_overflow_at_the_samples_is_declined(accuracy):
     )
     with pytest.raises(nds.Declined, match="overflow"):
         result(t)
+
+
+def test_midway_between_samples_the_left_one_is_the_nearer_whatever_the_rounding():
+    t = 0.1 * np.arange(60)
+    result = nds.get_method("finite-difference", step=0.1, accuracy=1).fit(nds.Samples(t, np.arange(60)), 0)
+    assert result(t[:-1] + 0.05).tolist() == list(range(59))
+
+
+def test_a_node_within_half_a_step_is_passed_over():
+    """The sample nearest to a step from 0 is that at 0.01. A difference with it would magnify noise 100 times."""
+    t = np.array([-3, 0, 0.01, 3, 6])
+    result = nds.get_method("finite-difference", step=1, accuracy=2).fit(nds.Samples(t, np.eye(5)), 1)
+    assert result(0.0) == pytest.approx([-1 / 6, 0, 0, 1 / 6, 0])

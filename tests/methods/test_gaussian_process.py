@@ -8,6 +8,7 @@ from functools import cache
 import mpmath
 import numpy as np
 import pytest
+from scipy.stats import norm
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
 import ndsbench as nds
@@ -148,6 +149,40 @@ def test_series_fitted_together_have_their_own_bands(nu):
     second = method.recover(nds.Samples(T, 1e6 * Y[::-1]))
     np.testing.assert_allclose(np.array(both.band(T))[:, :, 1], second.band(T), rtol=1e-9)
     assert both.params["noise"][1] == pytest.approx(second.params["noise"])
+
+
+def test_gaps_that_are_nearly_equal_are_not_taken_for_equal():
+    t = np.arange(60) + np.random.default_rng(12).uniform(-1e-6, 1e-6, 60)
+    y = np.sin(t / 3)
+    theirs = GaussianProcessRegressor(their_kernel(2.5, 4, 1), alpha=0.01, optimizer=None).fit(t[:, None], y)
+    ours = process(2.5, length_scale=4, amplitude=1, noise=0.1, mean="zero").recover(nds.Samples(t, y), 0)
+    assert ours(t) == pytest.approx(theirs.predict(t[:, None]), abs=1e-11)
+
+
+def test_a_determinant_far_below_the_smallest_float_is_summed_in_logarithms():
+    """With ν = 1/2 and no noise the samples are an AR(1) process, whose likelihood has a closed form."""
+    t = np.arange(1000.0)
+    y = np.sin(t / 50)
+    correlation = math.exp(-1 / 200)
+    innovations = norm(scale=math.sqrt(1 - correlation**2))
+    expected = norm.logpdf(y[0]) + innovations.logpdf(y[1:] - correlation * y[:-1]).sum()
+    ours = process(0.5, length_scale=200, amplitude=1, noise=1e-9, mean="zero").recover(nds.Samples(t, y), 0)
+    assert ours.params["log_marginal_likelihood"] == pytest.approx(expected, rel=1e-10)
+
+
+def test_the_band_from_coefficients_is_that_of_samples_with_as_much_information():
+    """By Parseval, M samples have √(M/π) times the noise. Only N + 1 are independent, and those give the amplitude."""
+    series = np.polynomial.Chebyshev.interpolate(lambda x: np.sin(4 * x), 15)
+    kernel = their_kernel(2.5, 0.7, 1)
+    few = np.polynomial.chebyshev.chebpts1(16)
+    gram = kernel(few[:, None]) + 0.01**2 * 16 / np.pi * np.eye(16)
+    amplitude = math.sqrt(series(few) @ np.linalg.solve(gram, series(few)) / 16)
+    many = np.polynomial.chebyshev.chebpts2(257)
+    theirs = GaussianProcessRegressor(kernel, alpha=0.01**2 * 257 / np.pi, optimizer=None)
+    mean, deviation = theirs.fit(many[:, None], series(many)).predict(few[:, None], return_std=True)
+    ours = process(2.5, length_scale=0.7, noise_ratio=0.01, mean="zero").recover(nds.Coefficients(series), 0)
+    assert ours(few) == pytest.approx(mean, abs=1e-9)
+    assert ours.deviation(few) == pytest.approx(amplitude * deviation, rel=1e-8)
 
 
 # Tuning.

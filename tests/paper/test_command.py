@@ -43,12 +43,14 @@ def page(folder):
     return html.unescape((folder / "report.html").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_every_part_has_its_verdict_in_the_paper_s_order(verdicts):
     entries = [entry.strip().rsplit(" ", 1) for entry in EXPECTED.split(";")]
     expected = [(name, VERDICTS[letter]) for name, letters in entries for letter in letters]
     assert [(entry["name"], entry["verdict"]) for entry in verdicts] == expected
 
 
+@pytest.mark.slow
 def test_a_verdict_has_its_printed_name_its_label_and_its_reason(verdicts):
     assert all(entry["claim"].startswith(f"{entry['name']}: ") and entry["computed"] for entry in verdicts)
     entry = next(entry for entry in verdicts if entry["label"] == "Th4.4")
@@ -56,6 +58,7 @@ def test_a_verdict_has_its_printed_name_its_label_and_its_reason(verdicts):
     assert re.findall(r"\d\.\d\de-6", entry["computed"]) == ["8.97e-6", "3.04e-6"]
 
 
+@pytest.mark.slow
 def test_the_page_opens_with_findings_then_verdicts_and_folds_the_rest(page, verdicts):
     opening = page[: page.index("Verdicts")]
     assert "31 of the paper's 35 theorems" in opening
@@ -66,6 +69,7 @@ def test_the_page_opens_with_findings_then_verdicts_and_folds_the_rest(page, ver
     assert "<svg" not in unfolded
 
 
+@pytest.mark.slow
 def test_the_four_figures_are_redrawn(folder):
     assert sorted(path.stem for path in (folder / "figures").glob("figure-*.pdf")) == [f"figure-{n}" for n in "1234"]
 

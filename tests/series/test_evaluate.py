@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev as cheb
 from ndsbench.common.types import EPS
 from ndsbench.series.clenshaw import derivative_rows
 from ndsbench.series.derivative import derivative
-from ndsbench.series.evaluate import LONG_SERIES, MANY_POINTS, MANY_SERIES, VERY_LONG_SERIES, evaluate
+from ndsbench.series.evaluate import LONG_SERIES, MANY_POINTS, MANY_SERIES, VERY_LONG_SERIES, OutsideDomain, evaluate
 from ndsbench.series.quadrature import chebyshev_points
 
 HARD_POINTS = np.array([-1, -1 + 1e-15, -1 + 1e-7, -0.6, 0, 1e-9, 0.3, 1 - 1e-5, 1 - 1e-12, 1])
@@ -80,3 +80,28 @@ def test_derivative_matches_numpy(terms, order, series):
 def test_derivatives_of_the_basis_match_numpy(order):
     expected = cheb.chebval(HARD_POINTS, cheb.chebder(np.eye(20), order))
     np.testing.assert_allclose(derivative_rows(HARD_POINTS, 20, order), expected, atol=1e-13 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("shift", [1e-6, -1e-6])
+def test_a_point_beside_a_chebyshev_point_is_not_moved_onto_it(shift):
+    c = np.random.default_rng(0).standard_normal(LONG_SERIES)
+    x = chebyshev_points(MANY_POINTS + 1).copy()
+    x[700] += shift
+    assert evaluate(c, x) == pytest.approx(cheb.chebval(x, c), abs=1e-9)
+
+
+@pytest.mark.parametrize("shape", [(2,), (40,), (2, MANY_SERIES)], ids=str)
+def test_a_domain_whose_middle_is_no_float_is_mapped_exactly(shape):
+    t = 2.0**52 + np.arange(6)
+    c = np.zeros(shape)
+    c[1] = 1
+    assert evaluate(c, t, (t[0], t[-1])).reshape(6, -1)[:, 0] == pytest.approx(np.linspace(-1, 1, 6), abs=1e-14)
+
+
+@pytest.mark.parametrize("point", [1.999, 5.001, np.nan])
+@pytest.mark.parametrize("shape", [(2,), (40,), (LONG_SERIES,), (2, MANY_SERIES)], ids=str)
+def test_every_algorithm_refuses_a_point_outside_the_domain(shape, point):
+    t = np.linspace(2, 5, 2500)
+    t[2100] = point
+    with pytest.raises(OutsideDomain):
+        evaluate(np.ones(shape), t, (2.0, 5.0))

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from scipy.interpolate import PPoly
-from scipy.stats import foldnorm
+from scipy.stats import foldnorm, norm
 
 import ndsbench as nds
 from ndsbench.theory.samples import program, progress, sliding, tightening
@@ -42,6 +42,12 @@ def optimal_widths(setting, points):
     return 2 * np.array([nds.worst_case("optimal", setting, at=x).upper for x in points])
 
 
+@pytest.fixture
+def few_training_points(monkeypatch):
+    """Fewer programs, whose stencils can only narrow the bounds, so that a long record is quick."""
+    monkeypatch.setattr(tightening, "_MOST_TRAINING_POINTS", 16)
+
+
 def test_on_rounded_data_the_bounds_are_the_tightest():
     lower, upper = nds.enclose(rounded(wave(T)), BOUNDED)
     ratios = (upper - lower) / optimal_widths(BOUNDED, T)
@@ -62,6 +68,7 @@ def test_they_hold_at_the_edge_of_the_class_and_are_never_wider_than_the_optimal
     assert (upper - lower <= optimal_widths(setting, t) * (1 + 1e-6)).all()
 
 
+@pytest.mark.usefixtures("few_training_points")
 def test_where_the_data_say_nothing_they_are_the_optimum_itself():
     t = 0.01 * np.arange(300)
     lower, upper = nds.enclose(np.zeros(t.size), replace(BOUNDED, t=t))
@@ -114,9 +121,13 @@ def test_series_along_an_axis_and_dates():
 @pytest.mark.parametrize(
     ("step", "order", "smoothness"), [(0.01, 1, 3), (0.01, 0, 2), (2e-4, 1, 2), (2e-4, 1, 5)], ids=str
 )
-@pytest.mark.parametrize("noise", ["delta", "sigma"])
-def test_a_long_even_record_with_a_hole(step, order, smoothness, noise):
+@pytest.mark.parametrize(
+    ("noise", "quick"), [("delta", True), ("sigma", True), pytest.param("delta", False, marks=pytest.mark.slow)]
+)
+def test_a_long_even_record_with_a_hole(step, order, smoothness, noise, quick, request):
     """The dense ones are solved only at anchors."""
+    if quick:
+        request.getfixturevalue("few_training_points")
     t = step * np.arange(2500 if step < 0.01 else 20_000)
     setting = nds.SampleSetting(t=t, order=order, smoothness=smoothness, limit=1.5 * 4**smoothness, **{noise: 0.01})
     y = rounded(wave(t)) if noise == "delta" else wave(t)
@@ -136,11 +147,6 @@ def test_between_anchors_the_level_is_kept_on_the_worst_function(order, smoothne
         worst = nds.worst_case("optimal", setting, at=t[node])
         lower, upper = nds.enclose(worst.function(t), setting, level=1e-9)  # so that the width is the bias alone
         assert lower[node] <= worst.function(t[node], order) <= upper[node]
-
-
-@pytest.fixture
-def few_training_points(monkeypatch):
-    monkeypatch.setattr(tightening, "_MOST_TRAINING_POINTS", 16)
 
 
 @pytest.mark.usefixtures("few_training_points")
@@ -249,3 +255,22 @@ def test_slow_work_shows_its_progress_on_standard_error(capsys, monkeypatch):
 def test_bad_arguments(arguments, words):
     with pytest.raises((TypeError, ValueError), match=words):
         nds.enclose(*arguments)
+
+
+@pytest.mark.parametrize("repeats", [1, 16])
+def test_gaussian_noise_excuses_a_second_difference_by_a_few_of_its_standard_errors(repeats):
+    """The difference is 1. One test would allow the quantile of 10⁻⁶, and several allow a little more."""
+    t = np.repeat([-1.0, 0, 1], repeats)
+    with pytest.raises(ValueError, match="contradict") as refusal:
+        nds.enclose(t**2 / 2, nds.SampleSetting(t=t, smoothness=2, limit=0.1, sigma=0.01))
+    standard_errors = (1 - refusal.value.limit) / (0.01 * np.sqrt(6 / repeats))
+    assert norm.isf(1e-6 / 2) < standard_errors < norm.isf(1e-8 / 2)
+
+
+def test_a_stretch_with_fewer_repeats_gets_its_own_wider_bounds():
+    """The class is so wide that the estimate is the mean at the point, whose interval is the textbook one."""
+    t = np.arange(2100.0)
+    repeats = np.where((t >= 1000) & (t < 1005), 1, 4)
+    setting = nds.SampleSetting(t=np.repeat(t, repeats), order=0, smoothness=1, limit=1e3, sigma=0.01)
+    _, upper = nds.enclose(np.zeros(setting.t.size), setting)
+    assert upper == pytest.approx(np.repeat(norm.isf(0.025) * 0.01 / np.sqrt(repeats), repeats), rel=1e-3)

@@ -53,9 +53,11 @@ def test_the_kernel_s_norm_against_quadrature(smoothness):
     rng = np.random.default_rng(smoothness)
     offsets = np.sort(rng.uniform(-1, 1, 12))
     weights = rng.standard_normal(12) * (-1) ** np.arange(12)
-    u = (np.arange(400_000) + 0.5)[:, None] / 200_000 - 1
-    beyond = (offsets - u) * np.sign(u)
-    kernel = (weights * (beyond > 0) * beyond ** (smoothness - 1)).sum(axis=1) / math.factorial(smoothness - 1)
+    u = (np.arange(400_000) + 0.5) / 200_000 - 1
+    kernel = np.zeros(u.size)
+    for offset, weight in zip(offsets, weights, strict=True):
+        between = (min(offset, 0) < u) & (u < max(offset, 0))
+        kernel[between] += weight * np.abs(offset - u[between]) ** (smoothness - 1) / math.factorial(smoothness - 1)
     assert kernel_norm(offsets, weights, smoothness) == pytest.approx(2 * np.abs(kernel).mean(), rel=2e-5)
 
 
@@ -109,7 +111,7 @@ def test_dates_count_in_seconds():
     inside = nds.worst_case(savgol, setting, at=t[100])
     assert inside.upper == pytest.approx(0.2525, rel=5e-4)
     assert error_on_witness(savgol, setting, inside) == pytest.approx(inside.upper)
-    assert nds.worst_case(savgol, setting).at in (t[0], t[-1])
+    assert nds.worst_case(savgol, setting).at == t[0]
 
 
 def test_a_local_filter_on_a_long_record_is_probed_only_nearby():

@@ -15,6 +15,7 @@ from ...plugins.registry import get_method
 from ...tuning.base import is_free
 from ...tuning.dispatch import tune
 from ...tuning.method import Method
+from ..rounding import first_of_largest
 from .bound import RESOLUTION, SampleBound
 from .linear import certify, polynomial_witness, witness
 from .response import Response
@@ -29,7 +30,7 @@ def worst_case(method: Any, setting: SampleSetting, at: Any = None) -> SampleBou
     method = _ready(get_method(method), setting)
     grid = setting._grid
     points = grid.t if at is None else grid.snapped(np.array([setting._one_point(at)]))
-    response = Response(method, setting)
+    response = Response(method, setting._model, grid)
 
     bound = None
     reason = _why_not_linear(method)
@@ -47,7 +48,7 @@ def worst_case(method: Any, setting: SampleSetting, at: Any = None) -> SampleBou
 
 
 def _ready(method: Method, setting: SampleSetting) -> Method:
-    """With the setting if it needs one, and with any a-priori choice made once and for all."""
+    """The method, given the setting if it needs one, and with any a-priori choice of parameter already made."""
     if method.needs_setting and method.setting is None:
         method = method.replace(setting=setting)
     if is_free(method) and not method.adaptive:
@@ -64,33 +65,33 @@ def _why_not_linear(method: Method) -> str | None:
 
 
 def _linear_bound(response: Response, points: Array) -> SampleBound | None:
-    """None if the method turns out not to be linear."""
-    setting = response.setting
-    model = setting._model
-    if not response.adds_up(points):
+    """The exact worst case over the points, from the method's weights; None if it turns out not to be linear."""
+    model = response.model
+    grid = response.grid
+    if not response.superposes(points):
         return None
     rows = response.weights(points)
-    if not response.follows(rows, points):
+    if not response.is_predicted_by(rows, points):
         return None
 
-    errors, missed_degrees = certify(model, setting._grid, points, rows)
-    worst = int(np.argmax(errors))
+    errors, missed_degrees = certify(model, grid, points, rows)
+    worst = first_of_largest(errors)  # a symmetric method on a symmetric grid is as bad at both ends
     x = float(points[worst])
-    upper = float(errors[worst])
+    upper = float(errors.max())
     weights = rows[worst].copy()
     reason = None
     if math.isfinite(upper):
-        function, noise = witness(model, setting._grid, x, weights)
+        function, noise = witness(model, grid, x, weights)
     else:
         degree = int(missed_degrees[worst])
-        function, noise = polynomial_witness(model, setting._grid, x, weights, degree)
+        function, noise = polynomial_witness(model, grid, x, weights, degree)
         reason = (
             f"the method is not exact on {_POWERS[degree]} (polynomials of degree {degree}) at t = {x:.10g}, "
             f"and a limit on derivative {model.smoothness} allows them at any size"
         )
 
-    y = function(setting._points) + noise
-    if not response.follows(weights[None], points[[worst]], y[:, None]):
+    y = function(grid.points) + noise
+    if not response.is_predicted_by(weights[None], points[[worst]], y[:, None]):
         return None
     lower = abs(float(weights @ y - function(x, model.order)))
     if upper <= lower * (1 + RESOLUTION):

@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -95,11 +96,16 @@ def _rows(path: Path, needed: Sequence[str]) -> list[tuple[int, Cells]]:
         except csv.Error as error:
             raise ValueError(f"{path.name} is not a CSV file: {error}") from None
         for place, (_, row) in enumerate(rows):
-            if set(needed) <= set(header := [cell.lower() for cell in row]):
+            if set(needed) <= set(header := list(map(_column_name, row))):
                 return [
                     (line, _named(path, line, header, row, delimiter)) for line, row in rows[place + 1 :] if any(row)
                 ]
     raise ValueError(f"{path.name} needs a header with the columns {', '.join(needed)}")
+
+
+def _column_name(cell: str) -> str:
+    """A heading as the manual spells it, so that "Own noise" and "License" are not passed over."""
+    return re.sub(r"[\s-]+", "_", cell.lower()).replace("license", "licence")
 
 
 def _decoded(content: bytes) -> str:
@@ -126,7 +132,7 @@ def _number(cells: Cells, column: str) -> float:
     if cells[column].lower() in _MISSING:
         return math.nan
     try:
-        if math.isfinite(value := float(cells[column])):
+        if math.isfinite(value := float(cells[column].replace("−", "-"))):
             return value
     except ValueError:
         pass

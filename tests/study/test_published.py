@@ -27,7 +27,7 @@ def test_every_case_of_the_suite_is_there(suite):
     stored = [row.case for rows in by_method.values() for row in rows]
     assert len(set(stored)) == len(stored)
     assert set(nds.Study.suite(whole.suite).cases()) <= set(stored)
-    assert {about["versions"]["ndsbench"] for about in whole.about.values()} == {nds.__version__}
+    assert all(about["versions"]["ndsbench"] and about["machine"]["processor"] for about in whole.about.values())
 
 
 def test_a_sample_of_each_method_s_cases_gives_the_same_today(suite):

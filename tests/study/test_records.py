@@ -79,7 +79,7 @@ def test_a_band_is_allowed_the_reference_s_own_error(folder):
         lambda text: text.replace(",", ";").replace(".", ",").encode(),
         lambda text: text.replace(",", "\t").encode("utf-16"),
         lambda text: ("Température\n\n" + text.replace(",", ", ") + ",,\n\n").encode("cp1252"),
-        lambda text: "\n".join([text.splitlines()[0].upper(), *text.splitlines()[:0:-1]]).encode(),
+        lambda text: "\n".join([text.splitlines()[0].upper().replace("_", " "), *text.splitlines()[:0:-1]]).encode(),
     ],
     ids=["windows", "semicolons", "tabs", "a title and blank rows", "capitals, last row first"],
 )
@@ -147,9 +147,9 @@ def test_measured_1_never_changes():
         (record.name, record.recording.floor, record.kind.about["source"]) for record in read_folder(index.parent)
     ]
     assert (len(study), len(records), len({source for *_, source in records})) == (168, 24, 19)
-    assert hashlib.sha256(repr(list(map(tuple, study.cases()))).encode()).hexdigest()[:12] == "HASH"
+    assert hashlib.sha256(repr(list(map(tuple, study.cases()))).encode()).hexdigest()[:12] == "98b8755a28a4"
     trials = [study.plan._trial(case) for case in study.cases()]
     total = sum(
         np.log(np.abs(np.diff(trial.data.y)).sum() * trial.at_samples.rms * trial.at_samples.floor) for trial in trials
     )
-    assert total == pytest.approx(0.0, abs=1e-3)
+    assert total == pytest.approx(846.7605, abs=1e-3)

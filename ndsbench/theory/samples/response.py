@@ -39,7 +39,7 @@ class Response:
     def __call__(self, y: Array, points: Array) -> Array:
         """The estimates at the points, with a column for each of `y`."""
         with Unchecked(), warnings.catch_warnings(action="ignore", category=DataWarning):  # these are not users' data
-            if isinstance(self.method, FunctionMethod):
+            if isinstance(self.method, FunctionMethod) and not self.method.adaptive:
                 values = self._of_function(self.method, y, points)
             else:
                 values = self.method.recover(Samples(self.grid.points, y), self.model.order)(points)

@@ -7,6 +7,7 @@ import ndsbench as nds
 from ndsbench.testing import assert_conforms
 
 NAMES = ["chebyshev", "legendre", "tikhonov", "finite-difference", "spline", "savitzky-golay", "auto"]
+NAMES += ["mapped-chebyshev"]
 NAMES += ["total-variation", "fourier"]  # the other rivals are not exact on polynomials, and have tests of their own
 T = 0.01 * np.arange(300)
 NOISY = np.sin(3 * T) + 0.05 * np.random.default_rng(0).standard_normal(300)

@@ -13,18 +13,16 @@ import numpy as np
 from ..common.ties import first_least
 from ..common.types import EPS, ROUND_OFF, Array
 from ..data.coefficients import Coefficients
-from ..data.grid import from_unit
 from ..data.kinds import Data
 from ..data.samples import Samples
 from .checking import warn_of_result
 from .interface import Interface
-from .path import Path, first_exact, with_probes
+from .lepskii import balanced
+from .path import Path, first_exact
 
 # All empirical.
 _DISCREPANCY_MARGIN = 2  # standard deviations of the RSS
 _GCV_LEAST_RESIDUAL_SHARE = 0.1  # of the degrees of freedom
-_LEPSKII_CONSTANT = 1.5  # the theory's 4 oversmooths
-_LEPSKII_POINTS = 257
 _UNDERFIT = 3  # an RMS residual of this many times the noise, on coefficients
 _UNRESOLVED_NOISES = 4  # a fit to samples gets a warning if its RMS residual is this many times the noise,
 _UNRESOLVED_SHARE = 0.1  # and this share of the data's standard deviation,
@@ -78,25 +76,10 @@ def _along_path(score: Callable[[Path], Array] | None, method: Interface, data: 
 
 
 def _lepskii(method: Interface, data: Data, order: int, noise: float) -> Any:
-    """Lepskii (1990): the smoothest estimate g_i with RMS((g_j - g_i) / se_j) ≤ 1.5 for every rougher g_j.
-
-    The standard errors se_j come from probes. They are taken point by point, or the ends alone would decide.
-    """
     values = method.candidates(data, order)
     if _nothing_to_smooth(data, order, noise):
         return values[-1]
-    probed, _ = with_probes(data, method.vectorized)
-    t = from_unit(np.linspace(-1, 1, _LEPSKII_POINTS), data.domain)
-    curves = np.array([method.at(value).recover(probed, order)(t) for value in values])
-    curves /= np.abs(curves).max() or 1.0
-    estimates = curves[:, :, 0]
-    noise_gains = np.sqrt(np.square(curves[:, :, 1:]).mean(axis=2))
-    standard_errors = max(noise, ROUND_OFF) * noise_gains + ROUND_OFF**2
-    for i, estimate in enumerate(estimates):
-        distances = np.sqrt(np.square((estimates[i:] - estimate) / standard_errors[i:]).mean(axis=1))
-        if (distances <= _LEPSKII_CONSTANT).all():
-            return values[i]
-    return values[-1]
+    return balanced(method, values, data, order, noise)
 
 
 DATA_RULES: dict[str, Callable[[Interface, Data, int, float], Any]] = {

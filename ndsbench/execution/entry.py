@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..common.errors import Declined
 from ..data.checks import interval
+from ..plugins.cleaned import Cleaned
 from ..plugins.function_method import FunctionMethod
 from ..plugins.registry import get_method
 from ..problems.catalog import PROBLEMS, Listing, fixed_listing
@@ -44,6 +45,14 @@ def method_of(entry: Entry) -> Method:
 def describe_method(entry: Entry) -> MethodTraits:
     """Load a method and report on it."""
     method = method_of(entry)
+    if isinstance(method, Cleaned):
+        traits = _traits(method.method)
+        summary = f"{traits.summary} Spikes are removed first, and the data is cut at jumps.".strip()
+        return traits._replace(summary=summary, linear=False, takes_delta=False)
+    return _traits(method)
+
+
+def _traits(method: Method) -> MethodTraits:
     subject: Any = type(method)
     parameters = [name for name in parameter_names(subject) if name not in parameter_names(Method)]
     if isinstance(method, FunctionMethod):

@@ -19,8 +19,9 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
+from ..plugins.cleaned import Cleaned
 from ..plugins.plugin_file import beside, imported_names, with_neighbours
-from ..plugins.registry import installed, load
+from ..plugins.registry import installed, load, split_suffix
 from ..study.results import LIBRARIES
 
 _OUR_CODE, _OUR_METHODS = "ndsbench code", "ndsbench_methods code"  # keys of the environment
@@ -111,6 +112,10 @@ def source_of(thing: Any, folder: Path) -> Source:
     """The `Source` of a name or an object. It imports nothing, and takes a relative file from `folder`."""
     if not isinstance(thing, str):
         return _pickled(thing)
+    plain, suffix = split_suffix(thing)
+    if suffix:
+        source = source_of(plain, folder)
+        return source._replace(name=source.name + suffix, fingerprint=digest(source.fingerprint, suffix))
     where, _, attribute = thing.rpartition(":")
     if thing in installed() or not where.endswith(".py"):
         module = installed()[thing].value if thing in installed() else thing
@@ -158,7 +163,8 @@ def _pickled(thing: Any) -> Source:
     finally:
         for module in registered:
             cloudpickle.unregister_pickle_by_value(module)
-    named = (item for item in (thing, getattr(thing, "function", None)) if hasattr(item, "__module__"))
+    method = thing.method if isinstance(thing, Cleaned) else thing
+    named = (item for item in (method, getattr(method, "function", None)) if hasattr(item, "__module__"))
     packages = {str(item.__module__).partition(".")[0] for item in named} - {
         "__main__",
         "ndsbench",
@@ -169,7 +175,7 @@ def _pickled(thing: Any) -> Source:
     )
     # cloudpickle tags each class with a random 32-digit id.
     fingerprint = digest(re.sub(rb"\x8c [0-9a-f]{32}", b"", pickled), code)
-    return Source("", fingerprint, pickled, is_ours=bool(_OUR_MODULES.match(str(getattr(thing, "__module__", "")))))
+    return Source("", fingerprint, pickled, is_ours=bool(_OUR_MODULES.match(str(getattr(method, "__module__", "")))))
 
 
 def _local_file(module: Any) -> Path | None:

@@ -6,11 +6,12 @@ from functools import cache
 from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from typing import Any
+from typing import Any, final
 
 from ..common.errors import unknown
 from ..tuning.base import DATACLASS_HINT, parameter_names
 from ..tuning.method import Method
+from .cleaned import SUFFIX, Cleaned
 from .function_method import FunctionMethod
 from .plugin_file import run_file
 
@@ -36,7 +37,8 @@ def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method
     ----------
     name : str, Method, Method subclass or callable
         An installed name, "file.py:name" or "module:name"; or the thing itself. A callable is a function
-        ``f(t, y, order)`` that returns the derivative at `t`.
+        ``f(t, y, order)`` that returns the derivative at `t`. A name that ends in "+clean" runs the method behind a
+        step that removes spikes and cuts at jumps.
     **params
         The method's parameters. A regularisation parameter that is left out is chosen by a rule.
 
@@ -50,6 +52,10 @@ def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method
     {'degree': 12}
     """
     found = load(name) if isinstance(name, str) else name
+    if isinstance(found, _ToClean):
+        return found(**params)
+    if isinstance(found, Cleaned):
+        return Cleaned(method=get_method(found.method, **params))
     kind = type(found) if isinstance(found, Method) else found
     if isinstance(kind, type) and issubclass(kind, Method):
         for key in params:
@@ -68,8 +74,30 @@ def get_method(name: str | Method | Callable[..., Any], **params: Any) -> Method
     return FunctionMethod(function=found, keywords=params)
 
 
+@final
+class _ToClean:
+    """What "NAME+clean" stands for until it has its parameters. Its signature is that of NAME."""
+
+    def __init__(self, found: Any) -> None:
+        self._found = found
+        self.__wrapped__ = type(found) if isinstance(found, Method) else found
+
+    def __call__(self, **params: Any) -> Method:
+        return Cleaned(method=get_method(self._found, **params))
+
+
+def split_suffix(name: str) -> tuple[str, str]:
+    """A method's name without "+clean", and that suffix or nothing."""
+    if name.endswith(SUFFIX) and name not in installed():
+        return name.removesuffix(SUFFIX), SUFFIX
+    return name, ""
+
+
 def check_name(name: str) -> None:
     """Refuse a name that is neither installed nor of the form `where:name`. This imports nothing."""
+    name, suffix = split_suffix(name)
+    if suffix and name.endswith(suffix):
+        raise ValueError(f"{name}{suffix} would clean twice; write {suffix} once")
     if ":" not in name and name not in installed():
         cure = f"name the function too, as {name}:NAME" if name.endswith(".py") else None
         raise ValueError(cure or unknown("method", name, installed()))
@@ -80,6 +108,9 @@ def load(name: str) -> Any:
     if name in installed():
         return _guarded(name, installed()[name].load)
     check_name(name)
+    plain, suffix = split_suffix(name)
+    if suffix:
+        return _ToClean(load(plain))
     source, _, attribute = name.rpartition(":")
     module = _guarded(name, lambda: run_file(Path(source)) if source.endswith(".py") else import_module(source))
     if not hasattr(module, attribute):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.errors import Declined
 from ...data.samples import Samples
+from ...plugins.cleaned import Cleaned
 from ...tables.account import counted, line_list, note
 from ...tables.columns import read_columns
 from ...tables.finder import Layout
@@ -13,7 +14,7 @@ from .choice import Choice, in_flags
 from .coefficients import derive_coefficients
 from .derived import Derived, Fit, Quantity
 from .estimate import BORROWED_BAND, Band, Estimate, band, estimate, relayed
-from .findings import described, findings, has_findings, overlooked
+from .findings import cleaning, described, findings, has_findings, overlooked
 from .guarantee import Guarantee, kept_between
 from .knowledge import Knowledge, as_number
 from .progress import Progress
@@ -131,7 +132,11 @@ class _Job:
         if not has_findings(params):
             series.tell(f"{self.choice.name} chose: {described(params)}")
             return fit
-        for text in findings(found, series, self.scales, known):
+        if isinstance(found.result.method, Cleaned):
+            notes = cleaning(self.choice.name, params, series, self.scales)
+        else:
+            notes = findings(found, series, self.scales, known)
+        for text in notes:
             series.tell(text)
         outliers = np.flatnonzero(series.present)[params["outliers"]]
         return fit._replace(outliers=outliers.tolist(), breaks=params["breaks"], kinks=params.get("kinks", ()))

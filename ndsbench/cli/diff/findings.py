@@ -58,6 +58,18 @@ def findings(found: Estimate, series: Series, scales: Scales, known: dict[str, A
 
 def overlooked(params: dict[str, Any], series: Series, scales: Scales) -> str | None:
     """What auto found, with these `params`, in data that another method has taken as it stands."""
+    found = _outliers_and_jumps(params, series, scales)
+    return f"--method auto would keep out of the derivative {found}" if found else None
+
+
+def cleaning(name: str, params: dict[str, Any], series: Series, scales: Scales) -> Iterator[str]:
+    """The notes on the result of a method whose name ends in +clean."""
+    yield f"{name} chose: {described({key: params[key] for key in params if key not in ('outliers', 'breaks')})}"
+    if found := _outliers_and_jumps(params, series, scales):
+        yield f"+clean kept out of the derivative {found}"
+
+
+def _outliers_and_jumps(params: dict[str, Any], series: Series, scales: Scales) -> str:
     found = []
     if params.get("outliers"):
         lines = np.sort(series.lines[series.present][params["outliers"]])
@@ -65,7 +77,7 @@ def overlooked(params: dict[str, Any], series: Series, scales: Scales) -> str | 
     if breaks := params.get("breaks"):
         places = [_place(position, series, scales) for position in breaks[:_MOST_LISTED]]
         found.append(f"{counted(breaks, 'jump')}, {_joined(places, len(breaks))}")
-    return f"--method auto would keep out of the derivative {'; and '.join(found)}" if found else None
+    return "; and ".join(found)
 
 
 def _noise(params: dict[str, Any], scales: Scales, given: float | Array | None) -> str:

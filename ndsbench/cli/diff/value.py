@@ -11,7 +11,7 @@ from ...common.types import Array, Curve
 from ...data.approximation import Approximation, SeriesApproximation
 from ...data.grid import as_samples
 from ...data.kinds import Data
-from ...plugins.function_method import FunctionMethod
+from ...plugins.cleaned import Cleaned
 from ...tuning.checking import Unchecked
 
 _GAUSS_NODES = 3  # in each interval, which integrates quintics exactly
@@ -49,6 +49,8 @@ def smoothed(result: Approximation, data: Data) -> Curve:
         return bool(np.std(rest - constants(rest)(t)) <= allowed)
 
     refit, values = _at_order_zero(result, data, t) or (None, y)
+    if refit and isinstance(result.method, Cleaned) and result.params.get("breaks"):  # an integral has no jumps
+        return refit
     # On a long record the trapezoidal rule usually settles it, and saves three evaluations between each two samples.
     if refit and stride > 1 and agrees(values, _by_trapezoids(result, order, samples.merged.t)(t)):
         return refit
@@ -62,7 +64,7 @@ def smoothed(result: Approximation, data: Data) -> Curve:
 
 def _at_order_zero(result: Approximation, data: Data, t: Array) -> tuple[Approximation, Array] | None:
     """The method's fit of the function itself, and its values at `t`."""
-    if isinstance(result.method, FunctionMethod):  # nothing promises that it takes order 0
+    if result.method._only_at_samples:  # a plain function; nothing promises that it takes order 0
         return None
     try:
         with warnings.catch_warnings(action="ignore"), Unchecked():  # they were given for the derivative
@@ -87,7 +89,7 @@ def _antiderivative(result: Approximation, order: int, t: Array) -> Curve:
     low, high = result.domain
     length = high - low
     u = (t - low) / length
-    if isinstance(result.method, FunctionMethod) or result.method.needs_setting:
+    if result.method._only_at_samples or result.method.needs_setting:
         # The first is known only at the samples, and its spline overshoots between uneven ones. The second solves a
         # program for each new point.
         pieces = scipy.interpolate.PchipInterpolator(u, result(t))

@@ -27,7 +27,8 @@ from ndsbench.report.matrix import geometric_mean
 from ndsbench.report.table import Table
 
 KEPT = Path("ndsbench-noisy")
-SIGNALS = [name for family in FAMILIES.values() for name in family.members]
+BEYOND_STANDARD_1 = ("rough", "events", "bursts")
+SIGNALS = [name for family in FAMILIES if family not in BEYOND_STANDARD_1 for name in FAMILIES[family].members]
 SEEDS = {300: (1000, 1001), 3000: (1000,)}  # for each number of samples
 LEVEL = 0.01  # of the signal's standard deviation
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..common.types import Array
 from ..data.coefficients import Coefficients
 from ..theory.norms import class_weights, norm
-from . import dynamics, functions, jets, signals
+from . import dynamics, functions, jets, rough, signals
 from .problem import Problem, from_series, generator
 
 CLASS_MEMBER = "class-member"
@@ -93,6 +93,9 @@ FAMILIES = {
     "dynamical": Family(
         {"van-der-pol": dynamics.van_der_pol, "duffing": dynamics.duffing, "pendulum": dynamics.pendulum}
     ),
+    "rough": Family({"turbulence": rough.turbulence, "wander": rough.wander, "swell": rough.swell}, highest_order=1),
+    "events": Family(_named(signals.heartbeats, signals.lines, signals.flares)),
+    "bursts": Family(_named(signals.quake, signals.manoeuvre, signals.tremor)),
 }
 
 

@@ -1,7 +1,7 @@
 """Seeded signals on [0, 1], as measurements have them. Each draws its shape from `rng`.
 
 The standard suite is made of these, so none may change: a new shape needs a new name. The ranges keep every
-feature at least a step wide on 100 even samples.
+feature at least a step wide on 100 even samples; the narrow events are barely that.
 """
 
 import numpy as np
@@ -221,3 +221,65 @@ def pulses(t: Jet, rng: Generator) -> Jet:
 def clipped(t: Jet, rng: Generator) -> Jet:
     """A tone through an amplifier that saturates softly."""
     return tanh(rng.uniform(1.5, 3) * _tone(t, int(rng.integers(2, 5)), rng))
+
+
+# Recurring narrow events
+
+
+def _bump(t: Jet, centre: float, width: float) -> Jet:
+    u = _scaled(t, centre, width)
+    return exp(-times(u, u) / 2)
+
+
+def heartbeats(t: Jet, rng: Generator) -> Jet:
+    """An electrocardiogram: the waves P, Q, R, S and T, at a pulse that varies a little."""
+    waves = [(0.12, -0.055, 0.012), (-0.15, -0.013, 0.006), (1, 0, 0.006), (-0.25, 0.013, 0.006), (0.3, 0.075, 0.018)]
+    beats = rng.uniform(0.07, 0.15) + np.r_[0, np.cumsum(rng.uniform(0.21, 0.26, 4))]
+    pulse = [height * _bump(t, beat + delay, width) for beat in beats for height, delay, width in waves]
+    return 0.05 * _tone(t, rng.uniform(0.7, 1.5), rng) + _total(pulse)
+
+
+def lines(t: Jet, rng: Generator) -> Jet:
+    """A branch of a rotational spectrum: evenly spaced Lorentzian lines, with Boltzmann's intensities."""
+    spacing, width, strongest = rng.uniform([0.075, 0.007, 3], [0.095, 0.01, 5])
+    branch = []
+    for j in range(1, 11):
+        u = _scaled(t, j * spacing, width)
+        branch.append(j / strongest * np.exp(-((j / strongest) ** 2) / 2) * reciprocal(plus(times(u, u), 1)))
+    return _total(branch)
+
+
+def flares(t: Jet, rng: Generator) -> Jet:
+    """Events of one shape, with a quick rise and a slower decay, at uneven times and heights."""
+    width = rng.uniform(0.005, 0.007)
+    offsets = [_scaled(t, centre, width) for centre in _spread_out(7, rng)]
+    return _total([rng.uniform(0.4, 1) * reciprocal(exp(-u) + exp(u / 3)) for u in offsets])
+
+
+# A long quiet stretch beside a busy one
+
+
+def _onset(t: Jet, start: float, width: float) -> Jet:
+    return plus(tanh(_scaled(t, start, width)), 1) / 2
+
+
+def _activity(t: Jet, low: float, high: float, rng: Generator) -> Jet:
+    return _total([rng.uniform(0.4, 1) * _tone(t, cycles, rng) for cycles in rng.uniform(low, high, 5)])
+
+
+def quake(t: Jet, rng: Generator) -> Jet:
+    """A seismogram: nothing, then shaking that dies away."""
+    start = rng.uniform(0.55, 0.7)
+    envelope = times(_onset(t, start, 0.015), exp(-rng.uniform(4, 8) * plus(t, -start)))
+    return times(envelope, _activity(t, 12, 24, rng))
+
+
+def manoeuvre(t: Jet, rng: Generator) -> Jet:
+    """A steady course, and then sharp turns until the end."""
+    return rng.uniform(1, 3) * t + times(_onset(t, rng.uniform(0.65, 0.8), 0.025), _activity(t, 6, 18, rng))
+
+
+def tremor(t: Jet, rng: Generator) -> Jet:
+    """One early episode of trembling, on a slow movement."""
+    episode = _bump(t, rng.uniform(0.15, 0.3), rng.uniform(0.04, 0.06))
+    return _tone(t, rng.uniform(0.5, 1), rng) + times(episode, _tone(t, rng.uniform(18, 24), rng))

@@ -4,6 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy.integrate import simpson
+from scipy.signal import find_peaks, welch
 
 from ndsbench.problems.catalog import FAMILIES, FIXED, PROBLEMS, class_member
 
@@ -49,6 +50,7 @@ def test_random_members_lie_on_the_class_s_sphere(s):
 
 SEEDED = [name for family in FAMILIES.values() for name in family.members]
 GRID = np.linspace(0, 1, 20_001)
+FINE_GRID = np.linspace(0, 1, 200_001)  # for waves of 1,000 cycles
 
 
 def member(name, seed=0):
@@ -59,9 +61,10 @@ def member(name, seed=0):
 @pytest.mark.parametrize("name", SEEDED)
 def test_a_seeded_problem_s_derivatives_are_its_difference_quotients(name, seed):
     problem = member(name, seed)
+    t = FINE_GRID if PROBLEMS[name].family == "rough" else GRID
     for order in range(1, problem.highest_order + 1):
-        truth = problem(GRID, order)
-        misses = np.abs(np.gradient(problem(GRID, order - 1), GRID, edge_order=2) - truth) > 1e-4 * np.abs(truth).max()
+        truth = problem(t, order)
+        misses = np.abs(np.gradient(problem(t, order - 1), t, edge_order=2) - truth) > 1e-4 * np.abs(truth).max()
         assert misses.sum() <= (0 if problem.highest_order == 2 else 16)  # two points beside each kink or jump
 
 
@@ -83,3 +86,22 @@ def test_each_family_is_what_it_is_called(name):
         assert (np.unique(slopes).size <= 8) == (family == "piecewise-linear")
     if family == "periodic":
         assert (values[0], slopes[0]) == pytest.approx((values[-1], slopes[-1]))
+    if family == "events":
+        assert find_peaks(values, prominence=0.2 * np.ptp(values))[0].size >= 4
+    if family == "bursts":
+        activity = [np.abs(third).max() for third in np.array_split(problem(GRID, 2), 3)]
+        assert max(activity) > 100 * min(activity)
+
+
+@pytest.mark.parametrize(("name", "power"), [("turbulence", -11 / 3), ("wander", -4), ("swell", -5)])
+def test_a_rough_signal_s_spectrum_falls_as_its_power(name, power):
+    cycles, density = welch(member(name)(GRID, 1), GRID.size - 1, nperseg=4096)
+    band = (cycles > 30) & (cycles < 900)
+    assert np.polyfit(np.log(cycles[band]), np.log(density[band]), 1)[0] - 2 == pytest.approx(power, abs=0.15)
+
+
+@pytest.mark.parametrize("name", FAMILIES["rough"].members)
+def test_100_exact_samples_show_most_of_a_rough_signal_s_slope(name):
+    t = GRID[::200]
+    truth = member(name)(t, 1)
+    assert np.std(np.gradient(member(name)(t), t) - truth) < 0.6 * np.std(truth)

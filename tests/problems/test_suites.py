@@ -29,7 +29,7 @@ def test_the_default_study_is_a_subset_with_both_tracks(standard):
         "fourier",
         "butterworth",
     }
-    assert {PROBLEMS[case.problem].family for case in measured} == set(FAMILIES)
+    assert {PROBLEMS[case.problem].family for case in measured} == set(FAMILIES) - {"rough", "events", "bursts"}
     assert ({case.n for case in measured}, {case.delta for case in measured}) == ({100, 300, 3000}, {0.001, 0.01, 0.1})
     assert {track for _, track, _ in default} == {"measurements", "coefficients"}
 

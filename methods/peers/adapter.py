@@ -12,6 +12,7 @@ from ndsbench import Approximation, Declined, Method, Samples
 from ndsbench.toolkit import (
     Array,
     Data,
+    Path,
     as_samples,
     check_whole_numbers,
     estimate_noise,
@@ -84,6 +85,16 @@ class SampledPeer(Peer):
         t, y = self.grid(data)
         params = {name: value for name, value in self.params.items() if name not in ("setting", "noise")}
         return through_points(t, self.smooth(t - t[0], y)[order], data.domain, params)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NonlinearPeer(SampledPeer):
+    """A peer that is not linear at any parameter."""
+
+    linear = False
+
+    def path(self, data: Data, order: int) -> Path:
+        raise Declined('this rule needs a linear method, and this is not; leave out rule, or give rule="lepskii"')
 
 
 def pynumdiff_choice(

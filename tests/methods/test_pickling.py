@@ -62,7 +62,7 @@ def assert_pickles(result):
 @pytest.mark.parametrize("kind", DATA)
 @pytest.mark.parametrize("name", installed())
 def test_a_result_pickles(name, kind):
-    if (name, kind) == ("pynumdiff-butterworth", "uneven"):
+    if kind == "uneven" and getattr(nds.get_method(name, **FIXED.get(name, {})), "needs_even_grid", False):
         kind = "even"
     assert_pickles(built(name, DATA["even"]).recover(DATA[kind]))
 

@@ -20,7 +20,8 @@ from ndsbench.toolkit import ROUND_OFF, Array, Data, Path, Spectrum, estimate_no
 
 from .chebyshev import Truncation
 
-# Both empirical.
+# All empirical.
+_FEWEST_TO_CHOOSE = 8  # distinct points that can tell one map from another
 _USUAL_ALPHA = 0.985
 _ALPHAS = (0.0, 0.7, 0.9, 0.96, _USUAL_ALPHA, 0.996, 0.9995)
 
@@ -86,6 +87,8 @@ class MappedChebyshev(Truncation):
 
     def _likeliest_alpha(self, data: Data, order: int) -> float:
         if isinstance(data, Coefficients) and not estimate_noise(data):  # they are the function itself
+            return 0.0
+        if isinstance(data, Samples) and data.distinct(_FEWEST_TO_CHOOSE) < _FEWEST_TO_CHOOSE:
             return 0.0
         return min(_ALPHAS, key=lambda alpha: _least_criterion(self.replace(alpha=alpha).path(data, order)))
 

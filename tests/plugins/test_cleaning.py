@@ -130,8 +130,8 @@ def test_the_fingerprint_follows_the_file_and_the_suffix(tmp_path):
         (tmp_path / "mine.py").write_text(text)
         prints |= {source_of(name, tmp_path).fingerprint for name in ("mine.py:slope", "mine.py:slope+clean")}
     assert len(prints) == 4
-    method = nds.get_method(source_of("mine.py:slope+clean", tmp_path).load(), gain=2)
-    assert method.recover(nds.Samples(T, T + (T > CUT)))(T) == pytest.approx(2)
+    method = nds.get_method(source_of("mine.py:slope+clean", tmp_path).load(), gain=1)
+    assert method.recover(nds.Samples(T, T + (T > CUT)))(T) == pytest.approx(1)
 
 
 def test_diff_tells_what_was_cleaned(cli, tmp_path):

@@ -52,7 +52,7 @@ accuracy: .venv/has-speed
 	$(BIN)/python -m benchmarks.noisy
 
 rivals: .venv/has-peers
-	$(BIN)/ndsbench compare benchmarks/rivals.toml --out ndsbench-rivals
+	$(BIN)/ndsbench compare benchmarks/rivals.toml --out ndsbench-rivals --timeout 900
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -29,7 +29,13 @@ TIME_DIGITS = 2
 
 # These came after standard-1, whose file never changes. They run on its noisy samples.
 LATER: dict[str, list[Any]] = {
-    "standard-1": [],
+    "standard-1": [
+        "mapped-chebyshev",
+        {"name": "chebyshev", "quadrature": True, "label": "chebyshev-quadrature"},
+        "fourier+clean",
+        "gaussian-process+clean",
+        "total-variation+clean",
+    ],
 }
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .theory.samples.setting import SampleSetting
     from .tuning.method import Method
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Approximation",

@@ -10,28 +10,30 @@ from ndsbench.problems.catalog import FAMILIES, PROBLEMS
 from ndsbench.problems.noise_model import NoiseModel
 from ndsbench.study.trial import simulate
 
+LATER = ("rough", "events", "bursts")  # than standard-1
+
 
 @pytest.fixture(scope="module")
 def standard():
     return nds.Study.suite("standard-1")
 
 
-def test_the_default_study_is_a_subset_with_both_tracks(standard):
+def test_the_default_study_samples_both_suites_and_adds_what_came_later(standard):
     default = {task[:3] for task in nds.Study.default().design.tasks()}
-    assert default < {task[:3] for task in standard.design.tasks()}
-    measured = [case for case, track, _ in default if track == "measurements" and case.noise != "adversarial"]
+    suites = {task[:3] for suite in (standard, nds.Study.suite("measured-1")) for task in suite.design.tasks()}
+    for case, track, _ in default - suites:
+        is_later = PROBLEMS[case.problem].family in LATER if case.problem in PROBLEMS else False
+        assert track == "measurements"
+        assert is_later or case.method not in standard.plan.methods or case.information == "chebyshev-samples"
+    made_up = [case for case, track, _ in default if track == "measurements" and case.noise != "adversarial"]
+    methods = {case.method for case in made_up}
     attacked = {case.method for case, track, _ in default if (track, case.noise) == ("measurements", "adversarial")}
-    assert attacked == {case.method for case in measured}
-    assert {case.method for case in measured} >= {
-        "savitzky-golay",
-        "gaussian-process",
-        "total-variation",
-        "fourier",
-        "butterworth",
-    }
-    assert {PROBLEMS[case.problem].family for case in measured} == set(FAMILIES) - {"rough", "events", "bursts"}
-    assert ({case.n for case in measured}, {case.delta for case in measured}) == ({100, 300, 3000}, {0.001, 0.01, 0.1})
-    assert {track for _, track, _ in default} == {"measurements", "coefficients"}
+    assert attacked == {method for method in methods if not method.endswith(("+clean", "-quadrature"))}
+    assert methods == {case.method for case, track, _ in default if track == "measured"}
+    assert methods >= {"savitzky-golay", "gaussian-process", "total-variation", "fourier", "butterworth"}
+    assert {PROBLEMS[case.problem].family for case in made_up} == set(FAMILIES)
+    assert ({case.n for case in made_up}, {case.delta for case in made_up}) == ({100, 300, 3000}, {0.001, 0.01, 0.1})
+    assert {track for _, track, _ in default} == {"measured", "measurements", "coefficients"}
 
 
 @pytest.mark.parametrize("suite", ["standard", "default"])

@@ -2,13 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: report suite records paper test test-slow lint api docs pictures asv speed accuracy rivals
+.PHONY: report suite corpus publish records paper test test-slow lint api docs pictures asv speed accuracy rivals
 
 report: .venv/has-core
 	$(BIN)/ndsbench compare
 
 suite: .venv/has-core
 	$(BIN)/ndsbench compare --suite standard --out ndsbench-suite
+
+corpus: .venv/has-core
+	$(BIN)/ndsbench compare --records ../shared/data/corpus --out ndsbench-corpus
+
+publish: .venv/has-core
+	$(BIN)/python -m benchmarks.publish measured
+	$(BIN)/python -m benchmarks.publish standard
 
 records: .venv/has-core
 	$(BIN)/ndsbench compare benchmarks/records.toml --out ndsbench-records

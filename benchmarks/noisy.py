@@ -23,6 +23,7 @@ from ndsbench.common.types import Array
 from ndsbench.problems.catalog import FAMILIES, PROBLEMS
 from ndsbench.problems.noise_model import NoiseModel
 from ndsbench.problems.problem import Problem, generator
+from ndsbench.report.intervals import general_half_width
 from ndsbench.report.matrix import geometric_mean
 from ndsbench.report.table import Table
 
@@ -142,6 +143,16 @@ def cells(trials: list[Array]) -> list[str]:
     ]
 
 
+def smooth_signals_text(trials: list[Array]) -> str:
+    """The mean ratio for first derivatives of smooth signals, with a 95% interval in which a family counts as one."""
+    logs = np.log(np.moveaxis(trials, 1, 0)[0])
+    smooth = np.flatnonzero(np.isfinite(logs[0, :, 1]))
+    by_signal = [logs[:, signal, 0] for signal in smooth]
+    half_width = general_half_width(by_signal, [PROBLEMS[SIGNALS[signal]].family for signal in smooth])
+    ratio, low, high = np.exp(np.mean(by_signal) + np.array([0, -half_width, half_width]))
+    return f"{ratio:.2f} [{low:.2f}, {high:.2f}]"
+
+
 def main() -> None:
     KEPT.mkdir(exist_ok=True)
     header = ["noise", "f′, all signals", "f′, smooth", "f″, smooth", "worst signal", "band covers f′ / f″"]
@@ -149,7 +160,11 @@ def main() -> None:
         with ProcessPoolExecutor() as pool:
             found = {case: pool.submit(trial, case[0], size, case[1]) for case in product(NOISES, seeds)}
             rows = [[label, *cells([found[label, seed].result() for seed in seeds])] for label in NOISES]
-        print(Table(f"noisy-{size}", f"RMS error over the best rival's, {size:,} samples", header, rows, "").markdown())
+        white = smooth_signals_text([found["white", seed].result() for seed in seeds])
+        note = f"Under white noise, the ratio for f′ of smooth signals is {white}."
+        print(
+            Table(f"noisy-{size}", f"RMS error over the best rival's, {size:,} samples", header, rows, note).markdown()
+        )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
-"""Write the results of `make suite` and `make rivals` into the manual: each table below its comment, and the map.
+"""Write the results into the manual: each table below its comment, and the map.
 
-python docs/tools/results.py [SUITE_FOLDER RIVALS_FOLDER]
+python docs/tools/results.py [REPORT_FOLDER CORPUS_FOLDER RIVALS_FOLDER]
+
+The folders are those of `make report corpus rivals`. The suites' results are those that ship in the package.
 """
 
 import re
@@ -12,13 +14,23 @@ from pathlib import Path
 import numpy as np
 
 from ndsbench.common.files import write_text
+from ndsbench.comparison.record_folder import read_folder
+from ndsbench.problems.catalog import PROBLEMS
+from ndsbench.problems.suites import RECORD_FOLDERS
+from ndsbench.report.advice import kind_of_record
 from ndsbench.report.matrix import ErrorMatrix
 from ndsbench.report.scores import Scores
 from ndsbench.report.table import number
-from ndsbench.study.case import Row
+from ndsbench.report.wording import interval_text
+from ndsbench.study.case import ADVERSARIAL, DATA, Row
+from ndsbench.study.metrics import RELATIVE
+from ndsbench.study.published import published
 from ndsbench.study.results import read_results
 
 DOCS = Path(__file__).parents[1]
+RECORDS = read_folder(RECORD_FOLDERS["measured-1"])
+FAMILIES = {name: listing.family for name, listing in PROBLEMS.items()}
+SERIES = ["mapped-chebyshev", "chebyshev-quadrature", "chebyshev", "savitzky-golay"]
 OURS = "auto"
 USUAL = {"noise": "white", "information": "samples", "n": 300, "delta": 0.01}
 CONDITIONS: dict[str, dict[str, object]] = {
@@ -50,61 +62,96 @@ def markdown(header: list[str], rows: Iterable[list[str]], alignment: str) -> st
     return "".join(f"| {' | '.join(cells)} |\n" for cells in [header, rule, *rows])
 
 
+def of_suite(suite: str, track: str, clusters: dict[str, str]) -> ErrorMatrix:
+    """The published errors under random or recorded noise, tuned from the data."""
+    rows = [row for row in published(suite).rows() if (row.track, row.tuning) == (track, DATA)]
+    return ErrorMatrix([row for row in rows if row.noise != ADVERSARIAL], RELATIVE, clusters)
+
+
 def part(matrix: ErrorMatrix, keep: Callable[[Row], bool] = bool, **values: object) -> ErrorMatrix:
     rows = [row for row in matrix.rows if keep(row) and all(getattr(row, key) == values[key] for key in values)]
     if not rows:
         raise ValueError(f"the results have no case with {values}")
-    return ErrorMatrix(rows, matrix.metric)
+    return matrix.on(rows)
 
 
 def over_ours(matrix: ErrorMatrix, method: str) -> str:
-    if method == OURS:
-        return "1"
-    pair = matrix.paired(method, OURS)
-    return f"{number(pair.ratio)} [{number(pair.low)}, {number(pair.high)}]"
+    return "1" if method == OURS else interval_text(matrix.paired(method, OURS))
 
 
 def milliseconds(matrix: ErrorMatrix, method: str) -> str:
-    """To one digit, which is all that a shared machine allows."""
+    """The median time, to one digit, which is all that a shared machine allows."""
     return f"{float(f'{1000 * matrix.median_seconds(method):.1g}'):,g}"
 
 
-def ranking(suite: ErrorMatrix, rivals: ErrorMatrix) -> str:
+def ranking(matrix: ErrorMatrix) -> str:
     rows = []
-    for method in dict.fromkeys([*suite.ranking, *rivals.ranking]):
-        whole = ["–"] * 4
-        if method in suite.methods:
-            errors = suite.of(method)[suite.solved(method)]
-            median = number(suite.paired(method, OURS).median)
-            whole = [number(suite.score(method)), over_ours(suite, method), median, f"{np.mean(errors > 1):.0%}"]
+    for method in matrix.ranking:
         name, comma, tuning = method.partition(",")
-        rows.append([f"`{name}`{comma}{tuning}", *whole, over_ours(rivals, method), milliseconds(rivals, method)])
-    header = ["method", "error", "over `auto`", "median", "worse than zero", "slice: over `auto`", "slice: ms"]
-    return markdown(header, rows, "lrrrrrr")
+        over_zero = f"{np.mean(matrix.of(method)[matrix.solved(method)] > 1):.0%}"
+        cells = [number(matrix.score(method)), over_ours(matrix, method), over_zero, milliseconds(matrix, method)]
+        rows.append([f"`{name}`{comma}{tuning}", *cells])
+    return markdown(["method", "error", "over `auto`", "worse than zero", "ms"], rows, "lrrrr")
 
 
 def best_other(matrix: ErrorMatrix) -> list[str]:
-    """Its name, and its error over ours, which is bold where it wins."""
+    """The best method but ours, and its error over ours, which is bold where it wins."""
     method = next(method for method in matrix.ranking if method != OURS)
     ratio = matrix.paired(method, OURS).ratio
-    return [f"`{method}`", f"**{ratio:.2f}**" if ratio < 1 else number(ratio)]
+    return [f"`{method}`", f"**{ratio:.2f}**" if round(ratio, 2) < 1 else number(ratio)]
 
 
-def by_signal(suite: ErrorMatrix, families: dict[str, str]) -> str:
+def coverage(matrix: ErrorMatrix, method: str) -> str:
+    return f"{np.mean([row.band_coverage or 0 for row in matrix.solved_rows(method)]):.0%}"
+
+
+def by_record_kind(measured: ErrorMatrix) -> str:
     rows = []
-    for family, matrix in suite.split(lambda row: families[row.problem]).items():
+    for name, matrix in [*measured.split(kind_of_record).items(), ("all", measured)]:
+        rival = next(method for method in matrix.ranking if method != OURS)
+        bands = [coverage(matrix, method) for method in (OURS, "gaussian-process")]
+        rows.append([name, f"`{rival}`", over_ours(matrix, rival), *bands])
+    header = ["records", "best other method", "over `auto`", "`auto`'s band covers", "the Gaussian process's"]
+    return markdown(header, rows, "llrrr")
+
+
+def records(measured: ErrorMatrix) -> str:
+    rows = []
+    for name, recording, kind in RECORDS:
+        floor = f"{recording.floor / recording.truth.std():.3f}"
+        facts = ["paired" if kind.is_paired else "clean", kind.about["field"], kind.about["source"]]
+        rows.append([name, *facts, f"{kind.n + 1:,}", floor, best_other(part(measured, problem=name))[1]])
+    header = ["record", "kind", "field", "source", "samples", "floor", "best other over `auto`"]
+    return markdown(header, rows, "llllrrr")
+
+
+def by_signal(standard: ErrorMatrix, report: ErrorMatrix) -> str:
+    """The families that standard-1 lacks are from the usual report."""
+    rows = []
+    by_family = [matrix.split(lambda row: FAMILIES[row.problem]) for matrix in (report, standard)]
+    for family, matrix in (by_family[0] | by_family[1]).items():
         rows.append([family, *best_other(part(matrix, **USUAL)), *best_other(matrix)])
     header = ["signal", "in the usual case", "over `auto`", "in all cases", "over `auto`"]
     return markdown(header, rows, "llrlr")
 
 
-def by_condition(suite: ErrorMatrix) -> str:
-    unbroken = {row.problem for row in suite.rows if row.order == 2}
+def by_condition(standard: ErrorMatrix) -> str:
+    unbroken = {row.problem for row in standard.rows if row.order == 2}
     rows = []
     for name, changes in CONDITIONS.items():
-        matrix = part(suite, lambda row: row.problem in unbroken, **USUAL | changes)
+        matrix = part(standard, lambda row: row.problem in unbroken, **USUAL | changes)
         rows.append([name, f"{matrix.score(OURS):.1%}", *best_other(matrix)])
     return markdown(["data", "error of `auto`", "best other method", "over `auto`"], rows, "lrlr")
+
+
+def series_methods(standard: ErrorMatrix, report: ErrorMatrix, measured: ErrorMatrix) -> str:
+    columns = {
+        "even samples, the usual case": part(standard, order=1, **USUAL),
+        "Chebyshev points": part(report, information="chebyshev-samples"),
+        "measured records": measured,
+    }
+    rows = [[f"`{method}`", *(over_ours(matrix, method) for matrix in columns.values())] for method in SERIES]
+    return markdown(["over `auto`", *columns], rows, "lrrr")
 
 
 def put(page: str, name: str, table: str) -> None:
@@ -115,14 +162,23 @@ def put(page: str, name: str, table: str) -> None:
     write_text(DOCS / page, text[: place.start(1)] + table + text[place.end(1) :])
 
 
-def main(suite_folder: str = "ndsbench-suite", rivals_folder: str = "ndsbench-rivals") -> None:
-    scores = Scores(read_results(Path(suite_folder)))
-    suite = scores.tracks[0].matrix
-    rivals = Scores(read_results(Path(rivals_folder))).tracks[0].matrix
-    put("suite.md", "ranking", ranking(suite, rivals))
-    put("choosing.md", "signals", by_signal(suite, scores.families))
-    put("choosing.md", "conditions", by_condition(suite))
-    shutil.copyfile(Path(suite_folder, "figures", "overview.svg"), DOCS / "pictures" / "overview.svg")
+def main(
+    report_folder: str = "ndsbench-report",
+    corpus_folder: str = "ndsbench-corpus",
+    rivals_folder: str = "ndsbench-rivals",
+) -> None:
+    _, report, *_ = (track.matrix for track in Scores(read_results(Path(report_folder))).tracks)
+    corpus, rivals = (Scores(read_results(Path(folder))).tracks[0].matrix for folder in (corpus_folder, rivals_folder))
+    measured = of_suite("measured-1", "measured", {record.name: record.kind.about["source"] for record in RECORDS})
+    standard = of_suite("standard-1", "measurements", FAMILIES)
+    for name, matrix in {"measured": measured, "corpus": corpus, "standard": standard, "rivals": rivals}.items():
+        put("suite.md", name, ranking(matrix))
+    put("suite.md", "records", records(measured))
+    put("choosing.md", "records", by_record_kind(measured))
+    put("choosing.md", "signals", by_signal(standard, report))
+    put("choosing.md", "conditions", by_condition(standard))
+    put("choosing.md", "series", series_methods(standard, report, measured))
+    shutil.copyfile(Path(report_folder, "figures", "overview.svg"), DOCS / "pictures" / "overview.svg")
 
 
 if __name__ == "__main__":

@@ -69,10 +69,11 @@ def write_report(results: Results) -> str:
     write_page(
         results.folder / "report.html", title, found.front, sections, results.about, Front(scope(scores), picture)
     )
-    tables = [*side_by_side, *ranked.values(), *sample_worst, *worst][:1]
+    tables = [table.text() for table in [*side_by_side, *ranked.values(), *sample_worst, *worst][:1]]
     if any_failed or not tables:
-        tables += rankings.trouble_table([row for row in scores.rows if row.status in FAILURES] or scores.rows)
-    texts = [scope(scores), "\n".join(found.front), *(table.text(_TERMINAL_COLUMNS) for table in tables)]
+        unsolved = [row for row in scores.rows if row.status in FAILURES] or scores.rows
+        tables += [table.text(_TERMINAL_COLUMNS) for table in rankings.trouble_table(unsolved)]
+    texts = [scope(scores), "\n".join(found.front), *tables]
     if scores.published:
         texts.append(rankings.published_note(scores.published).strip())
     return "\n\n".join(texts)

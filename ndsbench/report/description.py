@@ -21,7 +21,7 @@ def scope(scores: Scores) -> str:
     contents = f"{counted(len(scores.methods), 'method')}, {counted(len(problems), 'problem')}"
     line = f"{f'The study {name}: ' if name else ''}{contents}, {counted(len(scores.rows), 'case')}."
     if DEFAULT_METHOD in scores.methods:
-        line += f" {DEFAULT_METHOD} is differentiate, which is also what ndsbench diff runs."
+        line += f" {DEFAULT_METHOD} is differentiate, and ndsbench diff's default."
     return line
 
 

@@ -104,13 +104,20 @@ def _lead(matrix: ErrorMatrix, where: str, noun: str) -> str:
         return f"{where}, {first} leads {second}, but one draw of one {noun} cannot tell them apart."
     if level := [method for method in others if pairs[method].ratio <= 1 + TIE and matrix.solved(method).all()]:
         reason = ", once differences under the references' floors are left out" * bool(matrix.floors.any())
-        return f"{where}, {first} is level with {_few(level, 'and')}{reason}."
+        if len(level) > _MOST_SPELT_OUT:
+            return f"{where}, {len(level) + 1} of the {len(matrix.ranking)} methods are level{reason}."
+        return f"{where}, {first} is level with {listed(level)}{reason}."
     decided = f"one {noun}, {pair.decided_by.problem}, decides" if pair.decided_by else ""
     if unproved := [method for method in others if not _is_shown_worse(pairs[method])]:
-        sentence = f"{where}, {first} leads, but the results do not show it to be better than {_few(unproved, 'or')}"
+        rivals = (
+            listed(unproved, "or")
+            if len(unproved) <= _MOST_SPELT_OUT
+            else f"{unproved[0]} or {len(unproved) - 1} others"
+        )
+        caveat = f"results do not show it to be better than {rivals}"
         if decided:
-            return f"{sentence}; {decided} first place."
-        return f"{sentence}; the next, {second}, errs {_times_with_interval(pair)} as much."
+            return f"{where}, {first} leads, but the {caveat}; {decided} first place."
+        return f"{where}, {first} leads: the next, {second}, errs {_times_with_interval(pair)} as much. The {caveat}."
     margin = (
         f"the next, {second}, errs {_times_with_interval(pair)} as much{f', but {decided} that' if decided else ''}"
     )
@@ -127,16 +134,10 @@ def _is_shown_worse(pair: Paired) -> bool:
     return pair.ratio > 1 and (pair.differs if pair.is_general else pair.holds_here)
 
 
-def _few(methods: list[str], conjunction: str) -> str:
-    if len(methods) <= _MOST_SPELT_OUT:
-        return listed(methods, conjunction)
-    return f"{methods[0]} {conjunction} {len(methods) - 1} others"
-
-
 def _times_with_interval(pair: Paired) -> str:
     if np.isnan(pair.low):
         return f"{times_text(pair.ratio)} times"
-    return f"{times_text(pair.ratio)} times [{times_text(pair.low)}, {times_text(pair.high)}]"
+    return f"{times_text(pair.ratio)} times [{number(pair.low)}, {number(pair.high)}]"
 
 
 def _is_held_back(matrix: ErrorMatrix, method: str) -> bool:

@@ -21,7 +21,7 @@ _MOST_COLUMNS = 22
 _DARKEST = 8  # the ratio at which the shading ends
 _WHITE_TEXT_FROM = 0.65  # of that shading
 _ROW_INCHES = 0.21
-_LONGEST_LABEL = 20
+_LONGEST_LABEL = 24
 
 
 def overview(tracks: list[Track], advice: dict[str, Advice]) -> Iterator[Drawing]:

@@ -39,8 +39,9 @@ def ranking_table(track: Track, tuning: str, published: Mapping[str, Any] = Mapp
     header = list(standings[0])
     note = (
         f"The error is {METRICS[matrix.metric].description}. Its geometric mean gives each problem the same weight. "
-        f"{_interval_note(matrix)} The median is over cases. A problem decides a comparison if the order reverses "
-        f"without it, or over half of the gap goes.{_FLOOR_RULE * bool(matrix.floors.any())}{published_note(published)}"
+        f"{_interval_note(matrix)} “Here only” marks a difference that holds on these problems, but is not shown to "
+        "hold on others. The median is over cases. A problem decides a comparison if the order reverses without it, "
+        f"or over half of the gap goes.{_FLOOR_RULE * bool(matrix.floors.any())}{published_note(published)}"
     )
     if self_tuned := dict.fromkeys(row.method for row in matrix.rows if row.tuning != tuning):
         note += f" These keep the tuning that they came with: {', '.join(self_tuned)}."
@@ -130,7 +131,7 @@ def _verdict(pair: Paired) -> str:
     if pair.is_general and pair.differs:
         return "yes"
     if pair.holds_here:
-        return "on these problems"
+        return "here only"
     return "unknown" if np.isnan(pair.low) else "no"
 
 
@@ -138,7 +139,8 @@ def over_the_best(matrix: ErrorMatrix, method: str) -> float:
     """A method's error over that of the matrix's leader, on the cases that both solved."""
     if method not in matrix.ranking:
         return np.nan
-    return matrix.paired(method, matrix.ranking[0]).ratio
+    ratio = matrix.paired(method, matrix.ranking[0]).ratio
+    return max(ratio, 1.0) if matrix.solved(method).all() else ratio  # floors can put one that ranks lower ahead
 
 
 def advice_table(track: Track, advice: Advice) -> Iterator[Table]:

@@ -91,7 +91,7 @@ def test_the_ranking_s_every_cell(contest):
         "error": f"{0.1 * 50 ** (1 / 3) * 1.5**0.5:.3f}",
         "over the leader": "1.22 [1.22, 1.22]",
         "median": "1.22",
-        "differs": "on these problems",
+        "differs": "here only",
         "decided by": "–",
         "best in": "50%",
         "worse than zero": "33%",
@@ -380,7 +380,7 @@ def test_a_method_that_wins_every_case_of_two_problems_is_said_to_and_no_more(tm
     table = rankings.ranking_table(scores.tracks[0], "data")
     low, high = map(float, re.findall(r"[\d.]+", cells(table)["b"]["over the leader"])[1:])
     assert (cells(table)["b"]["differs"], 5 < low < high < 40, "may not generalise" in table.note) == (
-        "on these problems",
+        "here only",
         True,
         True,
     )

@@ -59,3 +59,16 @@ def blank_figures(monkeypatch):
         return {drawing.name: Picture(drawing.name, drawing.caption, "<svg/>", 1) for drawing in drawings}
 
     monkeypatch.setattr("ndsbench.report.page.save_all", save_all)
+
+
+@pytest.fixture
+def loaded_here(monkeypatch):
+    """Spare a study the subprocess that checks its plug-ins, which takes a second. Cases still run in a sandbox."""
+    from ndsbench.execution.sandbox import Sandbox
+
+    class ThisProcess(Sandbox):
+        def call(self, timeout, function, *arguments):
+            return function(*arguments)
+
+    monkeypatch.setattr("ndsbench.comparison.study.Sandbox", ThisProcess)
+    monkeypatch.setattr("ndsbench.comparison.roster.local_code_loaded", lambda: "")  # it would find the tests

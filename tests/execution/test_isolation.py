@@ -97,6 +97,7 @@ def test_only_the_methods_that_come_with_ndsbench_share_a_process():
     assert [source_of(thing, Path()).is_ours for thing in things] == [True, True, False, False, False]
 
 
+@pytest.mark.slow
 def test_only_a_case_that_itself_takes_too_much_memory_fails(cli):
     write_study(methods=["mine.py:leaks", "mine.py:hoards", "mine.py:killed_once"], n=[10, 20, 30, 40, 50], seeds=1)
     code, out, _ = cli("compare", "study.toml", "--out", "out", "--jobs", 1, "--memory-limit", "200MB")
@@ -172,6 +173,7 @@ def test_a_method_that_writes_to_its_data_spoils_neither_its_oracle_nor_the_next
     assert {(row.status, row.value, row.error_rms) for row in rows} == {("ok", 8, rows[0].error_rms)}
 
 
+@pytest.mark.slow
 def test_a_killed_study_leaves_no_spinning_loop(until, has_ended):
     write_study(methods="mine.py:spins")
     with subprocess.Popen([sys.executable, "-m", "ndsbench", "compare", "study.toml", "--jobs", "1"]) as study:

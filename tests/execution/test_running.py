@@ -77,6 +77,7 @@ def wait_for_calls(folder, count):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_each_failure_gets_its_status_and_the_rest_finish(cli, folder):
     methods = ",".join(f"mine.py:{name}" for name in ("good", "raises", "hangs", "dies", "nan", "short", "declines"))
     code, out, _ = cli(*COMMAND[3:], "--methods", methods, "--timeout", 1, "--jobs", 2)
@@ -128,7 +129,9 @@ def test_errors_are_the_same_for_any_number_of_workers_and_are_the_true_ones():
     ],
     ids=["nothing", "a helper", "the method", "a parameter"],
 )
-def test_a_stored_case_is_reused_only_if_nothing_it_depends_on_changed(cli, folder, file, text, reused):
+def test_a_stored_case_is_reused_only_if_nothing_it_depends_on_changed(
+    cli, folder, loaded_here, no_report, file, text, reused
+):
     cli(*COMMAND[3:])
     (folder / file).write_text(text)
     assert f"{reused} of them reused" in cli(*COMMAND[3:])[2]
@@ -136,12 +139,13 @@ def test_a_stored_case_is_reused_only_if_nothing_it_depends_on_changed(cli, fold
     pd.testing.assert_frame_equal(rows(), rows("anew"))
 
 
-def test_another_library_version_reuses_nothing(cli, monkeypatch):
+def test_another_library_version_reuses_nothing(cli, monkeypatch, loaded_here, no_report):
     cli(*COMMAND[3:])
     monkeypatch.setattr("ndsbench.execution.source.version", lambda name: "99")
     assert ", 0 of them reused" in cli(*COMMAND[3:])[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_study_resumes(cli, folder, monkeypatch, stop):
     (folder / "study.toml").write_text(STUDY.format(degree=9, seeds=30))
@@ -158,6 +162,7 @@ def test_an_interrupted_study_resumes(cli, folder, monkeypatch, stop):
     assert 60 <= (folder / "calls").stat().st_size <= 60 + 2 + 2  # two warm-ups, and what was under way
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing(cli, folder):
     import resource
 
@@ -255,6 +260,7 @@ def test_a_change_to_a_wrapped_function_is_seen(folder, monkeypatch):
         assert found == pytest.approx([level, 2 * level], rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_method_that_hangs_on_large_data_keeps_its_small_results(folder):
     (folder / "m.py").write_text("import time\ndef f(t, y, order):\n    time.sleep(99 * (t.size > 50))\n    return y")
     found = errors_of("m.py:f", problems=["wave", "runge"], n=[16, 64], seeds=3)

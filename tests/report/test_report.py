@@ -145,4 +145,5 @@ def test_the_first_finding_holds_for_every_row(cli, tmp_path, blank_figures):
     most = max(
         row.guarantee / row.optimum for row in read_results(tmp_path) if row.method == "=quintic" and row.guarantee
     )
-    assert f"{most:.2f} for =quintic" in cli("compare", "--redraw", "--out", tmp_path)[1]
+    cli("compare", "--redraw", "--out", tmp_path)
+    assert f"{most:.2f} for =quintic" in (tmp_path / "report.html").read_text(encoding="utf-8")

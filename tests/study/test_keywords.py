@@ -7,6 +7,8 @@ from scipy.signal import savgol_filter
 import ndsbench as nds
 from ndsbench.testing import assert_conforms
 
+pytestmark = pytest.mark.usefixtures("loaded_here")
+
 WINDOWS = [21, 5, 999, 61, 11, 151, 35]
 
 

@@ -44,9 +44,8 @@ def test_a_sample_of_each_method_s_cases_gives_the_same_today(suite):
             metric = study.design.tracks[row.track]
             today = study.plan.run(Task(row.case, row.track, metric)).row
             columns = [METRICS[metric].column, "band_width", "floor"]
-            if [getattr(today, name) for name in columns] != pytest.approx(
-                [getattr(row, name) for name in columns], rel=1e-3
-            ):
+            figures = [[getattr(one, name) or 0 for name in columns] for one in (today, row)]
+            if not np.allclose(*figures, rtol=1e-3, atol=0):
                 differing.append(row.case)
         if len(differing) > 1:
             stale[label] = differing

@@ -11,6 +11,8 @@ import pytest
 import ndsbench as nds
 from ndsbench.comparison.record_folder import read_folder
 
+pytestmark = pytest.mark.usefixtures("loaded_here")
+
 X = np.linspace(0, 10, 2001)
 Y = np.sin(X)
 REFERENCE = np.cos(X) + 2

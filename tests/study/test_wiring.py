@@ -10,7 +10,7 @@ from numpy.polynomial.chebyshev import chebinterpolate
 
 import ndsbench as nds
 
-pytestmark = pytest.mark.usefixtures("blank_figures")
+pytestmark = pytest.mark.usefixtures("blank_figures", "loaded_here")
 
 PLUG_INS = '''
 from dataclasses import dataclass

@@ -43,6 +43,18 @@ def test_a_study_stored_in_format_2_opens_whole(cli, tmp_path):
     assert (code, "Ranking on " in out, "self-tuned, r\xa0=\xa01" in page) == (0, True, True)
 
 
+def test_a_study_stored_in_format_3_opens_whole(cli, tmp_path, blank_figures):
+    shutil.copytree(HERE / "format-3", tmp_path, dirs_exist_ok=True)
+    results = read_results(tmp_path)
+    for name, rows in (("results.csv", results), ("published.csv", results.published())):
+        stored = pd.read_csv(tmp_path / name)
+        read = pd.DataFrame(list(rows))[stored.columns].replace({"": None}).fillna(np.nan)
+        pd.testing.assert_frame_equal(read, stored, check_dtype=False)
+    assert {row.case for row in results} == set(nds.Study.from_file(HERE / "format-3.toml").cases())
+    code, out, _ = cli("compare", "--redraw", "--out", tmp_path)
+    assert (code, "Ranking on measured data" in out, bool(re.search(r"^spline .*\*$", out, re.M))) == (0, True, True)
+
+
 def test_a_format_from_the_future_is_refused(tmp_path):
     (tmp_path / "study.json").write_text('{"kind": "ndsbench study", "format": 4}')
     with pytest.raises(ValueError, match="upgrade"):

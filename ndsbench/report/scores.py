@@ -27,7 +27,6 @@ from ..tuning.dispatch import A_PRIORI
 from .matrix import ErrorMatrix, grouped
 
 _MADE_UP_TRACK = "measurements"  # as the standard suite names it, and as its stored results always will
-_TITLES = {RECORDED: "the recorded data", MEASURED: "measured data"}
 _MOST_IN_FRONT = 3  # tracks side by side
 
 
@@ -52,7 +51,9 @@ class Track:
         """The track in words, as the object of "on"."""
         if self.name == _MADE_UP_TRACK and self.is_made_up:
             return "made-up signals"
-        return _TITLES.get(self.name, self.name)
+        if self.name == MEASURED and self.is_measured:
+            return "measured data"
+        return "the recorded data" if self.name == RECORDED else self.name
 
     @cached_property
     def tuning(self) -> str:

@@ -90,7 +90,7 @@ class Chebyshev(Truncation):
             raise ValueError(f"quadrature must be True or False; got {self.quadrature!r}")
 
     def fit(self, data: Data, order: int) -> Approximation:
-        if not self._joins(data):
+        if not (self.quadrature and self._joins(data)):  # a small fit takes microseconds, so even a call would show
             return super().fit(data, order)
         degree = self.degree or 0
         params = {"degree": degree, "quadrature": True}

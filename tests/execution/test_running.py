@@ -96,6 +96,7 @@ def test_each_failure_gets_its_status_and_the_rest_finish(cli, folder):
     assert all(words in page for words in ("&lt;b&gt;no luck", "exit code 7", "not my kind", "NaN", "shape"))
 
 
+@pytest.mark.slow
 def test_errors_are_the_same_for_any_number_of_workers_and_are_the_true_ones():
     for jobs in (1, 3):
         nds.compare("study.toml", f"out{jobs}", jobs=jobs)
@@ -119,6 +120,7 @@ def test_errors_are_the_same_for_any_number_of_workers_and_are_the_true_ones():
     assert (row.error_c, row.error_l2, row.error_rms, row.error_c_interior) == pytest.approx(expected, rel=5e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "text", "reused"),
     [
@@ -237,6 +239,7 @@ def test_plug_ins_keep_their_own_neighbours(folder, where):
     assert (right, scaled) == pytest.approx((1.1, 99 * 9.2), rel=0.1)  # h f″(1) / 2, and 99 max |f′|
 
 
+@pytest.mark.slow
 def test_a_change_on_an_added_path_or_deep_in_an_array_is_seen(folder):
     (folder / "lib").mkdir()
     (folder / "m.py").write_text(
@@ -250,6 +253,7 @@ def test_a_change_on_an_added_path_or_deep_in_an_array_is_seen(folder):
     assert found == pytest.approx([1e2, 1e4, 1e6], rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_change_to_a_wrapped_function_is_seen(folder, monkeypatch):
     monkeypatch.syspath_prepend(folder)
     for level in (100, 10_000):

@@ -104,7 +104,8 @@ def test_a_file_may_be_imported_under_another_name(load):
     assert run(load(2, "second_name")) == (2, False)
 
 
-def test_two_processors_keep_their_own_code_and_refuse_each_other_s(folder):
+def test_two_processors_keep_their_own_code_and_refuse_each_other_s(folder, monkeypatch):
+    monkeypatch.delenv("NUMBA_CPU_NAME", raising=False)
     (folder / "kernels.py").write_text(SOURCE.format(2))
     program = "from kernels import scaled; print(scaled(1.0), len(scaled.stats.cache_hits))"
 

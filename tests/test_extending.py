@@ -49,6 +49,7 @@ seeds = 1
 """
 
 
+@pytest.mark.slow
 def test_a_method_a_problem_a_noise_a_grid_and_a_metric_each_take_one_file_and_a_line(tmp_path):
     shutil.copytree(ROOT / "ndsbench", tmp_path / "ndsbench")  # with its compiled kernels
     for name, (old, new) in EDITS.items():

@@ -81,6 +81,7 @@ def write_study(**changes):
     Path("study.toml").write_text("\n".join(f"{key} = {value!r}" for key, value in (FIELDS | changes).items()))
 
 
+@pytest.mark.slow
 def test_no_plug_in_changes_a_method_s_result(no_report):
     def rows_of(out, methods, problems):
         study = nds.Study(**FIELDS | {"methods": methods, "problems": problems, "tuning": "data"})
@@ -199,6 +200,7 @@ def test_every_blas_gets_one_thread(monkeypatch):
         assert [sandbox.call(60, os.getenv, name) for name in names] == ["1"] * 4
 
 
+@pytest.mark.slow
 def test_the_timeout_decides_how_long_an_import_may_take(cli, monkeypatch):
     monkeypatch.setattr("ndsbench.comparison.roster.LOADING_TIME", 0.1)
     Path("slow.py").write_text("import time\ntime.sleep(1)\ndef f(t, y, order): return y")

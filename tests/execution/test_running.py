@@ -141,6 +141,7 @@ def test_a_stored_case_is_reused_only_if_nothing_it_depends_on_changed(
     pd.testing.assert_frame_equal(rows(), rows("anew"))
 
 
+@pytest.mark.slow
 def test_another_library_version_reuses_nothing(cli, monkeypatch, loaded_here, no_report):
     cli(*COMMAND[3:])
     monkeypatch.setattr("ndsbench.execution.source.version", lambda name: "99")
@@ -227,6 +228,7 @@ def errors_of(*methods, out="out", **fields):
     return [row.error_c for row in nds.compare(nds.Study(methods=methods, **fields), out, jobs=1, timeout=2)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["import helper\ndef f(t, y, order):", "def f(t, y, order):\n    import helper"])
 def test_plug_ins_keep_their_own_neighbours(folder, where):
     for factor in (1, 100):

@@ -47,6 +47,7 @@ TUNINGS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "params"), TUNINGS)
 def test_none_depends_on_the_unit_or_the_origin_of_t(name, params):
     days = np.arange(T.size)

@@ -110,12 +110,14 @@ def twelve(tmp_path_factory):
     return nds.compare(study, tmp_path_factory.mktemp("twelve"))
 
 
+@pytest.mark.slow
 def test_the_report_s_own_symbols_are_all_spelt_for_latex(twelve):
     tables = list((twelve.folder / "tables").glob("*.tex"))
     assert len(tables) > 8
     assert [path.name for path in tables if not path.read_text(encoding="utf-8").isascii()] == []
 
 
+@pytest.mark.slow
 def test_labels_stay_text_in_the_spreadsheet_and_the_page(twelve):
     assert "\n'=1+1," in (twelve.folder / "results.csv").read_text(encoding="utf-8")
     assert {row.method for row in twelve} >= set(HOSTILE)
@@ -124,6 +126,7 @@ def test_labels_stay_text_in_the_spreadsheet_and_the_page(twelve):
     assert "_a $x^2$ &amp; 50% #|</text>" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [360, 1200])
 def test_the_page_is_readable(twelve, tmp_path, width):
     browser = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -104,6 +104,7 @@ def test_a_file_may_be_imported_under_another_name(load):
     assert run(load(2, "second_name")) == (2, False)
 
 
+@pytest.mark.slow
 def test_two_processors_keep_their_own_code_and_refuse_each_other_s(folder, monkeypatch):
     monkeypatch.delenv("NUMBA_CPU_NAME", raising=False)
     (folder / "kernels.py").write_text(SOURCE.format(2))
@@ -134,6 +135,7 @@ def test_compiling_is_announced_once_and_only_when_asked(load, capsys):
         assert work(3) == compiling.NOTICE + "\n"
 
 
+@pytest.mark.slow
 def test_a_command_announces_it_once_for_all_its_processes(folder):
     (folder / "kernels.py").write_text(SOURCE.format(2))
     program = "from kernels import scaled; [scaled(x) for x in (1, 1.0, 1j)]"

@@ -52,6 +52,7 @@ def test_a_sample_of_each_method_s_cases_gives_the_same_today(suite):
     assert stale == {}, f"run python -m benchmarks.publish {whole.suite} with these methods"
 
 
+@pytest.mark.slow
 def test_a_newcomer_is_ranked_among_them_without_running_them(cli, tmp_path, blank_figures):
     (tmp_path / "mine.py").write_text(
         "import ndsbench as nds\n"

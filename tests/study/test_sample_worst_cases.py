@@ -54,6 +54,7 @@ def column(results, method, name):
     return [getattr(row, name) for row in rows]
 
 
+@pytest.mark.slow
 def test_the_stored_figures_are_the_known_ones(results):
     assert {row.status for row in results} == {"ok"}
     assert column(results, "savgol", "optimum") == pytest.approx(OPTIMA, rel=2e-3)
@@ -64,6 +65,7 @@ def test_the_stored_figures_are_the_known_ones(results):
     assert column(results, "gradient", "at_least")[:2] == [pytest.approx(0.01 / 0.01 + 100 * 0.01**2 / 6), math.inf]
 
 
+@pytest.mark.slow
 def test_the_table_tells_exact_from_infinite_from_searched(results):
     scores = Scores(results)
     (table,) = sample_worst_cases.ratio_tables(scores)
@@ -82,6 +84,7 @@ def test_the_table_tells_exact_from_infinite_from_searched(results):
     assert ("not linear" in reasons.rows[0][2], "not exact on parabolas" in reasons.rows[1][2]) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_method_that_skips_the_largest_n_does_not_move_the_table(results):
     scores = Scores(results)
     small = [row for row in scores.rows if row.n == 50]
@@ -92,6 +95,7 @@ def test_a_method_that_skips_the_largest_n_does_not_move_the_table(results):
     assert ([line[0] for line in table.rows], "N = 200" in table.note) == (["savgol"], True)
 
 
+@pytest.mark.slow
 def test_the_page_has_the_finding_and_the_figure_and_no_trouble(results):
     page = (results.folder / "report.html").read_text(encoding="utf-8")
     assert "savgol as given is within 1.55 times the optimum inside and at the ends" in page

@@ -118,6 +118,7 @@ def test_series_along_an_axis_and_dates():
     assert lower == pytest.approx(np.array([alone[0], -alone[1]]), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("step", "order", "smoothness"), [(0.01, 1, 3), (0.01, 0, 2), (2e-4, 1, 2), (2e-4, 1, 5)], ids=str
 )
@@ -139,6 +140,7 @@ def test_a_long_even_record_with_a_hole(step, order, smoothness, noise, quick, r
     assert ((upper - lower)[some] <= 1.02 * widest).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("order", "smoothness"), [(1, 2), (0, 2), (1, 4)])
 def test_between_anchors_the_level_is_kept_on_the_worst_function(order, smoothness):
     t = np.linspace(0, 1, 2100)
@@ -187,6 +189,7 @@ def test_stencils_shared_among_uneven_points_hold_and_are_nearly_as_tight(monkey
     assert np.ptp(shared, axis=0).mean() < 1.05 * np.ptp(own, axis=0).mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("smoothness", "noise"), [(1, "sigma"), (4, "delta")])
 def test_a_nearly_exact_sample_is_its_own_best_estimate(smoothness, noise):
     t = np.geomspace(1e-6, 1, 4)

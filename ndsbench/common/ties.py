@@ -1,4 +1,4 @@
-"""Choosing the least of some costs, where round-off must not decide.
+"""Choosing the least or the largest of some costs, where round-off must not decide.
 
 Costs can tie exactly: on a symmetric window, a line and a parabola have the same slope in the middle. Their computed
 values then differ in the last digits, and differently on each processor.
@@ -22,3 +22,8 @@ def tied_for_least(costs: Sequence[float] | Array) -> list[int]:
 def first_least(costs: Sequence[float] | Array) -> int:
     """The index of the least cost. Ties go to the first, so list the simplest choice first."""
     return tied_for_least(costs)[0]
+
+
+def first_of_largest(values: Array | list[float]) -> int:
+    """The index of the first of these non-negative values that equals the largest to within round-off."""
+    return int(np.argmax(np.asarray(values) >= np.max(values) * (1 - TIE)))

@@ -1,17 +1,6 @@
-"""Keeping round-off out of answers: rounding a threshold to its safe side, and breaking ties by position."""
+"""Rounding a threshold to its safe side."""
 
 import math
-
-import numpy as np
-
-from ..common.types import Array
-
-TIE = 1e-9  # values this close, relatively, differ only by round-off
-
-
-def first_of_largest(values: Array | list[float]) -> int:
-    """The index of the first of these non-negative values that equals the largest to within round-off."""
-    return int(np.argmax(np.asarray(values) >= np.max(values) * (1 - TIE)))
 
 
 def rounded_down(value: float, digits: int) -> float:

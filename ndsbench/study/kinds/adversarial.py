@@ -6,7 +6,7 @@ from typing import Any, final
 import numpy as np
 
 from ...common.errors import Declined
-from ...common.ties import first_least
+from ...common.ties import first_of_largest
 from ...common.types import Array
 from ...data.coefficients import Coefficients
 from ...problems.information import COEFFICIENTS
@@ -119,7 +119,7 @@ def _proof_adversary(method: Method, task: Task, setting: Setting) -> Outcome:
     sharp = setting.delta * maximizer(gains, setting.p)
     hidden = under(-padded(series.values, k.size))
     attacks = [hidden, under(sharp), under(-sharp)]
-    worst = attacks[first_least([-error(attack) for attack in attacks])]
+    worst = attacks[first_of_largest([error(attack) for attack in attacks])]
     return _with(worst, error_hidden=error(hidden), error_noiseless=error(under(np.zeros(k.size))))
 
 

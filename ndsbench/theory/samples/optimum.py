@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from ...common.ties import first_of_largest
 from ...common.types import EPS, Array
-from ..rounding import first_of_largest
 from .anchors import anchors_among
 from .bound import RESOLUTION, SampleBound
 from .estimator import LONG, Estimator

@@ -7,12 +7,12 @@ from contextlib import suppress
 import numpy as np
 
 from ...common.errors import Declined
+from ...common.ties import TIE
 from ...common.types import Array
 from ...data.samples import Samples
 from ...tuning.base import is_free
 from ...tuning.method import Method
 from ...tuning.scan import at_least_cost
-from ..rounding import TIE
 from .grid import Grid
 from .linear import certify
 from .model import Model

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.ties import first_of_largest
 from ...common.types import Array
-from ..rounding import first_of_largest
 from .bound import SampleBound
 from .estimator import Estimator
 from .grid import Grid

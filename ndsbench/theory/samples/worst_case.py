@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import DataWarning
+from ...common.ties import first_of_largest
 from ...common.types import Array
 from ...data.samples import Samples
 from ...plugins.function_method import FunctionMethod
@@ -15,7 +16,6 @@ from ...plugins.registry import get_method
 from ...tuning.base import is_free
 from ...tuning.dispatch import tune
 from ...tuning.method import Method
-from ..rounding import first_of_largest
 from .bound import RESOLUTION, SampleBound
 from .linear import certify, polynomial_witness, witness
 from .response import Response

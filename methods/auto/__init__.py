@@ -66,7 +66,7 @@ class Auto(Method):
         if noise is None and not (self.breaks or self.highest_frequency):
             size = float(np.abs(data.y).max()) or 1.0
             degree = Spectrum(data.like(data.y / size)).clean_degree(_MOST_CLEAN_DEGREE)
-            if degree is not None:
+            if degree is not None and data.distinct(degree + 2) > degree + 1:  # a repeated row confirms nothing
                 return polynomial(data, order, degree, size * ROUND_OFF)
         if (points := data.distinct(order + _SPARE_POINTS)) < order + _SPARE_POINTS:
             if self.breaks:

@@ -8,19 +8,15 @@ from ndsbench.toolkit import Array
 
 from ..psplines import bspline
 from ..psplines.smoother import Fit
+from . import constants
 from .smoother import ModelSmoother
 from .windows import pooled
 
-_LEAST_FREEDOM = 1e-9
-
-# All empirical.
-_CAUTION = 1.2  # the likelihood alone (1) leaves a derivative too rough
 _PASSES = 8
-_REACH = 1.0  # degrees of freedom over which roughness is pooled
-_INERTIA = 0.5  # degrees of freedom that vote for no change
+_LEAST_FREEDOM = 1e-9
+# These keep the equations well conditioned.
 _LIMITS = (1e-7, 1e5)  # of the local prior variance, relative to the uniform one
-_CAUTION_AT_BREAKS = 3.0  # a higher derivative jumps only if its z² is well above this
-_MOST_TIGHTENING = 1e-4  # of the prior variance of such a jump, in one pass
+_MOST_TIGHTENING = 1e-4  # of the prior variance of a jump, in one pass
 _TIED = 1e-3  # degrees of freedom, under which it need not be tightened further
 
 
@@ -55,13 +51,13 @@ def adapt(smoother: ModelSmoother, uniform: Fit) -> Fit:
         updated = _pooled_update(relative[smooth], observed[smooth], freedom[smooth])
         relative[smooth] = np.minimum(np.maximum(updated, least), most)
         if higher.size:
-            ratio = observed[higher] / (_CAUTION_AT_BREAKS * freedom[higher])
+            ratio = observed[higher] / (constants.CAUTION_AT_BREAKS * freedom[higher])
             relative[higher] *= np.maximum(ratio, np.where(freedom[higher] > _TIED, _MOST_TIGHTENING, 1))
         fit = Fit(smoother, index, fit.penalty, fit.bandwidth, strengths / np.sqrt(relative))
     return fit
 
 
 def _pooled_update(relative: Array, observed: Array, freedom: Array) -> Array:
-    decay = np.exp(-(freedom[1:] + freedom[:-1]) / (2 * _REACH))
+    decay = np.exp(-(freedom[1:] + freedom[:-1]) / (2 * constants.POOLING))
     seen, expected, logs = pooled(np.array([observed, freedom, freedom * np.log(relative)]), decay)
-    return np.exp(logs / expected) * (seen + _INERTIA) / (_CAUTION * expected + _INERTIA)
+    return np.exp(logs / expected) * (seen + constants.INERTIA) / (constants.CAUTION * expected + constants.INERTIA)

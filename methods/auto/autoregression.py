@@ -7,45 +7,37 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
-ONE_POLE, MOVING_AVERAGE, BUTTERWORTH = "one-pole", "moving average", "Butterworth"
-
-LEAST_FLOOR = 1e-5  # of the power at frequency 0; what lies under it is too delicate to lean on
+ONE_POLE, MOVING_AVERAGE = "one-pole", "moving average"
+RANDOM_WALK = 0.999  # a pole, as for the noise of a running total
 
 _MOST_LAGS = 16
-_SPANNED_ANGLE = 4.0  # radians of the corner frequency, after which little correlation is left
 _NEGLIGIBLE_PARTIAL = 0.03  # a partial autocorrelation
-_FREQUENCIES = 4096
-_HALF_ANGLE = 0.4998  # not quite ½, so that the tangent stays finite at Nyquist's frequency
 
 
 class Shape(NamedTuple):
-    """A filter, by its pole, its width in samples or its corner in radians a sample, and the floor under it."""
+    """A filter, by its pole or its width in samples, and the white floor under it, as a share of its power at 0."""
 
     kind: str
     size: float
     floor: float = 0.0
-    poles: int = 1
 
     @property
-    def is_slow(self) -> bool:
-        """Whether it is smooth over more samples than the whitening filter spans, and so looks like any signal."""
-        return self.kind == BUTTERWORTH and self.size * _MOST_LAGS < _SPANNED_ANGLE
-
-    @property
-    def lacks_a_floor(self) -> bool:
-        """Whether its spectrum falls steeply, and no white noise shows under it."""
-        return self.kind == BUTTERWORTH and self.floor <= LEAST_FLOOR
+    def parameters(self) -> int:
+        """How many were chosen. A moving average always has a floor, to fill its zeros."""
+        return (self.size != RANDOM_WALK) + (self.floor > 0)
 
     def spectrum(self, frequencies: Array) -> Array:
-        """The power at frequencies in (0, π], in radians a sample. It is about 1 at 0."""
+        """The power at frequencies in (0, π], in radians a sample."""
         half_sines = np.sin(frequencies / 2)
         if self.kind == ONE_POLE:
-            gain = 1 / (1 + 4 * self.size * (half_sines / (1 - self.size)) ** 2)
-        elif self.kind == MOVING_AVERAGE:
-            gain = (np.sin(self.size * frequencies / 2) / (self.size * half_sines)) ** 2
-        else:
-            gain = 1 / (1 + (np.tan(_HALF_ANGLE * frequencies) / np.tan(_HALF_ANGLE * self.size)) ** (2 * self.poles))
-        return gain + self.floor
+            return 1 / (1 + 4 * self.size * (half_sines / (1 - self.size)) ** 2) + self.floor
+        return (np.sin(self.size * frequencies / 2) / (self.size * half_sines)) ** 2 + self.floor
+
+    def covariances(self, lags: np.ndarray) -> Array:
+        """The inverse Fourier transform of the spectrum."""
+        if self.kind == ONE_POLE:
+            return self.size**lags * (1 - self.size) / (1 + self.size) + self.floor * (lags == 0)
+        return np.maximum(self.size - lags, 0) / self.size**2 + self.floor * (lags == 0)
 
 
 class Autoregression(NamedTuple):
@@ -72,8 +64,7 @@ class Autoregression(NamedTuple):
 @cache
 def autoregression(shape: Shape) -> Autoregression:
     """The process of few lags with the same first autocorrelations, by the recursion of Levinson and Durbin."""
-    frequencies = np.linspace(np.finfo(float).tiny ** 0.5, np.pi, _FREQUENCIES + 1)
-    covariances = np.fft.irfft(shape.spectrum(frequencies))[: _MOST_LAGS + 1]
+    covariances = shape.covariances(np.arange(_MOST_LAGS + 1))
     correlations = covariances / covariances[0]
     taps = np.zeros((_MOST_LAGS + 1, _MOST_LAGS + 1))
     taps[:, 0] = 1.0

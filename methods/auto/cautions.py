@@ -1,103 +1,125 @@
-"""Warnings, for what the data cannot settle and the user can."""
+"""Warnings, for what the data cannot settle and the user can. Each says what was done, and names its argument."""
 
+import math
 import warnings
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ndsbench import DataWarning
 
-from . import diagnostics
-from .search import Search
+from .averaging.mixture import Mixture
+from .choosing.pilot import Pilot, Rival
+from .choosing.search import Freedoms
 from .units import Units
+from .windows import largest_beside
 
-# All empirical.
+# When a doubt is worth the user's attention. These change no number.
+_MINORITY = 0.15  # the weight of the rivals that disagree
+_MUCH = 1.5  # the ratio of two rivals' degrees of freedom
+_MISMATCH = 2.0  # between the noise that was given and the noise that shows
 _MOST_OUTLIERS = 0.1  # of the readings
-_MOST_CORRELATED = 0.35  # of the data's standard deviation
-_MOST_MISFIT = 4.0  # times the variance of the noise that the user gave
-_UNDERSTATED = 3.0  # a ratio of two measures of the noise that cannot both be right
+_STEEP = 5.0  # a rise over those two and three steps away
+_CLEAR = 30.0  # a rise over the noise
 
 
-def warn(search: Search, units: Units, noise: float, order: int, *, ripples_are_settled: bool) -> None:
-    """`noise` is σ as the blend has it."""
-    doubt = _about_features(search, units, noise)
-    if not (doubt or ripples_are_settled):  # a misfit at one place shows in the spectrum too
-        doubt = _about_ripples(search, units, noise)
-    for message in (doubt, _about_kinks(search, units, order), _about_outliers(search)):
-        if message:
-            warnings.warn(message, DataWarning, stacklevel=2)
+def warn(rivals: Sequence[Rival], mixture: Mixture, units: Units, order: int, free: Freedoms) -> None:
+    """`rivals` come heaviest first, and `mixture` holds their blends."""
+    pilot = rivals[0].pilot
+    messages = list(_about_stated_noise(pilot))
+    if not messages:  # a wrong level would explain the rest
+        messages += _about_fronts(rivals, mixture.blends[0].noise, units)
+        if not free.highest:
+            messages += _about_wiggles(rivals, units)
+    messages += _about_what_is_left_out(pilot, mixture, units, order)
+    for message in messages:
+        warnings.warn(message, DataWarning, stacklevel=2)
 
 
-def warn_of_gap(start: float, stop: float, units: Units) -> None:
-    """For one across which the fit swings wildly."""
-    warnings.warn(
-        f"the gap from t = {units.label(start)} to t = {units.label(stop)} is too long to bridge, and the result "
-        "inside it means nothing; leave it out there, or fit the parts apart",
-        DataWarning,
-        stacklevel=2,
-    )
-
-
-def _about_ripples(search: Search, units: Units, noise: float) -> str | None:
-    model = search.working.model
-    if cycles := diagnostics.ripple(search.working):
-        return (
-            f"a ripple of {cycles / units.length:.3g} cycles per unit of t was taken for noise; "
-            "pass highest_frequency=… above that if it is real, or below it if it is not"
-        )
-    is_large = noise > _MOST_CORRELATED * model.samples.y.std()
-    if model.correlation and (search.is_close_call or is_large or model.correlation.shape.is_slow):
-        return (
-            f"wiggles of size {noise * units.size:.2g} were taken for correlated noise, but the data cannot tell that "
-            "from a real ripple; pass white=True if they are real, or highest_frequency=… if they are not"
-        )
-    if not (model.correlation or model.law or model.noise) and noise > _UNDERSTATED * model.rough_noise:
-        return (
-            f"wiggles of size {noise * units.size:.2g} were taken for noise, though they are too smooth for it; "
-            "pass the true level as noise=… if they are real, or highest_frequency=… if they are not"
-        )
-    if search.is_close_call:
-        return (
-            "small wiggles were taken for signal, but the data cannot tell them from correlated noise; "
-            "pass highest_frequency=… if they are noise, or white=True if they are real"
-        )
-    return None
-
-
-def _about_features(search: Search, units: Units, noise: float) -> str | None:
-    working = search.working
-    if working.model.noise and working.fit.mean_square > _MOST_MISFIT * working.fit.variance:
-        ratio = np.sqrt(working.fit.mean_square / working.fit.variance)
-        return f"the residuals are {ratio:.2g} times the noise that was given; raise noise=…, or leave it out"
-    if working.model.noise and working.model.rough_noise > _UNDERSTATED * noise and diagnostics.is_jagged(working):
-        return (
-            f"the data scatter {working.model.rough_noise / noise:.2g} times as much as the noise that was given, and "
+def _about_stated_noise(pilot: Pilot) -> Iterator[str]:
+    model, fit = pilot.model, pilot.fit
+    if not model.noise or model.oversampling > 1:
+        return
+    signs = np.sign(np.diff(model.samples.y, 4))
+    is_jagged = signs.size > _CLEAR and np.mean(signs[1:] * signs[:-1] < 0) > 2 / 3  # white noise has 0.8
+    if fit.mean_square > _MISMATCH**2 * fit.variance:
+        ratio = math.sqrt(fit.mean_square / fit.variance)
+        yield f"the residuals are {ratio:.2g} times the noise that was given; raise noise=…, or leave it out"
+    elif is_jagged and model.rough_noise > _MISMATCH * max(model.noise, model.least_noise):
+        yield (
+            f"the data scatter {model.rough_noise / model.noise:.2g} times as much as the noise that was given, and "
             "the fit follows that scatter; raise noise=…, or leave it out"
         )
-    if (place := diagnostics.unresolved_front(working, noise)) is not None:
-        return (
-            f"near t = {units.label(place)} the data change within a step or two, so the derivative's peak there may "
-            "be far higher than it seems; pass breaks=[…] if that is a jump"
+
+
+def _about_wiggles(rivals: Sequence[Rival], units: Units) -> Iterator[str]:
+    if ripples := [rival for rival in rivals if rival.pilot.model.ripple]:
+        weight = sum(rival.weight for rival in ripples)
+        cycles = (ripples[0].pilot.model.ripple or 0) / units.length
+        if weight > _MINORITY:
+            yield (
+                f"a ripple of {cycles:.3g} cycles per unit of t was {_taken(weight)}; "
+                "pass highest_frequency=… above that if it is real, or below it if it is not"
+            )
+    stiffest = min((rival.pilot for rival in rivals), key=lambda pilot: pilot.freedom)
+    weight = sum(rival.weight for rival in rivals if rival.pilot.freedom < _MUCH * stiffest.freedom)
+    size = float(stiffest.residuals[stiffest.model.kept].std()) * units.size
+    if stiffest.model.oversampling > 1 and weight > _MINORITY:
+        yield (
+            f"smooth wiggles of size {size:.2g} were {_taken(weight)}, as in data that were filtered or resampled; "
+            "pass white=True if they are real, or highest_frequency=… if they are not"
         )
-    if (place := diagnostics.missed_feature(working)) is not None:
-        return (
-            f"the residuals near t = {units.label(place)} show a feature that the fit has missed; "
-            "pass breaks=[…] if it is a jump, or the true level as noise=…"
+    elif stiffest.model.correlation and _MINORITY < weight < 1 - _MINORITY:
+        yield (
+            f"wiggles of size {size:.2g} may be correlated noise, and were {_taken(weight)}; "
+            "pass white=True if they are real, or highest_frequency=… if they are not"
         )
-    return None
 
 
-def _about_kinks(search: Search, units: Units, order: int) -> str | None:
-    model = search.working.model
-    if order < 2 or not model.is_kink.any():
-        return None
-    return (
-        f"near t = {units.label(model.places[model.is_kink][0])} the data turn a corner, whose spike is left out of "
-        f"the derivative of order {order}; pass breaks=[] if the signal is smooth, or breaks=[…] if it is not"
-    )
+def _taken(weight: float) -> str:
+    if weight > 1 - _MINORITY:
+        return "taken for noise"
+    return f"taken {weight:.0%} for noise and {1 - weight:.0%} for signal"
 
 
-def _about_outliers(search: Search) -> str | None:
-    share = search.working.model.outliers.mean()
-    if share > _MOST_OUTLIERS:
-        return f"{share:.0%} of the values were left out as outliers; pass outliers=False if they are real"
-    return None
+def _about_fronts(rivals: Sequence[Rival], noise: float, units: Units) -> Iterator[str]:
+    """A large rise within a step or two, that not all rivals take for a jump."""
+    model = rivals[0].pilot.model
+    u, y = model.samples.t, model.y[model.kept]
+    as_a_jump = np.zeros(u.size - 1)
+    for weight, pilot in rivals:
+        jumps = pilot.model.places[~pilot.model.is_kink]
+        as_a_jump[np.clip(np.searchsorted(u, jumps) - 1, 0, u.size - 2)] += weight
+    middles = (u[1:] + u[:-1]) / 2
+    if (is_open := (as_a_jump > _MINORITY) & (as_a_jump < 1 - _MINORITY)).any():
+        step = is_open.argmax()
+        yield (
+            f"near t = {units.label(middles[step])} a step was taken {as_a_jump[step]:.0%} for a jump, and the rest "
+            "stays in the derivative; pass breaks=[…] if it is one, or breaks=[] if the signal is smooth"
+        )
+        return
+    rises = np.abs(np.diff(y))
+    slopes = rises / np.diff(u)
+    is_front = (rises > _CLEAR * noise) & (slopes > _STEEP * largest_beside(slopes, (-3, -2, 2, 3)))
+    is_front[np.clip(np.searchsorted(u, model.places)[:, None] + np.arange(-2, 1), 0, rises.size - 1)] = False
+    if is_front.any():
+        yield (
+            f"near t = {units.label(middles[(slopes * is_front).argmax()])} the data change within a step or two, so "
+            "the derivative's peak there may be far higher than it seems; pass breaks=[…] if that is a jump"
+        )
+
+
+def _about_what_is_left_out(pilot: Pilot, mixture: Mixture, units: Units, order: int) -> Iterator[str]:
+    model = pilot.model
+    if order > 1 and model.is_kink.any():
+        yield (
+            f"near t = {units.label(model.places[model.is_kink][0])} the data turn a corner, whose spike is left out "
+            f"of the derivative of order {order}; pass breaks=[] if the signal is smooth, or breaks=[…] if it is not"
+        )
+    if (share := model.outliers.mean()) > _MOST_OUTLIERS:
+        yield f"{share:.0%} of the values were left out as outliers; pass outliers=False if they are real"
+    if gap := mixture.unbridged_gap():
+        yield (
+            f"the gap from t = {units.label(gap[0])} to t = {units.label(gap[1])} is too long to bridge, and the "
+            "result inside it means nothing; leave it out there, or fit the parts apart"
+        )

@@ -1,6 +1,7 @@
-"""Noisy samples: read them, choose the model, average the fits under it, and say what was assumed."""
+"""Noisy samples: clean them, choose among explanations, average the fits under those, and say what was assumed."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,22 +9,24 @@ import numpy as np
 from ndsbench import Approximation, Samples
 from ndsbench.toolkit import ROUND_OFF, Array, estimate_noise
 
-from . import cautions, diagnostics
-from .blend import Blend, blend, highest_degree
-from .estimate import Estimate
-from .model import JUMP, Bandwidths, Break, Model
-from .quantisation import without_stairs
-from .readings import Readings, read, user_rows
-from .screening import FEWEST_POINTS, Screened, screen
-from .search import FEWEST_FOR_CORRELATION, Freedoms, Search
+from . import cautions, constants
+from .averaging.blend import Blend
+from .averaging.members import highest_degree, members_of, spline_member
+from .averaging.mixture import Mixture
+from .choosing.exact import between_lines
+from .choosing.pilot import Pilot
+from .choosing.screening import FEWEST_POINTS, screen
+from .choosing.search import Freedoms, explanations, passing
+from .cleaning.readings import Readings, read, user_rows
+from .cleaning.rounding import stair_height
+from .model import JUMP, ROUNDING_NOISE, Bandwidths, Break, Model, long_gaps
 from .units import Units
-from .working import Working
+from .windows import fourth_differences, robust_scale
 
 _MANY_POINTS = 50_000  # from here on all penalty orders share one degree, and so one pass over the data
 _CORE = (0.1, 0.9)  # quantiles of the values, whose range no gross outlier sets
+_VISIBLE_STEP = 0.2  # of the noise; finer rounding is not worth a word
 _WILDEST = 1e50  # times that range; beyond it squares could overflow
-_UNEXPLAINED = 2.5  # empirical
-_PASS_BAND = 1.5  # a spline of penalty order 4 passes 96% of a frequency this many times under its cut-off
 
 
 class Knowledge(NamedTuple):
@@ -40,28 +43,29 @@ def from_samples(data: Samples, order: int, known: Knowledge) -> Approximation:
     """The derivative of one series with order + 3 distinct points or more."""
     noise, precision = _noise_and_precision(known.noise, data.t.size)
     readings = read(data, precision, order + 3, find_markers=known.outliers, find_holds=not known.white)
-    units, model, screened = _first_model(data, readings, known, noise)
+    units, model = _first_model(data, readings, known, noise)
     if model.u.size >= _MANY_POINTS:
         model = model.replace(shared_degree=highest_degree(order))
 
-    search = screened and _searched(model, screened, known, units)
-    if search:
-        model, found = _blended(search.working, order)
-        is_settled = bool(known.white or known.highest_frequency)
-        cautions.warn(search, units, found.noise, order, ripples_are_settled=is_settled)
+    if model.u.size < FEWEST_POINTS:
+        mixture = Mixture([Blend(members_of(model, order, None), model, order, math.inf)], [1.0], model, units, 0.0)
     else:
-        found = blend(model, order, None)
+        highest = known.highest_frequency and known.highest_frequency * units.length
+        free = Freedoms(not known.white, known.outliers, known.breaks is None and model.is_lattice, highest)
+        rivals = explanations(model, free)
+        model = rivals[0].pilot.model
+        blends = [_blend(rival.pilot, order) for rival in rivals]
+        mixture = Mixture(blends, [rival.weight for rival in rivals], model, units, readings.clock_error / units.length)
+        cautions.warn(rivals, mixture, units, order, free)
 
-    params = _params(model, found, units) | readings.found
-    params["outliers"] = _outlying_rows(data, readings, model, found, units)
+    params = _params(model, mixture.blends[0], units, order) | readings.found
+    params["outliers"] = _outlying_rows(data, readings, model, mixture)
     if known.breaks:
         params["breaks"] = list(known.breaks)
-    estimate = Estimate(found, model, order)
-    if gap := estimate.gaps.wildest(found.values, model.samples.y):
-        cautions.warn_of_gap(*gap, units)
-    derivative = units.curve(estimate.derivative, order, 0.0 if order else units.level)
-    result = Approximation(derivative, data.domain, params, units.curve(estimate.standard_error, order))
-    result.smoothed = Approximation(units.curve(found.values, 0, units.level), data.domain)
+    derivative, deviation = partial(mixture.mean, order=order), partial(mixture.deviation, order=order)
+    result = Approximation(derivative, data.domain, params, deviation)
+    result.smoothed = Approximation(partial(mixture.mean, order=0), data.domain)
+    result.posterior = mixture
     return result
 
 
@@ -74,52 +78,55 @@ def _noise_and_precision(stated: Array | None, size: int) -> tuple[float | None,
     return float(stated.max()) * math.sqrt(mean_square), mean_square / relative**2
 
 
-def _first_model(
-    data: Samples, readings: Readings, known: Knowledge, noise: float | None
-) -> tuple[Units, Model, Screened | None]:
+def _first_model(data: Samples, readings: Readings, known: Knowledge, noise: float | None) -> tuple[Units, Model]:
     """White Gaussian noise, with the grossest outliers and jumps. A record too short to search is not screened."""
     low, high = min(data.domain[0], readings.t[0]), max(data.domain[1], readings.t[-1])
     u = (readings.t - low) / (high - low)
     lower, level, upper = np.quantile(readings.y, (_CORE[0], 0.5, _CORE[1]), method="nearest")
     scale = float(upper - lower) or float(np.abs(readings.y - level).max()) or 1.0
     y = np.clip(readings.y - level, -_WILDEST * scale, _WILDEST * scale) / scale
-    rounding_noise = (readings.rounding or 0.0) / math.sqrt(12)  # an error uniform over a step has variance step² / 12
+    precision = readings.precision
+    step = (readings.rounding or 0.0) / scale
+    stairs = None
 
-    screened = None
     outliers = np.zeros(u.size, bool)
     breaks: tuple[Break, ...] = ()
     if u.size >= FEWEST_POINTS:
-        least = max(rounding_noise, ROUND_OFF * abs(level)) / scale
-        screened = screen(u, y, readings.precision, least)
-        outliers, rough_noise, breaks = screened.outliers, screened.noise, screened.breaks
+        least = max(ROUNDING_NOISE * step, ROUND_OFF * abs(level) / scale, ROUND_OFF)
+        suspects, breaks, risers = screen(u, y, precision, least)
+        if known.outliers:
+            outliers = suspects
+        rest = u[~suspects], y[~suspects]
+        rough_noise = max(robust_scale(fourth_differences(*rest, precision[~suspects])), least)
+        stairs = stair_height(*rest, risers) if not known.breaks else None
+        if stairs:
+            step, breaks = stairs, ()
+        elif not step:
+            breaks = between_lines(*rest) or breaks
     else:
         rough_noise = estimate_noise(Samples(u, y))
+
     size = float(np.abs(y[~outliers]).max()) or 1.0
     units = Units(low, high - low, float(level), scale * size)
-    y /= size
-    if readings.rounding and "held" not in readings.found:
-        y[~outliers] = without_stairs(y[~outliers], readings.rounding / units.size)
     if known.breaks is not None:
         breaks = _stated_breaks(known.breaks, u, units)
-
+    least_noise = ROUNDING_NOISE * step / size * math.sqrt(precision.mean())
     model = Model(
         u,
-        y,
-        readings.precision,
+        y / size,
+        precision,
         outliers,
-        rough_noise=max(rough_noise / size, ROUND_OFF),
+        rough_noise=max(rough_noise / size, least_noise, ROUND_OFF),
         noise=noise and noise / units.size,
-        least_noise=rounding_noise / units.size,
+        least_noise=least_noise,
+        rounding=step / size,
+        is_lattice=not stairs,
         breaks=breaks,
+        gaps=long_gaps(u),
     )
     if known.highest_frequency:
-        model = model.replace(bandwidths=Bandwidths(least=_passing(known.highest_frequency * units.length)))
-    return units, model, screened
-
-
-def _passing(cycles: float) -> float:
-    """The widest bandwidth that passes this frequency."""
-    return min(1 / (2 * np.pi * _PASS_BAND * cycles), 1.0)
+        model = model.replace(bandwidths=Bandwidths(least=passing(known.highest_frequency * units.length)))
+    return units, model
 
 
 def _stated_breaks(places: tuple[float, ...], u: Array, units: Units) -> tuple[Break, ...]:
@@ -132,55 +139,24 @@ def _stated_breaks(places: tuple[float, ...], u: Array, units: Units) -> tuple[B
     return tuple(Break(float(place), JUMP) for place in unit_places)
 
 
-def _searched(model: Model, screened: Screened, known: Knowledge, units: Units) -> Search:
-    cycles = known.highest_frequency and known.highest_frequency * units.length
-    free = Freedoms(
-        correlation=not (known.white or screened.is_clean),
-        law=not (model.noise or model.least_noise or screened.is_clean),
-        outliers=known.outliers,
-        breaks=known.breaks is None,
-        highest=cycles and 2 * np.pi * cycles / model.u.size,
-    )
-    search = Search(model, screened, free)
-    # A ripple that is too weak for the likelihood is kept all the same, where the user's word makes it real.
-    if known.white or cycles:
-        ripple = diagnostics.ripple(search.working)
-        if ripple and ripple <= (cycles or math.inf):
-            bandwidths = model.bandwidths._replace(widest=_passing(ripple))
-            return Search(model.replace(bandwidths=bandwidths), screened, free)
-    return search
+def _blend(pilot: Pilot, order: int) -> Blend:
+    """All members take the pilot's noise. Left to find it, they could take sharp events or a fast wave for it."""
+    model, fit = pilot.model, pilot.fit
+    left = math.inf if fit.variance > fit.mean_square or model.known_noise else model.samples.t.size - pilot.freedom
+    if constants.MODE and left < math.inf:
+        found = Blend([*members_of(model, order, pilot.uniform.bandwidth), spline_member(fit, adaptive=True)], model, order, left)
+        if found.noise < constants.MODE * math.sqrt(fit.variance):
+            return found
+    model = model.replace(noise=math.sqrt(fit.variance))
+    members = [*members_of(model, order, pilot.uniform.bandwidth), spline_member(fit, adaptive=True)]
+    return Blend(members, model, order, left)
 
 
-def _blended(working: Working, order: int) -> tuple[Model, Blend]:
-    """Akaike's criterion shuns fits that nearly interpolate, and so may take a barely sampled wave for noise."""
-    model = _with_settled_noise(working)
-    found = blend(model, order, working.fit)
-    noise = math.sqrt(working.fit.variance)
-    if found.noise > _UNEXPLAINED * max(noise, model.rough_noise):
-        model = model.replace(noise=noise)
-        found = blend(model, order, working.fit)
-    return model, found
-
-
-def _with_settled_noise(working: Working) -> Model:
-    """The noise counts as known where the residuals would mislead: under its floor, or far above the differences'."""
-    model, fit = working.model, working.fit
-    if model.noise:
-        return model
-    if fit.mean_square < fit.variance:
-        return model.replace(noise=math.sqrt(fit.variance))
-    is_unexplained = model.u.size < FEWEST_FOR_CORRELATION and model.law is None
-    if is_unexplained and fit.variance > (_UNEXPLAINED * model.rough_noise) ** 2:
-        return model.replace(noise=model.rough_noise)
-    return model
-
-
-def _params(model: Model, found: Blend, units: Units) -> dict[str, Any]:
-    parts = [
-        {**member.params, "weight": round(float(weight), 3)}
-        for member, weight in zip(found.members, found.weights, strict=True)
-    ]
-    noise = found.noise * units.size
+def _params(model: Model, blend: Blend, units: Units, order: int) -> dict[str, Any]:
+    """What the heaviest rival assumes."""
+    weighted = zip(*blend.weighted(order), strict=True)
+    parts = [{**member.params, "weight": round(float(weight), 3)} for member, weight in weighted]
+    noise = blend.noise * units.size / math.sqrt(model.oversampling)
     places = units.points(model.places)
     params = {
         "noise": noise,
@@ -191,19 +167,26 @@ def _params(model: Model, found: Blend, units: Units) -> dict[str, Any]:
     }
     if model.correlation:
         params["correlation"] = model.correlation.correlation
-    if model.law and model.law.varies:
-        relative = model.law.scale / np.sqrt(np.mean(model.law.scale**2))
+    if model.oversampling > 1:
+        residuals = (model.y - blend.mean(model.u, 0))[model.kept]
+        params["correlation"] = float(residuals[1:] @ residuals[:-1] / (residuals @ residuals))
+    if model.ripple:
+        params["ripple"] = model.ripple / units.length
+    if model.rounding > _VISIBLE_STEP * blend.noise:
+        params["rounding"] = model.rounding * units.size
+    if (found := model.distribution) and found.varies:
+        relative = found.scale / np.sqrt(np.mean(found.scale**2))
         params["noise_range"] = [noise * float(relative.min()), noise * float(relative.max())]
-    if model.law and model.law.freedom < math.inf:
-        params["tails"] = model.law.freedom
+    if found and found.freedom < math.inf:
+        params["tails"] = found.freedom
     return params
 
 
-def _outlying_rows(data: Samples, readings: Readings, model: Model, found: Blend, units: Units) -> list[int]:
+def _outlying_rows(data: Samples, readings: Readings, model: Model, mixture: Mixture) -> list[int]:
     """Of the rows that make up an outlying reading, those that lie far from the fit themselves."""
     suspected = np.flatnonzero(model.outliers[readings.owners])
     rows, owners = readings.rows[suspected], readings.owners[suspected]
     if rows.size:
-        fitted = units.level + units.size * found.values(model.u[owners])
+        fitted = mixture.mean(readings.t[owners], 0)
         rows = rows[np.abs(data.y[rows] - fitted) >= np.abs(readings.y[owners] - fitted) / 2]
     return user_rows(data)[np.sort(np.r_[rows, readings.marked])].tolist()

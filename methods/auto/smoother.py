@@ -13,14 +13,14 @@ import numpy as np
 from ndsbench.toolkit import Array
 
 from ..psplines import bspline
-from ..psplines.smoother import Octave, Smoother
+from ..psplines.smoother import Fit, Octave, Smoother
+from . import constants
 from .model import Model
 
-# All empirical.
 _TIGHT = 30.0  # times the weight of all the data, for the row that keeps f continuous at a kink
-_SHARE_OF_PIECE = 0.1  # the prior of a free jump in f^(k) is the data's size over this much of a piece, to the k
-_SHARE_OF_LAW = 0.8  # of the RMS scale that the noise's law claims
-_QUIET_QUANTILE = 0.85  # of the noise's precision over frequencies: its floor, without the ripples on that
+_SHARE_OF_PIECE = 0.1  # the vague prior of a jump in f^(k) is the data's size over this much of a piece, to the k
+_MOST_OCTAVES = 30
+_IN_A_GAP = np.arange(1, 4) / 4  # knots, without which one polynomial would claim to know all of a long gap
 
 
 def smoother_of(model: Model, degree: int, *, graded: bool = False) -> "ModelSmoother":
@@ -37,20 +37,21 @@ class ModelSmoother(Smoother):
 
     def __init__(self, model: Model, degree: int, *, graded: bool) -> None:
         super().__init__(model.samples, degree, model.equation_precision, graded=graded)
-        self.noise = model.noise
+        self.noise = model.known_noise
         self.least_noise = model.least_noise
         self.limits = model.bandwidths
         self.places = model.places
         self.is_kink = model.is_kink
         self._correlation = model.correlation
         self._rough_noise = model.rough_noise
+        self._gaps = model.u[model.gaps], model.u[model.gaps + 1]
         if model.correlation:
             self._lags = model.lags
             self.total_precision = float(model.equation_precision @ model.correlation.variances[model.lags])
-            precisions = np.sort(model.correlation.precision(np.linspace(0, np.pi, 17)))
-            self.least_noise *= math.sqrt(precisions[int(_QUIET_QUANTILE * precisions.size)])
-        if model.law:  # stretches without noise would drag σ down, until the fit followed the noise elsewhere
-            self.least_noise = max(self.least_noise, _SHARE_OF_LAW * math.sqrt(np.mean(model.law.scale**2)))
+            self.least_noise /= math.sqrt(model.correlation.variances[-1])
+        if model.distribution:  # stretches without noise would drag σ down, until the fit followed the noise elsewhere
+            claimed = math.sqrt(np.mean(model.distribution.scale**2))
+            self.least_noise = max(self.least_noise, constants.SCALE_SHARE * claimed)
 
     def jump_rows(self, index: int, penalty: int) -> np.ndarray:
         """The row of the penalty that holds the jump of f^(k) at each break, with k along axis 1."""
@@ -62,10 +63,30 @@ class ModelSmoother(Smoother):
 
     def allowed(self, bandwidth: float) -> float:
         """The nearest bandwidth within the model's limits."""
-        return max(min(max(bandwidth, self.limits.narrowest), self.limits.widest), self.limits.least)
+        return max(min(max(bandwidth, self._narrowest), self.limits.widest), self.limits.least)
+
+    @cached_property
+    def _narrowest(self) -> float:
+        return super().bandwidths(1)[-1]
 
     def bandwidths(self, per_octave: int) -> list[float]:
         return list(dict.fromkeys(map(self.allowed, super().bandwidths(per_octave))))
+
+    def descended(self, start: float, penalty: int) -> Fit:
+        """The uniform spline at the nearest minimum of the deviance from the bandwidth `start`, to half an octave."""
+        # Among fits that interpolate the deviance is level, and would show no way.
+        best = self.fit(self.allowed(max(start, self.close_gap / 2)), penalty)
+        for ratios, most_steps in (((2.0, 0.5), _MOST_OCTAVES), ((2**0.5, 2**-0.5), 1)):
+            before = best
+            for ratio in ratios:
+                for _ in range(most_steps):
+                    fit = self.fit(self.allowed(best.bandwidth * ratio), penalty)
+                    if fit.deviance >= best.deviance:
+                        break
+                    best = fit
+                if best is not before:
+                    break
+        return best
 
     def strengths(self, bandwidth: float, penalty: int, index: int) -> Array:
         strengths = super().strengths(bandwidth, penalty, index)
@@ -90,8 +111,13 @@ class ModelSmoother(Smoother):
         return strengths
 
     def _knots(self, index: int) -> Array:
-        """Each break takes the place of the nearest inner knot."""
+        """Long gaps get knots too, and each break takes the place of the nearest inner knot."""
         knots = super()._knots(index)
+        starts, stops = self._gaps
+        is_wide = (stops - starts) * _IN_A_GAP[0] > 0.5**index
+        if is_wide.any():
+            inside = starts[is_wide, None] + np.outer((stops - starts)[is_wide], _IN_A_GAP)
+            knots = np.sort(np.r_[knots, inside.ravel()])
         if not self.places.size:
             return knots
         distinct = knots[self.degree : -self.degree]

@@ -1,11 +1,10 @@
 """The model works on [0, 1], with values of size 1."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ndsbench.toolkit import Array, Curve
+from ndsbench.toolkit import Array
 
 _LABEL_DIGITS = 4  # of the domain's length
 
@@ -31,12 +30,17 @@ class Units(NamedTuple):
         t = self.low + self.length * u
         return f"{t:.{_LABEL_DIGITS + int(np.log10(max(abs(t) / self.length, 1)))}g}"
 
-    def curve(self, unit_curve: Curve, order: int, offset: float = 0.0) -> Curve:
-        """A derivative of this order, or its standard error, in the user's units."""
-        return partial(self._scaled, unit_curve, order, offset)
+    def sorted_points(self, t: Array) -> tuple[Array, np.ndarray | slice]:
+        """The u of each t in ascending order, in which splines are far faster, and the index that undoes the sort."""
+        if (t[1:] >= t[:-1]).all():
+            return self.unit_points(t), slice(None)
+        ascending, ranks = np.unique(t, return_inverse=True)
+        return self.unit_points(ascending), ranks
 
-    def _scaled(self, unit_curve: Curve, order: int, offset: float, t: Array) -> Array:
-        ranks = np.argsort(t) if (t[1:] < t[:-1]).any() else slice(None)  # splines are far faster so
-        values = np.empty(t.size)
-        values[ranks] = unit_curve(self.unit_points(t[ranks])) * (self.size / self.length**order) + offset
-        return values
+    def factor(self, order: int) -> float:
+        """The user's units of a derivative, for one of the model's."""
+        return self.size / self.length**order
+
+    def derivative(self, unit_values: Array, order: int) -> Array:
+        """A derivative, or at order 0 the signal, in the user's units."""
+        return unit_values * self.factor(order) + (0.0 if order else self.level)

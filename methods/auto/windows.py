@@ -1,15 +1,17 @@
-"""Sums, maxima and robust scales over neighbouring values."""
-
-import math
+"""Sums, differences, maxima and robust scales over neighbouring values."""
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from ndsbench.toolkit import Array, kernel
+
+NODES = 5  # of a fourth difference
 
 _MAD_TO_DEVIATION = 1.4826  # for Gaussian noise
 _MOST_SAMPLED = 20_000  # enough for 1%
 _BLOCK = 32  # values that give a local scale
-_BLOCK_SLACK = 1.3  # such a scale is uncertain, so it counts only beyond this
+_BLOCK_ERROR = 1.17 / _BLOCK**0.5  # the relative standard error of that scale
+_MEDIAN_WINDOW = 7
 
 
 @kernel
@@ -28,6 +30,32 @@ def pooled(values: Array, decay: Array) -> Array:
     return sums
 
 
+@kernel
+def fourth_differences(u: Array, y: Array, precision: Array) -> Array:
+    """Divided differences of five neighbours, scaled to the variance of one value of unit precision.
+
+    The weight of node j is 1 / Π_{k≠j} (u_j - u_k).
+    """
+    differences = np.empty(u.size - NODES + 1)
+    for i in range(differences.size):
+        unit = 1 / (u[i + NODES - 1] - u[i])
+        total = square = 0.0
+        for j in range(NODES):
+            product = 1.0
+            for k in range(NODES):
+                if k != j:
+                    product *= (u[i + j] - u[i + k]) * unit
+            total += y[i + j] / product
+            square += 1 / (product**2 * precision[i + j])
+        differences[i] = total / np.sqrt(square)
+    return differences
+
+
+def running_median(values: Array) -> Array:
+    """The median of each value and the three on either side, mirrored at the ends."""
+    return median_filter(values, _MEDIAN_WINDOW, mode="mirror")
+
+
 def largest_beside(values: Array, offsets: tuple[int, ...]) -> Array:
     """The largest of the values at these offsets from each, or 0."""
     largest = np.zeros(values.size)
@@ -44,17 +72,12 @@ def robust_scale(values: Array) -> float:
     return _MAD_TO_DEVIATION * float(np.partition(sizes, sizes.size // 2)[sizes.size // 2])
 
 
-def beyond_chance(count: int, margin: float, least: float) -> float:
-    """A threshold in standard errors: `margin` above the largest of `count` Gaussian values, and `least` or more."""
-    return max(least, math.sqrt(2 * math.log(count)) + margin)
-
-
 def local_scale(values: Array, least: float) -> Array:
-    """A robust scale at each value, which rises where the noise does."""
+    """A robust scale at each value, which rises where a block's exceeds the record's by more than its own error."""
     scale = np.full(values.size, max(robust_scale(values), least))
     blocks = values.size // _BLOCK
     if blocks > 1:
         medians = np.sort(np.abs(values[: blocks * _BLOCK]).reshape(blocks, _BLOCK))[:, _BLOCK // 2]
         lengths = np.r_[np.full(blocks - 1, _BLOCK), _BLOCK + values.size % _BLOCK]
-        np.maximum(scale, np.repeat(medians * (_MAD_TO_DEVIATION / _BLOCK_SLACK), lengths), out=scale)
+        np.maximum(scale, np.repeat(medians * (_MAD_TO_DEVIATION * (1 - _BLOCK_ERROR)), lengths), out=scale)
     return scale

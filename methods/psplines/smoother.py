@@ -176,7 +176,7 @@ class Fit:
         self.strengths = strengths
         self.octave = smoother.octave(index)
         self.rows, log_jacobian = smoother.penalty(index, penalty)
-        self.c, self._factor, minimum, log_ratio = bspline.solve(
+        self.c, self.factor, minimum, log_ratio = bspline.solve(
             self.octave.factor, self.octave.rotated, self.rows, strengths
         )
         penalised_squares = float(minimum[0] + self.octave.residual[0])
@@ -190,7 +190,7 @@ class Fit:
     @cached_property
     def roots(self) -> Array:
         """Square roots of the coefficients' local posterior covariances, for noise of variance 1."""
-        return bspline.covariance_roots(self._factor)
+        return bspline.covariance_roots(self.factor)
 
     @cached_property
     def _fitted_moments(self) -> tuple[Array, Array]:

@@ -1,25 +1,12 @@
-"""Samples without noise, whose breaks can be read off. The values have size 1."""
+"""Broken lines without noise, whose breaks can be read off. The values have size 1."""
 
 import numpy as np
 
 from ndsbench.toolkit import ROUND_OFF, Array
 
-from .model import JUMP, KINK, Break
-from .quantisation import rounding_step
+from ..model import JUMP, KINK, Break
 
 _EXACT = 1e-12  # of the values' size
-
-# Both empirical.
-_LEAST_EXACT_SHARE = 1 / 3
-_LONGEST_INEXACT = 12  # differences in a row
-
-
-def is_clean(differences: Array, y: Array) -> bool:
-    """Whether these differences of the values y vanish, but for a few around each break, and not by rounding."""
-    exact = np.flatnonzero(np.abs(differences) <= _EXACT)
-    longest = np.diff(exact, prepend=-1, append=differences.size).max()
-    is_mostly_exact = exact.size > _LEAST_EXACT_SHARE * differences.size and longest <= _LONGEST_INEXACT
-    return bool(is_mostly_exact and rounding_step(y) is None)
 
 
 def between_lines(u: Array, y: Array) -> tuple[Break, ...]:
@@ -27,9 +14,9 @@ def between_lines(u: Array, y: Array) -> tuple[Break, ...]:
     steps = np.diff(u)
     slopes = np.diff(y) / steps
     bends = np.diff(slopes) * np.minimum(steps[1:], steps[:-1])
-    if not is_clean(bends, y):
-        return ()
     middles = 1 + np.flatnonzero(np.abs(bends) <= _EXACT)
+    if middles.size < bends.size / 3 or np.diff(middles, prepend=0, append=u.size - 1).max() > 12:
+        return ()
     breaks = []
     for i in np.flatnonzero(np.isin(np.diff(middles), (2, 3))):
         last, first = middles[i] + 1, middles[i + 1] - 1  # of the line before, and of the one after

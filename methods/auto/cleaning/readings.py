@@ -7,9 +7,10 @@ import numpy as np
 from ndsbench import Samples
 from ndsbench.toolkit import Array
 
-from . import quantisation
 from .clock import even_clock
+from .holds import fresh_rows
 from .markers import markers
+from .rounding import rounding_step
 
 _MOST_DISPLACED = 4  # rows by which jitter can move a stamp from its place in time
 
@@ -18,7 +19,7 @@ class Readings(NamedTuple):
     """The readings, and how they came from the rows.
 
     `rows` index the samples that were used, and `owners` give the reading of each. `marked` are the samples that
-    hold a gap marker. `found` is what to report.
+    hold a gap marker. `clock_error` is that of an even clock which replaced the stamps. `found` is what to report.
     """
 
     t: Array
@@ -28,6 +29,7 @@ class Readings(NamedTuple):
     owners: np.ndarray
     marked: np.ndarray
     rounding: float | None
+    clock_error: float
     found: dict[str, Any]
 
 
@@ -46,34 +48,20 @@ def read(data: Samples, precision: Array, fewest: int, *, find_markers: bool, fi
         rows, marked = rows[~is_marked], rows[is_marked]
         found["markers"] = values
 
-    numbers = np.abs(user_rows(data)[rows] - user_rows(data)[rows[0]])
-    if not (np.diff(numbers) > 0).all():
-        numbers = np.arange(rows.size)
-    if clock := even_clock(data.t[rows], data.y[rows], numbers):
+    if clock := even_clock(data.t[rows], data.y[rows], user_rows(data)[rows]):
         t = clock.t
         found["clock"] = clock.step
     else:
         rows = rows[np.argsort(data.t[rows], kind="stable")]
         t = data.t[rows]
 
-    y, precision = data.y[rows], precision[rows]
-    is_first = np.r_[True, t[1:] > t[:-1]]
-    rounding = None
-    if quantisation.has_ties(y):
-        rounding = quantisation.rounding_step(y)
-        is_fresh = quantisation.fresh_rows(y, rounding) if find_holds else None
-        if is_fresh is not None and np.count_nonzero(is_first & is_fresh) >= fewest:
-            found["held"] = y.size / int(is_fresh.sum())
-            is_first &= is_fresh
-            precision = precision * is_fresh
-    if rounding:
-        found["rounding"] = rounding
-    if not is_first.all():
-        starts = np.flatnonzero(is_first)
-        offsets = precision * (y - np.repeat(y[starts], np.diff(starts, append=y.size)))
-        precision = np.add.reduceat(precision, starts)
-        t, y = t[starts], y[starts] + np.add.reduceat(offsets, starts) / precision
-    return Readings(t, y, precision, rows, np.cumsum(is_first) - 1, marked, rounding, found)
+    rounding = rounding_step(t, data.y[rows])
+    t, y, precision, owners = _merged(t, data.y[rows], precision[rows])
+    held = fresh_rows(t, y, rounding or 0.0) if find_holds else None
+    if held and held.rows.size >= fewest:
+        found["held"] = y.size / held.rows.size
+        t, y, precision, owners = t[held.rows], y[held.rows], precision[held.rows], held.owners[owners]
+    return Readings(t, y, precision, rows, owners, marked, rounding, clock.error if clock else 0.0, found)
 
 
 def _in_order(t: Array) -> np.ndarray:
@@ -85,3 +73,17 @@ def _in_order(t: Array) -> np.ndarray:
         return rows
     ranks = np.argsort(t[rows], kind="stable")
     return rows if np.abs(ranks - np.arange(t.size)).max() <= _MOST_DISPLACED else rows[ranks]
+
+
+def _merged(t: Array, y: Array, precision: Array) -> tuple[Array, Array, Array, np.ndarray]:
+    """The weighted mean at each distinct time, and the reading of each row. Rows that all agree count as one."""
+    is_first = np.r_[True, t[1:] > t[:-1]]
+    owners = np.cumsum(is_first) - 1
+    if is_first.all():
+        return t, y, precision, owners
+    starts = np.flatnonzero(is_first)
+    offsets = y - y[starts][owners]
+    total = np.add.reduceat(precision, starts)
+    means = y[starts] + np.add.reduceat(precision * offsets, starts) / total
+    are_copies = np.add.reduceat(np.abs(offsets), starts) == 0
+    return t[starts], means, np.where(are_copies, np.maximum.reduceat(precision, starts), total), owners

@@ -6,13 +6,10 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
-_CUSTOMARY = re.compile(r"-?9{2,}\.(0|9+)|-?9\.9+(e\+\d+)?|-?3276[78]\.0|65535\.0|-?1e\+[23]\d")
+from .. import constants
 
-# All empirical.
+_CUSTOMARY = re.compile(r"-?9{2,}\.(0|9+)|-?9\.9+(e\+\d+)?|-?3276[78]\.0|65535\.0|-?1e\+[23]\d")
 _MOST_KINDS = 2  # of marker, at each extreme
-_FAR = 0.5  # of the other values' range, outside it
-_LEAST_LEFT = 1 / 3  # of the rows
-_MOST_IF_UNUSUAL = 0.25  # of the rows
 
 
 def markers(y: Array, fewest_left: int) -> list[float]:
@@ -30,14 +27,14 @@ def _is_marker(value: float, y: Array, fewest_left: int) -> bool:
     is_it = y == value
     count = np.count_nonzero(is_it)
     is_customary = bool(_CUSTOMARY.fullmatch(repr(value)))
-    if (count < 2 and not is_customary) or y.size - count < max(_LEAST_LEFT * y.size, fewest_left):
+    if (count < 2 and not is_customary) or y.size - count < max(y.size / 3, fewest_left):
         return False
     others = y[~is_it]
     low, high = np.quantile(others, [0.01, 0.99], method="nearest")
-    if np.abs(others - value).min() <= _FAR * (high - low):
+    if np.abs(others - value).min() <= constants.MARKER_DISTANCE * (high - low):
         return False
     if is_customary:
         return True
     runs = np.count_nonzero(is_it[1:] > is_it[:-1]) + is_it[0]
     is_switched = 2 * np.count_nonzero(others[1:] == others[:-1]) > others.size  # between clean levels
-    return bool(runs > 1 and count < _MOST_IF_UNUSUAL * y.size and not is_switched)
+    return bool(runs > 1 and count < y.size / 4 and not is_switched)

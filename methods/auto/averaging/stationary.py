@@ -13,13 +13,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ndsbench.toolkit import ROUND_OFF, Array
 
-from ..psplines import bspline
-from ..psplines.smoother import Octave
-from .smoother import ModelSmoother
+from ...psplines import bspline
+from ...psplines.smoother import Octave
+from ..smoother import ModelSmoother
 
 _LINE = 2  # terms
 
-# All empirical.
+# The sine series, and the grids on which ℓ and a are searched.
 _MARGIN = 0.3  # of the domain, on each side
 _CUT_OFFS = np.geomspace(0.4, 0.95, 7)  # of a spline's, for the frequency at which the prior meets the noise
 _CUT_OFF_DECAY = 3.5  # ωℓ there

@@ -1,0 +1,195 @@
+"""Jumps and kinks: tried, moved to where they fit best, and weighed against a smooth turn."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ndsbench.toolkit import ROUND_OFF, Array
+
+from ...psplines import bspline
+from ...psplines.smoother import Fit
+from .. import constants
+from ..adaptive import penalty_moments
+from ..model import JUMP, KINK, Break, Model
+from ..smoother import ModelSmoother, smoother_of
+from .pilot import LEAST_WEIGHT, MEDIUM, Pilot, Rival, break_penalty, weighed
+from .screening import FEWEST_IN_A_PIECE
+from .turns import proposals
+
+_ROUNDS = 3  # a fit with some breaks is stiffer, and shows weaker ones
+_MOST_MOVES = 6
+_SETTLED = 0.3  # standard errors, under which a kink is not moved
+_FLANK = 5  # readings on each side of a break
+_STEPS_SEARCHED = 16  # on each side of a jump
+
+
+def with_breaks(first: Pilot) -> list[Rival]:
+    """The pilot as it is, and with the sure breaks, the likely ones and the possible ones, weighed by the criterion.
+
+    Offers are fitted all at once. The deviance that each gains near its own place sorts them into those sets.
+    """
+    if first.is_exact:
+        return [Rival(1.0, first)]
+    margin = -constants.TEMPERATURE * math.log(LEAST_WEIGHT)
+    best, possible, tried = first, [], np.zeros(first.model.u.size + 1, bool)
+    for _ in range(_ROUNDS):
+        judged = _judged(best, tried)
+        possible += [item for item in judged if -margin < item.gain <= 0]
+        likely = tuple(item for item in judged if item.gain > 0)
+        if [item.kind for item in likely] == [item.kind for item in best.model.breaks]:
+            break
+        best = best.under(best.model.replace(breaks=likely))
+    if best is not first and best.model.is_kink.any():  # the fit is stiffer now, and places them better
+        best = best.under(_located(best.model, best)[0], best.fit.penalty)
+
+    likely = best.model.breaks
+    sure = tuple(item for item in likely if item.gain > margin)
+    pilots = {tuple(pilot.model.places): pilot for pilot in (first, best)}
+    for breaks in (sure, tuple(sorted([*likely, *_apart(best, possible)]))):
+        model = first.model.replace(breaks=breaks)
+        if tuple(model.places) not in pilots:
+            pilots[tuple(model.places)] = best.under(model, best.fit.penalty)
+    return weighed(list(pilots.values()))
+
+
+def _judged(pilot: Pilot, tried: np.ndarray) -> list[Break]:
+    """The pilot's breaks and new offers, each in its best place and with what it gains. It marks the steps `tried`."""
+    model = pilot.model
+    uniform = pilot.uniform if pilot.fit.penalty <= MEDIUM else _uniform(model, pilot)[1]
+    offers = [item for item in proposals(model, uniform) if not tried[np.searchsorted(model.u, item.place)]]
+    offers = _apart(pilot, offers)
+    tried[np.searchsorted(model.u, [item.place for item in offers])] = True
+    if offers:
+        merged = sorted([*model.breaks, *offers])
+        trial = _tested(*_located(model.replace(breaks=tuple(merged)), pilot))
+        is_new = [item in offers for item in merged]
+        # Most offers fail Wald's test on a uniform fit already, which is quick.
+        kept = [(item, new) for item, new in zip(trial, is_new, strict=True) if item.gain > 0 or not new]
+        offers = [item for item, new in kept if new]
+    if not offers:
+        return _tested(model, pilot.smoother, pilot.fit)
+
+    smooth = pilot if pilot.fit.penalty <= MEDIUM else pilot.under(model, MEDIUM)
+    broken = smooth.under(model.replace(breaks=tuple(item for item, _ in kept)), smooth.fit.penalty)
+    judged = _tested(broken.model, broken.smoother, broken.fit)
+    if smooth.deviance - broken.deviance > model.u.size:  # then the misfit is no noise to judge single breaks by
+        return judged
+    places = [item.place for item in offers]
+    gains = dict(zip(places, _local_gains(smooth, broken, np.array(places)).tolist(), strict=True))
+    return [
+        item._replace(gain=min(item.gain, gains.get(item.place, math.inf) - break_penalty(item))) for item in judged
+    ]
+
+
+def _apart(pilot: Pilot, offers: Sequence[Break]) -> list[Break]:
+    """The offers that leave some samples between any two breaks, and before each end. Earlier ones go first."""
+    u, present = pilot.model.samples.t, pilot.model.breaks
+    places = np.array([item.place for item in (*present, *offers)])
+    radius = pilot.radius(places, constants.BREAK_CLEARANCE)
+    gaps = np.searchsorted(u, places)
+    firsts = np.minimum(np.searchsorted(u, places - radius), gaps - FEWEST_IN_A_PIECE + 1).clip(0)
+    stops = np.maximum(np.searchsorted(u, places + radius) + 1, gaps + FEWEST_IN_A_PIECE)
+    is_taken = np.zeros(u.size + 1, bool)
+    is_taken[:FEWEST_IN_A_PIECE] = is_taken[-FEWEST_IN_A_PIECE:] = True
+    accepted = []
+    for i in range(places.size):
+        if i >= len(present):
+            if is_taken[gaps[i]]:
+                continue
+            accepted.append(offers[i - len(present)])
+        is_taken[firsts[i] : stops[i]] = True
+    return accepted
+
+
+def _local_gains(smooth: Pilot, broken: Pilot, places: Array) -> Array:
+    """By how much `broken` fits better near each of these breaks, which `smooth` lacks."""
+    radius = smooth.radius(places, constants.BREAK_REACH)
+    between = np.r_[0, (places[1:] + places[:-1]) / 2, 1]
+    edges = np.column_stack([np.maximum(places - radius, between[:-1]), np.minimum(places + radius, between[1:])])
+    variance = smooth.fit.variance
+    if broken.freedom < broken.model.u.size / 2:  # a fit that nearly interpolates understates the noise
+        variance = min(variance, broken.fit.variance)
+    return (smooth.local_deviances(edges.ravel(), variance) - broken.local_deviances(edges.ravel(), variance))[::2]
+
+
+def _tested(model: Model, smoother: ModelSmoother, fit: Fit) -> list[Break]:
+    """No break gains more than Wald's statistic for its size. A jump whose sides cross within its step is a kink.
+
+    What the slope changes over the steps beside a break counts as an error of its own, so the tip of a peak is none.
+    """
+    if not model.breaks:
+        return []
+    rows = smoother.jump_rows(fit.index, fit.penalty)[:, :2]
+    means, variances = bspline.row_moments(fit.rows, fit.c.ravel(), fit.roots)
+    step, bend = np.abs(means[rows]).T
+    step_error, bend_error = np.sqrt(fit.variance * variances[rows]).T
+    u = model.samples.t
+    after = np.searchsorted(u, model.places)
+    lengths = u[after] - u[after - 1]
+    slope, beside = fit.derivative(1), np.arange(_FLANK)[:, None]
+    flanks = np.zeros(after.size)
+    for rows, at_the_break in ((after - 1 - beside, np.nextafter(model.places, 0)), (after + beside, model.places)):
+        changes = slope(u[rows.clip(0, u.size - 1).ravel()]).reshape(rows.shape) - slope(at_the_break)
+        flanks = np.maximum(flanks, constants.FLANK_BEND * np.abs(changes).max(axis=0))
+    step_error, bend_error = np.hypot(step_error, flanks * lengths), np.hypot(bend_error, flanks)
+    of_step = (np.maximum(step - bend * lengths / 2, 0) / step_error) ** 2 - constants.JUMP_PENALTY
+    of_bend = (bend / bend_error) ** 2 - constants.KINK_PENALTY
+    is_jump = ~model.is_kink & (of_step > np.minimum(of_bend, 0))
+    limits = np.where(is_jump, of_step, of_bend)
+    return [
+        item._replace(kind=JUMP if jumps else KINK, gain=min(item.gain, float(limit)))
+        for item, jumps, limit in zip(model.breaks, is_jump, limits, strict=True)
+    ]
+
+
+def _uniform(model: Model, like: Pilot) -> tuple[ModelSmoother, Fit]:
+    """The likeliest uniform spline of a low order: high ones ring, and hide a break's place."""
+    penalty = min(like.fit.penalty, MEDIUM)
+    smoother = smoother_of(model, penalty + 1, graded=like.smoother.graded)
+    return smoother, smoother.descended(like.uniform.bandwidth, penalty)
+
+
+def _located(model: Model, like: Pilot) -> tuple[Model, ModelSmoother, Fit]:
+    """The model with its breaks moved to where they fit best, and its uniform fit."""
+    smoother, fit = _uniform(model, like)
+    for move in range(_MOST_MOVES if model.breaks else 0):
+        before = model.places
+        model = model.replace(breaks=_moved(model, smoother, fit))
+        if np.abs(model.places - before).max() <= ROUND_OFF:
+            break
+        smoother = smoother_of(model, smoother.degree, graded=smoother.graded)
+        fit = smoother.descended(fit.bandwidth, fit.penalty) if not move else smoother.fit(fit.bandwidth, fit.penalty)
+    return model, smoother, fit
+
+
+def _moved(model: Model, smoother: ModelSmoother, fit: Fit) -> tuple[Break, ...]:
+    """A Gauss–Newton step for each kink, to where its sides would cross if let go; and each jump in its best step."""
+    u = model.samples.t
+    steps, bends = smoother.jump_rows(fit.index, fit.penalty)[:, :2].T
+    means, freedom = penalty_moments(fit)
+    # A tight row's mean over its freedom is what the data alone would make of it.
+    step = means[steps] / freedom[steps]
+    step_error = np.sqrt(fit.variance / freedom[steps]) / fit.strengths[steps]
+    bend = np.where(means[bends] == 0, ROUND_OFF, means[bends])
+    longest = 2 * fit.bandwidth + 1 / u.size
+    shifts = np.clip(-step / bend, -longest, longest) * (np.abs(step) > _SETTLED * step_error)
+    spreads = np.minimum(step_error / np.abs(bend), fit.bandwidth) * model.is_kink
+    for i in np.flatnonzero(~model.is_kink):
+        shifts[i] = _best_step(model, fit, model.places[i], means[steps[i]], means[bends[i]]) - model.places[i]
+    room = np.diff(np.r_[u[0], model.places, u[-1]]) / 3
+    places = model.places + np.clip(shifts, -room[:-1], room[1:])
+    moved = zip(model.breaks, places.tolist(), spreads.tolist(), strict=True)
+    return tuple(item._replace(place=place, spread=spread) for item, place, spread in moved)
+
+
+def _best_step(model: Model, fit: Fit, place: float, step: float, bend: float) -> float:
+    """The middle of the step near a jump that gives each sample to the side that it fits."""
+    u = model.samples.t
+    after = int(np.searchsorted(u, place))
+    near = slice(max(after - _STEPS_SEARCHED, 1), min(after + _STEPS_SEARCHED, u.size - 1))
+    difference = step + bend * (u[near] - place)
+    to_the_left = model.samples.y[near] - fit.derivative(0)(u[near]) + difference * (u[near] >= place)
+    to_the_right = to_the_left - difference
+    best = near.start + int(np.r_[0, np.cumsum(to_the_left**2 - to_the_right**2)].argmin())
+    return float(u[best - 1] + u[best]) / 2

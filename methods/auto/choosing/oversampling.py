@@ -1,0 +1,50 @@
+"""Noise that is smooth from one reading to the next, as behind a steep filter or after resampling.
+
+High differences of a smooth curve grow as a high power of their lag. Those of such noise do too, until the lag at which
+its values are independent, and then stay level. Thinned to that lag, the readings are a signal under white noise.
+"""
+
+import math
+
+import numpy as np
+
+from ndsbench.toolkit import ROUND_OFF
+
+from .. import constants
+from ..model import Model, long_gaps
+from ..windows import robust_scale
+from .pilot import Pilot
+
+_FEWEST_THINNED = 20  # readings
+_MOST_SAMPLED = 4000  # differences
+_ORDER = 8  # of the differences; a high one hardly sees the signal
+_WEIGHTS = np.diff(np.eye(_ORDER + 1), _ORDER)[:, 0] / math.sqrt(math.comb(2 * _ORDER, _ORDER))
+_LAGS = np.unique(np.round(2 ** np.arange(0, 12, 0.5))).astype(int)
+
+
+def smooth_noise(model: Model) -> tuple[int, float] | None:
+    """The lag at which such noise is white, and its standard deviation; None if the readings show none."""
+    y = model.y[model.kept]
+    lags = _LAGS[y.size >= _FEWEST_THINNED * _LAGS]
+    sizes = np.maximum([_size_at(y, lag) for lag in lags], max(model.least_noise, ROUND_OFF))
+    powers = np.diff(np.log(sizes)) / np.diff(np.log(lags))
+    is_level = (powers < constants.LEVEL_POWER) & (np.maximum.accumulate(powers) > constants.STEEP_POWER)
+    if not is_level.any():
+        return None
+    lag = int(lags[is_level.argmax()])
+    thinned = Pilot(_thinned(model, lag))
+    noise = math.sqrt(thinned.fit.variance)
+    # A rough signal levels off too, but then a fit follows it.
+    is_white = thinned.leverages.mean() < constants.MOST_LEVERAGE and noise > thinned.model.rough_noise / 2
+    return (lag, noise) if is_white else None
+
+
+def _size_at(y: np.ndarray, lag: int) -> float:
+    starts = np.arange(0, y.size - _ORDER * lag, 1 + y.size // _MOST_SAMPLED)
+    return robust_scale(y[starts[:, None] + lag * np.arange(_ORDER + 1)] @ _WEIGHTS)
+
+
+def _thinned(model: Model, lag: int) -> Model:
+    u, y, precision = (values[model.kept][::lag].copy() for values in (model.u, model.y, model.precision))
+    rough_noise = max(_size_at(y, 1), ROUND_OFF)
+    return Model(u, y, precision, np.zeros(u.size, bool), rough_noise, breaks=model.breaks, gaps=long_gaps(u))

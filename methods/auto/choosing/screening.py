@@ -1,0 +1,96 @@
+"""Proposals of gross outliers and jumps, from neighbouring readings alone.
+
+One of these would spoil the first fit everywhere. Each shows as an abrupt step: one that departs from the slope
+around it while the steps beside it do not. A peak, however narrow, has shoulders, and is left to the fit.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ndsbench.toolkit import ROUND_OFF, Array
+
+from .. import constants
+from ..model import JUMP, Break, long_gaps
+from ..windows import NODES, fourth_differences, largest_beside, local_scale, running_median
+
+FEWEST_POINTS = 12
+FEWEST_IN_A_PIECE = 3  # readings between two breaks; fewer show no curve of their own
+
+_PASSES = 4
+_LONGEST_BURST = 12  # outliers in a row
+
+
+class Steps(NamedTuple):
+    """Each rise between neighbours beyond what the slope around it explains, and the standard error of that."""
+
+    excess: Array
+    error: Array
+
+    def dwarfs(self, others: Array) -> np.ndarray:
+        """Whether each step is abrupt beside another of this size."""
+        return others < constants.FLANK_SHARE * np.abs(self.excess) + constants.FLANK_NOISE * self.error
+
+    @property
+    def is_abrupt(self) -> np.ndarray:
+        """Whether the two steps on either side of each are small beside it."""
+        return self.dwarfs(largest_beside(np.abs(self.excess), (-2, -1, 1, 2)))
+
+
+def steps_of(u: Array, y: Array, precision: Array, least_noise: float) -> Steps:
+    """The steps between readings. Across a long gap a curve leaves any line, so none counts there."""
+    lengths = np.diff(u)
+    slopes = np.diff(y) / lengths
+    excess = (slopes - running_median(slopes)) * lengths
+    excess[long_gaps(u)] = 0.0
+    spread = np.sqrt(1 / precision[1:] + 1 / precision[:-1])
+    if np.ptp(lengths) > lengths.min():  # the median slope errs too, and more over a long step
+        spread *= np.sqrt((1 + np.maximum(lengths / running_median(lengths), 1) ** 2) / 2)
+    # On a clean curve most steps are their own median, and only higher differences show what is negligible.
+    noise = local_scale(np.pad(fourth_differences(u, y, precision), (1, NODES - 3), mode="edge"), least_noise)
+    return Steps(excess, spread * np.maximum(noise, local_scale(excess / spread, ROUND_OFF)))
+
+
+def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np.ndarray, tuple[Break, ...], Array]:
+    """Suspected outliers, evident jumps, and the places of all abrupt steps.
+
+    One outlier masks another, so the rest are looked at again.
+    """
+    is_outlier = np.zeros(u.size, bool)
+    steps = steps_of(u, y, precision, least_noise)
+    for _ in range(_PASSES):
+        suspects = _suspects(steps)
+        if not suspects.any() or np.count_nonzero(~suspects) < max(FEWEST_POINTS, u.size // 2):
+            break
+        is_outlier[~is_outlier] = suspects
+        steps = steps_of(u[~is_outlier], y[~is_outlier], precision[~is_outlier], least_noise)
+    z = steps.is_abrupt * np.abs(steps.excess) / steps.error
+    z[: FEWEST_IN_A_PIECE - 1] = z[1 - FEWEST_IN_A_PIECE :] = 0.0
+    middles = (u[~is_outlier][1:] + u[~is_outlier][:-1]) / 2
+    jumps = tuple(Break(place, JUMP) for place in middles[z > constants.EVIDENT_STEP].tolist())
+    return is_outlier, jumps, middles[z > constants.SUSPECT_STEP + 1]
+
+
+def _suspects(steps: Steps) -> np.ndarray:
+    """The readings between a step away and the step back, the shortest runs first, and those cut off at an end."""
+    excess, size = steps.excess, steps.excess.size
+    z = np.abs(excess) / steps.error
+    # A step that its neighbour continues is part of a front, or the flank of a peak.
+    continued = np.where(excess > 0, largest_beside(excess, (-1, 1)), largest_beside(-excess, (-1, 1)))
+    is_free = steps.dwarfs(continued) & (z > constants.SUSPECT_STEP)
+    is_suspect = np.zeros(size + 1, bool)
+    for length in range(1, min(_LONGEST_BURST, size // 8) + 1):
+        away = np.flatnonzero(is_free[:-length])
+        back = away + length
+        is_pair = is_free[back] & (excess[away] * excess[back] < 0)
+        is_pair &= np.abs(excess[away] + excess[back]) < np.minimum(np.abs(excess[away]), np.abs(excess[back]))
+        if length > 1:
+            is_pair &= np.minimum(z[away], z[back]) > constants.EVIDENT_STEP
+        is_free[away[is_pair]] = is_free[back[is_pair]] = False
+        is_suspect[away[is_pair, None] + np.arange(1, length + 1)] = True
+    for step in np.flatnonzero(is_free & steps.is_abrupt):
+        if step < FEWEST_IN_A_PIECE - 1:
+            is_suspect[: step + 1] = True
+        elif step > size - FEWEST_IN_A_PIECE:
+            is_suspect[step + 1 :] = True
+    return is_suspect

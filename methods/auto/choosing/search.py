@@ -1,0 +1,177 @@
+"""The rival explanations of the readings, and their weights.
+
+Three questions are asked in turn: whether a ripple is noise, whether the noise is correlated, and where the signal
+breaks. Differences, spectra and residuals propose answers, and the criterion of pilot.py weighs them.
+
+No likelihood can say whether a ripple or a wander is noise, since the same curve is exactly as likely as part of the
+signal. There prior odds decide, which fall with its size: noise that is kept can be seen, and signal that is removed
+cannot.
+"""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from ndsbench.toolkit import ROUND_OFF
+
+from .. import constants
+from ..autoregression import ONE_POLE, RANDOM_WALK, Shape, autoregression
+from ..model import Model
+from .breaks import with_breaks
+from .colour import candidates
+from .oversampling import smooth_noise
+from .periodogram import Periodogram
+from .pilot import LEAST_WEIGHT, Pilot, Rival, pruned, weighed
+from .reweighting import COARSE, from_differences, reweighted
+
+_FEWEST_FOR_A_SPECTRUM = 24  # readings
+_PASS_BAND = 1.5  # a spline of penalty order 4 passes 96% of a frequency this many times under its cut-off
+_POLES = (0.5, 0.8, 0.95, RANDOM_WALK)
+_ALIKE = 1.25  # a ratio of sizes under which two noises are one explanation
+DEBUG = []
+
+
+class Freedoms(NamedTuple):
+    """What the search may assume. `highest` is the signal's highest frequency in cycles of the record, if known."""
+
+    correlation: bool
+    outliers: bool
+    breaks: bool
+    highest: float | None
+
+
+def passing(cycles: float) -> float:
+    """The widest bandwidth that passes this frequency."""
+    return min(1 / (2 * np.pi * _PASS_BAND * cycles), 1.0)
+
+
+def explanations(model: Model, free: Freedoms) -> list[Rival]:
+    """The rivals, the heaviest first. `model` has white noise, and the outliers and jumps that screening proposed."""
+    rivals = [Rival(1.0, _settled(Pilot(model), free))]
+    for question in (_about_a_ripple, _about_smooth_noise, _about_correlation):
+        answers = [(weight, question(pilot, free)) for weight, pilot in rivals]
+        rivals = pruned([Rival(weight * share, pilot) for weight, answer in answers for share, pilot in answer])
+    return rivals
+
+
+def _settled(first: Pilot, free: Freedoms) -> Pilot:
+    """The pilot with the distribution and the outliers that suit its model."""
+    pilots = [first]
+    if not (first.is_exact or first.model.distribution) and (varying := from_differences(first.model)):
+        pilots.append(Pilot(varying))
+    pilots += reweighted(weighed(pilots)[0].pilot, outliers=free.outliers)
+    last = pilots[-1].model
+    if last.is_on_intervals:  # beside which a Gaussian density is no probability
+        return pilots[-1]
+    return weighed([pilot for pilot in pilots if np.array_equal(pilot.model.outliers, last.outliers)])[0].pilot
+
+
+def _about_a_ripple(pilot: Pilot, free: Freedoms) -> list[Rival]:
+    model = pilot.model
+    ripple = model.u.size >= _FEWEST_FOR_A_SPECTRUM and not pilot.is_exact and Periodogram(pilot).ripple()
+    if not ripple:
+        return [Rival(1.0, pilot)]
+    size = float(ripple.values.std())
+    chance = _chance_of_noise(size / _spread(pilot), constants.RIPPLE_SIZE)
+    chance *= _chance_of_noise(size / model.rough_noise, constants.RIPPLE_TO_NOISE)
+    if free.highest or not free.correlation:
+        chance = float(ripple.cycles > (free.highest or math.inf))
+        if not chance and pilot.uniform.bandwidth > passing(ripple.cycles):  # real, though too weak for REML to keep
+            bandwidths = model.bandwidths._replace(widest=passing(ripple.cycles))
+            pilot = _settled(Pilot(model.replace(bandwidths=bandwidths)), free)
+    if chance < LEAST_WEIGHT:
+        return [Rival(1.0, pilot)]
+    without = Pilot(model.replace(y=model.y - ripple.values, ripple=ripple.cycles, distribution=None))
+    return [Rival(chance, _settled(without, free)), Rival(1 - chance, pilot)]
+
+
+def _about_smooth_noise(pilot: Pilot, free: Freedoms) -> list[Rival]:
+    found = free.correlation and not pilot.model.noise and smooth_noise(pilot.model)
+    if not found:
+        return [Rival(1.0, pilot)]
+    oversampling, size = found
+    chance = 1.0 if free.highest else _chance_of_noise(size / _spread(pilot), constants.SMOOTH_SIZE)
+    if chance < LEAST_WEIGHT:
+        return [Rival(1.0, pilot)]
+    model = pilot.model.replace(noise=size * math.sqrt(oversampling), oversampling=oversampling, distribution=None)
+    return [Rival(chance, Pilot(model)), Rival(1 - chance, pilot)]
+
+
+def _about_correlation(white: Pilot, free: Freedoms) -> list[Rival]:
+    """The likeliest noise takes its share of the weight, and leaves the rest to the likeliest smaller one, and so on.
+
+    The breaks are sought under white noise first, since one that is missed looks like correlation.
+    """
+    plain = _about_breaks(white, free)
+    pilots = _coloured_pilots(plain[0].pilot, free)
+    chain = [plain[0].pilot]
+    for pilot in sorted(pilots, key=_size):
+        if pilot.deviance < chain[-1].deviance - 2 * constants.TEMPERATURE * math.log(LEAST_WEIGHT) * (len(chain) == 1):
+            if len(chain) > 1 and _size(pilot) < _ALIKE * _size(chain[-1]):
+                chain.pop()
+            chain.append(pilot)
+    found, left = [], 1.0
+    for smaller, pilot in reversed(list(pairwise(chain))):
+        share = left * float(expit((smaller.deviance - pilot.deviance) / (2 * constants.TEMPERATURE)))
+        if not free.highest:
+            assert pilot.model.correlation
+            even = constants.RED_SIZE * (1 - pilot.model.correlation.correlation) ** constants.RED_POWER
+            share *= _chance_of_noise(_size(pilot) / _spread(pilot), even)
+        DEBUG.append((pilot.model.correlation.shape, _size(pilot) / _spread(pilot), smaller.deviance - pilot.deviance, share, pilot, plain))
+        if share >= LEAST_WEIGHT:
+            found += [Rival(share * weight, each) for weight, each in _about_breaks(_settled(pilot, free), free)]
+            left -= share
+    return found + [Rival(left * weight, pilot) for weight, pilot in plain]
+
+
+def _coloured_pilots(white: Pilot, free: Freedoms) -> list[Pilot]:
+    """The shapes that the periodogram proposes, and if it does, a few single poles: sharp events can mislead it."""
+    model = white.model
+    if not free.correlation or model.u.size < _FEWEST_FOR_A_SPECTRUM or white.is_exact or model.oversampling > 1:
+        return []
+    residuals = white.residuals[model.kept]
+    is_stiff = white.freedom < model.u.size / 8  # such a fit cannot have followed the noise, so this saves time
+    if is_stiff and abs(residuals[1:] @ residuals[:-1]) < 2 * (residuals @ residuals) / math.sqrt(residuals.size):
+        return []
+    highest = free.highest and 2 * np.pi * free.highest / model.u.size
+    shapes = candidates(Periodogram(white).power, highest)
+    is_stairs = model.is_on_intervals
+    if is_stairs:
+        model = model.replace(distribution=None)
+
+    def fitted(shape: Shape) -> Pilot:
+        return Pilot(model.replace(correlation=autoregression(shape)))
+
+    pilots = [fitted(shape) for shape in shapes]
+    before = white
+    for pole in _POLES if shapes else ():
+        pilots.append(fitted(Shape(ONE_POLE, pole)))
+        if pilots[-1].deviance > before.deviance + constants.COLOUR_PENALTY + constants.SHAPE_PENALTY:
+            break
+        before = pilots[-1]
+    # The errors along stairs are correlated too, and the likelihood of rounding has allowed for them.
+    return [pilot for pilot in pilots if not is_stairs or COARSE * _size(pilot) > model.rounding]
+
+
+def _about_breaks(pilot: Pilot, free: Freedoms) -> list[Rival]:
+    return with_breaks(pilot) if free.breaks else [Rival(1.0, pilot)]
+
+
+def _size(pilot: Pilot) -> float:
+    """The standard deviation of what the pilot takes for noise."""
+    return float(pilot.residuals[pilot.model.kept].std())
+
+
+def _spread(pilot: Pilot) -> float:
+    """The standard deviation of the readings about a straight line, so that adding one changes no verdict."""
+    u, y = pilot.model.samples.t, pilot.model.y[pilot.model.kept]
+    u = u - u.mean()
+    return max(float(np.std(y - u * (u @ y) / (u @ u))), ROUND_OFF)
+
+
+def _chance_of_noise(size: float, even: float) -> float:
+    """The prior probability that a component of this size is noise, if the odds are 1 at the size `even`."""
+    return float(expit(constants.SIZE_EXPONENT * math.log(even / max(size, ROUND_OFF))))

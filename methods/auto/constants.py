@@ -1,0 +1,76 @@
+"""Every empirical constant of `auto`. `python -m benchmarks.calibration` sets them, and rewrites this file.
+
+A penalty is in units of deviance, -2 log(likelihood). A size is a share of the record's standard deviation about a
+straight line. Numbers elsewhere in `auto` follow from a formula, or trade time against resolution.
+"""
+
+# Cleaning
+MARKER_DISTANCE = 0.5  # of the other values' range, outside which a marker for a gap lies
+CLOCK_GAIN = 0.85  # an even clock must leave at most this share of the values' mean square roughness
+LATTICE_TOLERANCE = 0.06  # of a rounding step, for nine values in ten
+HOLD_GAIN = 0.6  # one row for each held value must leave at most this share of the slope's variation
+FEWEST_REPEATS = 8.0  # of a hold or a stair, for it to be the instrument's habit
+TREAD_SCATTER = 0.15  # of a stair's height, within which its tread is flat
+
+# The criterion
+FREEDOM_PENALTY = 0.75  # for each degree of freedom, since the local bandwidths are fitted too
+CROWDING_PENALTY = 2.0  # more, times the share of the readings that the fit spends
+OUTLIER_PENALTY = 13.0  # beyond the 2 log n that its place costs
+JUMP_PENALTY = 10.0
+KINK_PENALTY = 6.0
+VARYING_PENALTY = 16.0  # for noise whose scale varies
+TAILS_PENALTY = 12.0  # for Student's t
+COLOUR_PENALTY = 4.0  # for correlated noise
+SHAPE_PENALTY = 6.0  # for each parameter of its spectrum
+TEMPERATURE = 2.0  # divides the deviance in the weights of rival explanations
+
+# The odds that a component is noise, where it would be as likely as signal
+RED_SIZE = 0.9  # at which they are even, for noise whose neighbours have the correlation ρ,
+RED_POWER = 0.4  # times 1 - ρ to this power: the slower a wander, the more it is like a signal
+SMOOTH_SIZE = 0.05  # the same for noise that was filtered steeply or resampled
+RIPPLE_SIZE = 0.08  # the same for a sinusoid,
+RIPPLE_TO_NOISE = 4.0  # which must also be small beside the other noise
+SIZE_EXPONENT = 6.0  # the odds fall as this power of the size
+
+# Proposals
+LONG_GAP = 4.0  # times the steps beside it
+GRADED = 20.0  # the ratio of spacings from which the bandwidth may follow them
+SUSPECT_STEP = 3.5  # standard errors, into and out of a possible outlier
+EVIDENT_STEP = 7.0  # standard errors, of a jump that the first fit allows for
+FLANK_SHARE = 0.12  # of an abrupt step, in the steps beside it
+FLANK_NOISE = 2.5  # standard errors more
+FLANK_BEND = 1.0  # of the change of slope beside a break, as the error of its own
+BREAK_SCORE = 3.0  # standard errors, from which a break is tried
+BREAK_CLEARANCE = 1.5  # degrees of freedom between two breaks
+BREAK_REACH = 6.0  # degrees of freedom on each side of a break, over which it is compared with a smooth turn
+LOCAL_FREEDOM_PENALTY = 5.0  # in that comparison
+ORDINATE_PENALTY = 3.0  # for each frequency that is the signal's; fitting one of pure noise gains 1.15
+STEEP_POWER = 2.0  # of their lag, as which differences grow where the readings are smooth
+LEVEL_POWER = 1.2  # under which they may be white noise
+LINE_CONTRAST = 3.0  # of a ripple's power over that at any other frequency near or above its own
+ALTERNATION = 0.3  # minus the correlation of neighbouring fourth differences of noise, at least; white noise has 0.8
+UNEXPLAINED = 1.6  # a fit that leaves this many times the noise of neighbouring readings has missed something
+
+# The noise's distribution
+SCALE_WINDOW = 5.0  # readings, in the narrowest window for a varying scale
+SCALE_SHARE = 0.8  # of the RMS of that scale, under which σ may not fall
+MOST_LEVERAGE = 0.6  # on average; the residuals of a fit that nearly interpolates say little of the noise
+UNRESOLVED = 0.3  # of the fit's second differences, which may be its own error
+LEAST_DITHER = 0.15  # of a rounding step, for the noise before the rounding
+
+# The local bandwidth
+CAUTION = 1.2  # the likelihood alone (1) leaves a derivative too rough
+POOLING = 1.0  # degrees of freedom over which roughness is pooled
+INERTIA = 0.5  # degrees of freedom that vote for no change
+CAUTION_AT_BREAKS = 3.0  # a higher derivative jumps only if its z² is well above this
+
+# Averaging
+AKAIKE_PENALTY = 2.5  # for each degree of freedom; Akaike's is 2, and tuning on the same data spends some more
+ERROR_PENALTY = 6.0  # times the logarithm of the derivative's own standard error
+ORDER_PENALTY = 4.0  # high penalty orders fit well, and then extrapolate the derivative at the ends
+STATIONARY_PENALTY = 2.0  # where stationarity is slightly wrong, it extrapolates too boldly
+REML_SHARE = 0.3  # in choosing a bandwidth; the rest is Akaike's criterion
+BLEND_TEMPERATURE = 1.5  # divides that criterion in the weights of the fits
+BAND_FACTOR = 0.9  # on the standard error: the priors are rougher than smooth signals
+BAND_FREEDOM = 1.0  # and 1 + this / (degrees of freedom): a stiff fit's bandwidth is itself uncertain
+MODE = 0

@@ -8,7 +8,6 @@ import numpy as np
 from ndsbench.toolkit import Array
 
 ONE_POLE, MOVING_AVERAGE = "one-pole", "moving average"
-RANDOM_WALK = 0.999  # a pole, as for the noise of a running total
 
 _MOST_LAGS = 16
 _NEGLIGIBLE_PARTIAL = 0.03  # a partial autocorrelation
@@ -24,7 +23,7 @@ class Shape(NamedTuple):
     @property
     def parameters(self) -> int:
         """How many were chosen. A moving average always has a floor, to fill its zeros."""
-        return (self.size != RANDOM_WALK) + (self.floor > 0)
+        return 1 + (self.floor > 0)
 
     def spectrum(self, frequencies: Array) -> Array:
         """The power at frequencies in (0, π], in radians a sample."""

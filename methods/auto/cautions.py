@@ -17,6 +17,8 @@ from .windows import largest_beside
 # When a doubt is worth the user's attention. These change no number.
 _MINORITY = 0.15  # the weight of the rivals that disagree
 _MUCH = 1.5  # the ratio of two rivals' degrees of freedom
+_LARGE = 0.35  # correlated noise, over the standard deviation of the data
+_SLOW = 6  # readings, over which noise that is smooth looks like any signal
 _MISMATCH = 2.0  # between the noise that was given and the noise that shows
 _MOST_OUTLIERS = 0.1  # of the readings
 _STEEP = 5.0  # a rise over those two and three steps away
@@ -64,12 +66,16 @@ def _about_wiggles(rivals: Sequence[Rival], units: Units) -> Iterator[str]:
     stiffest = min((rival.pilot for rival in rivals), key=lambda pilot: pilot.freedom)
     weight = sum(rival.weight for rival in rivals if rival.pilot.freedom < _MUCH * stiffest.freedom)
     size = float(stiffest.residuals[stiffest.model.kept].std()) * units.size
-    if stiffest.model.oversampling > 1 and weight > _MINORITY:
+    is_large = size > _LARGE * stiffest.model.samples.y.std() * units.size
+    is_open = is_large or weight < 1 - _MINORITY or stiffest.model.oversampling > _SLOW
+    if weight < _MINORITY or not is_open:
+        return
+    if stiffest.model.oversampling > 1:
         yield (
             f"smooth wiggles of size {size:.2g} were {_taken(weight)}, as in data that were filtered or resampled; "
             "pass white=True if they are real, or highest_frequency=… if they are not"
         )
-    elif stiffest.model.correlation and _MINORITY < weight < 1 - _MINORITY:
+    elif stiffest.model.correlation:
         yield (
             f"wiggles of size {size:.2g} may be correlated noise, and were {_taken(weight)}; "
             "pass white=True if they are real, or highest_frequency=… if they are not"

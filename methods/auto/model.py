@@ -194,4 +194,4 @@ class Model:
         share = (u[1:-1] - u[:-2]) / (u[2:] - u[:-2])
         contrasts = whitened[1:-1] - (1 - share) * whitened[:-2] - share * whitened[2:]
         precision = self.equation_precision[1:-1] / (1 + share**2 + (1 - share) ** 2)
-        return max(robust_scale(contrasts * np.sqrt(precision)), ROUND_OFF)
+        return max(robust_scale(contrasts * np.sqrt(precision)), self.least_noise, ROUND_OFF)

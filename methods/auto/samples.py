@@ -9,7 +9,7 @@ import numpy as np
 from ndsbench import Approximation, Samples
 from ndsbench.toolkit import ROUND_OFF, Array, estimate_noise
 
-from . import cautions, constants
+from . import cautions
 from .averaging.blend import Blend
 from .averaging.members import highest_degree, members_of, spline_member
 from .averaging.mixture import Mixture
@@ -26,6 +26,8 @@ from .windows import fourth_differences, robust_scale
 _MANY_POINTS = 50_000  # from here on all penalty orders share one degree, and so one pass over the data
 _CORE = (0.1, 0.9)  # quantiles of the values, whose range no gross outlier sets
 _VISIBLE_STEP = 0.2  # of the noise; finer rounding is not worth a word
+_MINOR = 0.2  # a weight under which a rival makes do with one adaptive spline, to save time
+_WANDERING = 0.98  # a correlation, from which σ is far more than the noise within one record
 _WILDEST = 1e50  # times that range; beyond it squares could overflow
 
 
@@ -54,7 +56,7 @@ def from_samples(data: Samples, order: int, known: Knowledge) -> Approximation:
         free = Freedoms(not known.white, known.outliers, known.breaks is None and model.is_lattice, highest)
         rivals = explanations(model, free)
         model = rivals[0].pilot.model
-        blends = [_blend(rival.pilot, order) for rival in rivals]
+        blends = [_blend(rival.pilot, order, is_minor=rival.weight < _MINOR) for rival in rivals]
         mixture = Mixture(blends, [rival.weight for rival in rivals], model, units, readings.clock_error / units.length)
         cautions.warn(rivals, mixture, units, order, free)
 
@@ -139,26 +141,22 @@ def _stated_breaks(places: tuple[float, ...], u: Array, units: Units) -> tuple[B
     return tuple(Break(float(place), JUMP) for place in unit_places)
 
 
-def _blend(pilot: Pilot, order: int) -> Blend:
+def _blend(pilot: Pilot, order: int, *, is_minor: bool) -> Blend:
     """All members take the pilot's noise. Left to find it, they could take sharp events or a fast wave for it."""
     model, fit = pilot.model, pilot.fit
     left = math.inf if fit.variance > fit.mean_square or model.known_noise else model.samples.t.size - pilot.freedom
-    if constants.MODE and left < math.inf:
-        found = Blend([*members_of(model, order, pilot.uniform.bandwidth), spline_member(fit, adaptive=True)], model, order, left)
-        if found.noise < constants.MODE * math.sqrt(fit.variance):
-            return found
     model = model.replace(noise=math.sqrt(fit.variance))
-    members = [*members_of(model, order, pilot.uniform.bandwidth), spline_member(fit, adaptive=True)]
-    return Blend(members, model, order, left)
+    members = members_of(model, order, pilot.uniform.bandwidth, adaptive=not is_minor)
+    return Blend([*members, spline_member(fit, adaptive=True)], model, order, left)
 
 
 def _params(model: Model, blend: Blend, units: Units, order: int) -> dict[str, Any]:
     """What the heaviest rival assumes."""
     weighted = zip(*blend.weighted(order), strict=True)
     parts = [{**member.params, "weight": round(float(weight), 3)} for member, weight in weighted]
-    noise = blend.noise * units.size / math.sqrt(model.oversampling)
+    noise = blend.noise * units.size
     places = units.points(model.places)
-    params = {
+    params: dict[str, Any] = {
         "noise": noise,
         "outliers": [],
         "breaks": places[~model.is_kink].tolist(),
@@ -167,9 +165,10 @@ def _params(model: Model, blend: Blend, units: Units, order: int) -> dict[str, A
     }
     if model.correlation:
         params["correlation"] = model.correlation.correlation
-    if model.oversampling > 1:
+    if model.oversampling > 1 or params.get("correlation", 0) > _WANDERING:
         residuals = (model.y - blend.mean(model.u, 0))[model.kept]
-        params["correlation"] = float(residuals[1:] @ residuals[:-1] / (residuals @ residuals))
+        params["noise"] = noise = float(residuals.std()) * units.size
+        params.setdefault("correlation", float(residuals[1:] @ residuals[:-1] / (residuals @ residuals)))
     if model.ripple:
         params["ripple"] = model.ripple / units.length
     if model.rounding > _VISIBLE_STEP * blend.noise:

@@ -20,7 +20,7 @@ from .model import Model
 _TIGHT = 30.0  # times the weight of all the data, for the row that keeps f continuous at a kink
 _SHARE_OF_PIECE = 0.1  # the vague prior of a jump in f^(k) is the data's size over this much of a piece, to the k
 _MOST_OCTAVES = 30
-_IN_A_GAP = np.arange(1, 4) / 4  # knots, without which one polynomial would claim to know all of a long gap
+_IN_A_GAP = np.arange(1, 8) / 8  # knots, without which one polynomial would claim to know all of a long gap
 
 
 def smoother_of(model: Model, degree: int, *, graded: bool = False) -> "ModelSmoother":
@@ -114,7 +114,7 @@ class ModelSmoother(Smoother):
         """Long gaps get knots too, and each break takes the place of the nearest inner knot."""
         knots = super()._knots(index)
         starts, stops = self._gaps
-        is_wide = (stops - starts) * _IN_A_GAP[0] > 0.5**index
+        is_wide = (stops - starts) * _IN_A_GAP[1] > 0.5**index
         if is_wide.any():
             inside = starts[is_wide, None] + np.outer((stops - starts)[is_wide], _IN_A_GAP)
             knots = np.sort(np.r_[knots, inside.ravel()])

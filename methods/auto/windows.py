@@ -11,7 +11,6 @@ _MAD_TO_DEVIATION = 1.4826  # for Gaussian noise
 _MOST_SAMPLED = 20_000  # enough for 1%
 _BLOCK = 32  # values that give a local scale
 _BLOCK_ERROR = 1.17 / _BLOCK**0.5  # the relative standard error of that scale
-_MEDIAN_WINDOW = 7
 
 
 @kernel
@@ -51,9 +50,9 @@ def fourth_differences(u: Array, y: Array, precision: Array) -> Array:
     return differences
 
 
-def running_median(values: Array) -> Array:
-    """The median of each value and the three on either side, mirrored at the ends."""
-    return median_filter(values, _MEDIAN_WINDOW, mode="mirror")
+def running_median(values: Array, reach: int = 3) -> Array:
+    """The median of each value and those within `reach` on either side, mirrored at the ends."""
+    return median_filter(values, 2 * reach + 1, mode="mirror")
 
 
 def largest_beside(values: Array, offsets: tuple[int, ...]) -> Array:

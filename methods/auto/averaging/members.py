@@ -97,12 +97,14 @@ def _least_penalty(order: int) -> int:
     return max(order + 1, 2)
 
 
-def members_of(model: Model, order: int, start: float | None) -> list[Member]:
-    """Splines of five penalty orders, uniform and adaptive, and a stationary Gaussian process.
+def members_of(model: Model, order: int, start: float | None, *, adaptive: bool = True) -> list[Member]:
+    """Splines of five penalty orders, uniform and perhaps `adaptive` too, and a stationary Gaussian process.
 
     `start` is a bandwidth that is about right.
     """
-    splines = [member for graded in model.gradings for member in _splines(model, order, start, graded=graded)]
+    splines = []
+    for graded in model.gradings:
+        splines += _splines(model, order, start, graded=graded, adaptive=adaptive)
     return splines + _stationary(model, order, splines)
 
 
@@ -115,7 +117,7 @@ def akaike(fit: Member | Fit, size: int, noise: float | None) -> float:
     return misfit + constants.AKAIKE_PENALTY * fit.freedom * size / max(left - 1, left / 2)
 
 
-def _splines(model: Model, order: int, start: float | None, *, graded: bool) -> Iterator[Member]:
+def _splines(model: Model, order: int, start: float | None, *, graded: bool, adaptive: bool) -> Iterator[Member]:
     """For each penalty order its best spline, and but for the highest, one that adapts to local roughness."""
     least = _least_penalty(order)
     penalties = [m for m in range(least, least + _ORDERS) if m == least or m <= model.samples.t.size - 3]
@@ -131,7 +133,7 @@ def _splines(model: Model, order: int, start: float | None, *, graded: bool) -> 
         start = likeliest.bandwidth
         best = _best_near(smoother, likeliest, order)
         yield spline_member(best, adaptive=False)
-        if penalty < least + _ORDERS - 1 and len(best.c) < _MOST_ADAPTED:
+        if adaptive and penalty < least + _ORDERS - 1 and len(best.c) < _MOST_ADAPTED:
             yield spline_member(adapt(smoother, best), adaptive=True)
 
 

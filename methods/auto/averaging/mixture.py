@@ -38,8 +38,9 @@ class Mixture:
     def deviation(self, t: Array, order: int) -> Array:
         """The posterior standard deviation of the derivative."""
         u, ranks = self._units.sorted_points(t)
+        variance = self._variance(u, order) + self._pull(u, order) ** 2
         round_off = _CLEAN * float(self._size) ** order * (self.blends[0].noise < _CLEAN)
-        return self._units.factor(order) * np.maximum(np.sqrt(self._variance(u, order)), round_off)[ranks]
+        return self._units.factor(order) * np.maximum(np.sqrt(variance), round_off)[ranks]
 
     def draws(self, t: Array, order: int, count: int, rng: np.random.Generator) -> Array:
         """Derivatives drawn from the posterior, one in each row."""

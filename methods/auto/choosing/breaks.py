@@ -41,7 +41,7 @@ def with_breaks(first: Pilot) -> list[Rival]:
             break
         best = best.under(best.model.replace(breaks=likely))
     if best is not first and best.model.is_kink.any():  # the fit is stiffer now, and places them better
-        best = best.under(_located(best.model, best)[0], best.fit.penalty)
+        best = best.under(located(best.model, best)[0], best.fit.penalty)
 
     likely = best.model.breaks
     sure = tuple(item for item in likely if item.gain > margin)
@@ -62,7 +62,7 @@ def _judged(pilot: Pilot, tried: np.ndarray) -> list[Break]:
     tried[np.searchsorted(model.u, [item.place for item in offers])] = True
     if offers:
         merged = sorted([*model.breaks, *offers])
-        trial = _tested(*_located(model.replace(breaks=tuple(merged)), pilot))
+        trial = _tested(*located(model.replace(breaks=tuple(merged)), pilot))
         is_new = [item in offers for item in merged]
         # Most offers fail Wald's test on a uniform fit already, which is quick.
         kept = [(item, new) for item, new in zip(trial, is_new, strict=True) if item.gain > 0 or not new]
@@ -77,9 +77,8 @@ def _judged(pilot: Pilot, tried: np.ndarray) -> list[Break]:
         return judged
     places = [item.place for item in offers]
     gains = dict(zip(places, _local_gains(smooth, broken, np.array(places)).tolist(), strict=True))
-    return [
-        item._replace(gain=min(item.gain, gains.get(item.place, math.inf) - break_penalty(item))) for item in judged
-    ]
+    limits = [gains.get(item.place, math.inf) - break_penalty(item.kind, model.u.size) for item in judged]
+    return [item._replace(gain=min(item.gain, limit)) for item, limit in zip(judged, limits, strict=True)]
 
 
 def _apart(pilot: Pilot, offers: Sequence[Break]) -> list[Break]:
@@ -133,8 +132,8 @@ def _tested(model: Model, smoother: ModelSmoother, fit: Fit) -> list[Break]:
         changes = slope(u[rows.clip(0, u.size - 1).ravel()]).reshape(rows.shape) - slope(at_the_break)
         flanks = np.maximum(flanks, constants.FLANK_BEND * np.abs(changes).max(axis=0))
     step_error, bend_error = np.hypot(step_error, flanks * lengths), np.hypot(bend_error, flanks)
-    of_step = (np.maximum(step - bend * lengths / 2, 0) / step_error) ** 2 - constants.JUMP_PENALTY
-    of_bend = (bend / bend_error) ** 2 - constants.KINK_PENALTY
+    of_step = (np.maximum(step - bend * lengths / 2, 0) / step_error) ** 2 - break_penalty(JUMP, u.size)
+    of_bend = (bend / bend_error) ** 2 - break_penalty(KINK, u.size)
     is_jump = ~model.is_kink & (of_step > np.minimum(of_bend, 0))
     limits = np.where(is_jump, of_step, of_bend)
     return [
@@ -150,7 +149,7 @@ def _uniform(model: Model, like: Pilot) -> tuple[ModelSmoother, Fit]:
     return smoother, smoother.descended(like.uniform.bandwidth, penalty)
 
 
-def _located(model: Model, like: Pilot) -> tuple[Model, ModelSmoother, Fit]:
+def located(model: Model, like: Pilot) -> tuple[Model, ModelSmoother, Fit]:
     """The model with its breaks moved to where they fit best, and its uniform fit."""
     smoother, fit = _uniform(model, like)
     for move in range(_MOST_MOVES if model.breaks else 0):

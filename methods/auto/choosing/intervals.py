@@ -26,11 +26,17 @@ _DAMPING = 0.6  # the share of an update that is taken; all factors move at once
 _LEAST_SHARE = 1e-4  # of a precision, where it would vanish
 
 
-def rounded(pilot: Pilot, scale: Array, *, varies: bool) -> Distribution:
-    """The Gaussian stand-in under the pilot's prior. `scale` is that of the dither and the rounding together."""
+def rounded(pilot: Pilot, scale: Array | None) -> Distribution:
+    """The Gaussian stand-in under the pilot's prior. `scale` is that of all the noise together, if it varies."""
     model, fit = pilot.model, pilot.fit
-    step = model.rounding
-    dither = np.maximum(scale**2 / model.precision - (ROUNDING_NOISE * step) ** 2, (constants.LEAST_DITHER * step) ** 2)
+    step, varies = model.rounding, scale is not None
+    of_rounding = (ROUNDING_NOISE * step) ** 2
+    if scale is not None or model.noise:
+        dither = np.square(scale if varies else model.noise) / model.precision - of_rounding
+    else:  # a dither d carries a reading beyond its interval by d² / 2q on average
+        dither = 2 * step * np.maximum(np.abs(pilot.residuals[model.kept]) - step / 2, 0).mean()
+    dither = np.maximum(dither, np.full(model.u.size, (constants.LEAST_DITHER * step) ** 2))
+    scale = np.sqrt((dither + of_rounding) * model.precision)
     noise = math.sqrt(np.mean(scale**2))
     strengths = fit.strengths * noise / math.sqrt(fit.variance)
     values, precision = model.targets, np.zeros(model.u.size)

@@ -7,16 +7,17 @@ its values are independent, and then stay level. Thinned to that lag, the readin
 import math
 
 import numpy as np
+from scipy.special import ndtri
 
 from ndsbench.toolkit import ROUND_OFF
 
 from .. import constants
 from ..model import Model, long_gaps
-from ..windows import robust_scale
 from .pilot import Pilot
 
 _FEWEST_THINNED = 20  # readings
 _MOST_SAMPLED = 4000  # differences
+_QUANTILE = 0.7  # of their sizes; the median would miss noise that is absent from half the record
 _ORDER = 8  # of the differences; a high one hardly sees the signal
 _WEIGHTS = np.diff(np.eye(_ORDER + 1), _ORDER)[:, 0] / math.sqrt(math.comb(2 * _ORDER, _ORDER))
 _LAGS = np.unique(np.round(2 ** np.arange(0, 12, 0.5))).astype(int)
@@ -41,7 +42,8 @@ def smooth_noise(model: Model) -> tuple[int, float] | None:
 
 def _size_at(y: np.ndarray, lag: int) -> float:
     starts = np.arange(0, y.size - _ORDER * lag, 1 + y.size // _MOST_SAMPLED)
-    return robust_scale(y[starts[:, None] + lag * np.arange(_ORDER + 1)] @ _WEIGHTS)
+    differences = y[starts[:, None] + lag * np.arange(_ORDER + 1)] @ _WEIGHTS
+    return float(np.quantile(np.abs(differences), _QUANTILE) / ndtri((1 + _QUANTILE) / 2))
 
 
 def _thinned(model: Model, lag: int) -> Model:

@@ -44,7 +44,8 @@ class Periodogram:
         power = self.power
         from_here = np.maximum.accumulate(power[::-1])[::-1]
         above = np.r_[from_here[_LOBE:], np.zeros(_LOBE)]
-        for peak in np.flatnonzero((power == from_here) & (power > constants.LINE_CONTRAST * above))[::-1]:
+        is_peak = power == np.r_[np.full(_LOBE, from_here[0]), from_here[:-_LOBE]]
+        for peak in np.flatnonzero(is_peak & (power > constants.LINE_CONTRAST * above))[::-1]:
             below = power[int(peak / _BELOW) : max(peak - _LOBE + 1, 0)]
             if below.size > 2 * _LOBE and power[peak] > constants.LINE_CONTRAST * below.max():
                 return self._sinusoid(peak + 1)

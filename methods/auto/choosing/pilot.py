@@ -19,7 +19,7 @@ from ndsbench.toolkit import Array
 from ...psplines.smoother import Fit
 from .. import constants
 from ..adaptive import adapt, penalty_moments
-from ..model import JUMP, Break, Model
+from ..model import JUMP, Model
 from ..smoother import ModelSmoother, smoother_of
 from ..windows import largest_beside
 
@@ -32,9 +32,9 @@ _NEARBY = (-2, -1, 0, 1, 2)
 _MOST_LEVERAGE = 0.95
 
 
-def break_penalty(item: Break) -> float:
-    """What a break must gain in deviance."""
-    return constants.JUMP_PENALTY if item.kind == JUMP else constants.KINK_PENALTY
+def break_penalty(kind: int, size: int) -> float:
+    """What a JUMP or a KINK among so many readings must gain in deviance."""
+    return (constants.JUMP_PENALTY if kind == JUMP else constants.KINK_PENALTY) + math.log(size)
 
 
 def outlier_penalty(size: int) -> float:
@@ -76,8 +76,10 @@ class Pilot:
     def __init__(self, model: Model, penalty: int | None = None, start: float | None = None) -> None:
         self.model = model
         self.smoother, self.uniform, self.fit = _fitted(model, penalty, start)
-        if self.fit.mean_square > (constants.UNEXPLAINED * model.expected_noise) ** 2 and not model.known_noise:
-            # Sharp events were taken for noise. Told the noise, the fit starts rough enough to find them.
+        ratio = math.sqrt(self.fit.variance) / model.expected_noise
+        is_misled = ratio > constants.UNEXPLAINED or ratio < constants.UNEXPLAINED**-3
+        if is_misled and not (self.is_exact or model.known_noise):
+            # Sharp events made the fit take them for noise, or the noise for signal. Told the noise, it does neither.
             smoother, uniform, told = _fitted(model.replace(noise=model.expected_noise), penalty, None)
             smoother = smoother_of(model, smoother.degree, graded=smoother.graded)
             fit = Fit(smoother, told.index, told.penalty, told.bandwidth, told.strengths)
@@ -100,7 +102,7 @@ class Pilot:
         total = _proper_deviance(self.fit) - float(np.log(model.equation_precision).sum())
         total += self.freedom * (constants.FREEDOM_PENALTY + constants.CROWDING_PENALTY * self.freedom / size)
         total += np.count_nonzero(model.outliers) * (math.log(self.fit.variance) + outlier_penalty(size))
-        total += sum(map(break_penalty, model.breaks))
+        total += sum(break_penalty(item.kind, size) for item in model.breaks)
         if model.distribution:
             total += model.distribution.correction
         if model.correlation:

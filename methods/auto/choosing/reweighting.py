@@ -8,14 +8,14 @@ from ndsbench.toolkit import Array
 
 from .. import constants
 from ..model import Distribution, Model
-from ..windows import NODES, fourth_differences, largest_beside
+from ..windows import NODES, fourth_differences, largest_beside, running_median
 from .intervals import rounded
 from .pilot import Pilot, outlier_penalty
 from .scales import gaussian, likeliest_scale, student
 
 _ROUNDS = 3
 _OVERLAP = 3  # every third of the fourth differences is about independent of the others
-COARSE = 2.0  # a step of this many times the noise; the errors of a finer one are as good as independent
+_CLIP, _CLIP_REACH = 5.0, 10  # times the median of the differences within so many places
 
 
 def reweighted(pilot: Pilot, *, outliers: bool) -> list[Pilot]:
@@ -32,7 +32,7 @@ def reweighted(pilot: Pilot, *, outliers: bool) -> list[Pilot]:
         # A fit that traced the stairs of rounding had to be rough.
         pilot = pilot.under(model, None if model.is_on_intervals else pilot.fit.penalty)
         pilots.append(pilot)
-        if is_settled and count:
+        if is_settled and count and not model.is_on_intervals:
             break
     return pilots
 
@@ -49,10 +49,12 @@ def from_differences(model: Model) -> Model | None:
     differences = differences[is_clear]
     if differences.size < NODES * _OVERLAP or model.noise:
         return None
+    most = _CLIP * running_median(np.abs(differences), _CLIP_REACH)  # a kink or a narrow peak is no burst of noise
+    differences = np.clip(differences, -most, most)
     if differences[1:] @ differences[:-1] >= -constants.ALTERNATION * (differences @ differences):
         return None
     centres = NODES // 2 + np.flatnonzero(is_clear)
-    scale, varies, _ = likeliest_scale(differences, np.ones(centres.size), y[centres], model.least_noise, _OVERLAP)
+    scale, varies, _ = likeliest_scale(differences, np.ones(centres.size), y[centres], _least_scale(model), _OVERLAP)
     return model.replace(distribution=gaussian(np.interp(model.u, u[centres], scale))) if varies else None
 
 
@@ -60,19 +62,25 @@ def _distribution(pilot: Pilot, *, tails: bool) -> Distribution | None:
     """None for Gaussian noise of one scale."""
     model = pilot.model
     found = model.distribution
-    is_shown = not pilot.is_exact and pilot.leverages.mean() < constants.MOST_LEVERAGE
-    if is_shown and not model.noise:
-        found = _from_residuals(pilot, tails=tails)
-    if not (model.rounding and model.is_lattice) or model.correlation or (found and found.freedom < math.inf):
-        return found
-    if found:
-        scale = found.scale
-    else:
-        squares = (model.precision * pilot.residuals**2)[model.kept].sum() / max(model.samples.t.size - pilot.freedom, 1)
-        scale = np.full(model.u.size, max(model.noise or math.sqrt(squares), model.least_noise))
-    if (model.rounding > COARSE * scale / np.sqrt(model.precision)).any():
-        return rounded(pilot, scale, varies=bool(found and found.varies))
+    may_be_coarse = model.rounding and model.is_lattice and not model.correlation
+    if not (model.noise or pilot.is_exact) and pilot.leverages.mean() < constants.MOST_LEVERAGE:
+        # The flicker at the risers of stairs is no heavy tail.
+        found = _from_residuals(pilot, tails=tails and not (may_be_coarse and is_coarse(model, model.rough_noise)))
+    if may_be_coarse:
+        scale = found.scale if found and found.varies else None
+        if is_coarse(model, model.noise or (math.sqrt(pilot.fit.variance) if scale is None else scale.min())):
+            return rounded(pilot, scale)
     return found
+
+
+def is_coarse(model: Model, noise: float) -> bool:
+    """Whether rounding errors depend on each other under a noise of this size, which includes them."""
+    return model.rounding > 2 * noise
+
+
+def _least_scale(model: Model) -> float:
+    """The errors of rounding alone vary up to this size, with the place on a stair."""
+    return math.sqrt(2) * model.least_noise
 
 
 def _from_residuals(pilot: Pilot, *, tails: bool) -> Distribution | None:
@@ -80,7 +88,7 @@ def _from_residuals(pilot: Pilot, *, tails: bool) -> Distribution | None:
     roots = np.sqrt(model.innovation_precision)
     whitened = model.innovations(pilot.residuals[model.kept]) * roots
     shares, levels = np.sqrt(1 - pilot.leverages), pilot.values[model.kept]
-    least = model.least_noise * float(np.median(roots))
+    least = _least_scale(model) * float(np.median(roots))
     scale, varies, freedom = likeliest_scale(whitened, shares, levels, least)
     if freedom < math.inf and model.correlation is None:  # the tip of a sharp peak is no heavy tail
         whitened *= scale / np.hypot(scale, pilot.unresolved[model.kept] * roots)

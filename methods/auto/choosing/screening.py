@@ -1,4 +1,4 @@
-"""Proposals of gross outliers and jumps, from neighbouring readings alone.
+"""Proposals of gross outliers and breaks, from neighbouring readings alone.
 
 One of these would spoil the first fit everywhere. Each shows as an abrupt step: one that departs from the slope
 around it while the steps beside it do not. A peak, however narrow, has shoulders, and is left to the fit.
@@ -11,7 +11,7 @@ import numpy as np
 from ndsbench.toolkit import ROUND_OFF, Array
 
 from .. import constants
-from ..model import JUMP, Break, long_gaps
+from ..model import JUMP, KINK, Break, long_gaps
 from ..windows import NODES, fourth_differences, largest_beside, local_scale, running_median
 
 FEWEST_POINTS = 12
@@ -52,7 +52,7 @@ def steps_of(u: Array, y: Array, precision: Array, least_noise: float) -> Steps:
 
 
 def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np.ndarray, tuple[Break, ...], Array]:
-    """Suspected outliers, evident jumps, and the places of all abrupt steps.
+    """Suspected outliers, evident breaks, and the places of all abrupt steps.
 
     One outlier masks another, so the rest are looked at again.
     """
@@ -67,8 +67,23 @@ def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np
     z = steps.is_abrupt * np.abs(steps.excess) / steps.error
     z[: FEWEST_IN_A_PIECE - 1] = z[1 - FEWEST_IN_A_PIECE :] = 0.0
     middles = (u[~is_outlier][1:] + u[~is_outlier][:-1]) / 2
-    jumps = tuple(Break(place, JUMP) for place in middles[z > constants.EVIDENT_STEP].tolist())
-    return is_outlier, jumps, middles[z > constants.SUSPECT_STEP + 1]
+    is_jump = z > constants.EVIDENT_STEP
+    is_kink = _is_kink(u[~is_outlier], y[~is_outlier], precision[~is_outlier], least_noise)
+    is_kink &= largest_beside(z, (-1, 0, 1)) <= constants.EVIDENT_STEP
+    breaks = tuple(Break(float(middles[i]), JUMP if is_jump[i] else KINK) for i in np.flatnonzero(is_jump | is_kink))
+    return is_outlier, breaks, middles[z > constants.SUSPECT_STEP + 1]
+
+
+def _is_kink(u: Array, y: Array, precision: Array, least_noise: float) -> np.ndarray:
+    """For each step, whether the four fourth differences that straddle it dwarf those beside them."""
+    differences = fourth_differences(u, y, precision)
+    sizes = np.abs(differences)
+    error = local_scale(differences, least_noise)
+    straddling = np.sqrt(np.convolve(sizes**2, np.ones(NODES - 1))[NODES - 2 :])
+    is_alone = Steps(straddling, error).dwarfs(largest_beside(sizes, (-3, -2, -1, 4, 5, 6)))
+    is_alone &= (straddling > 2 * constants.EVIDENT_STEP * error) & (straddling > largest_beside(straddling, (-1, 1)))
+    is_alone[2 - NODES :] = False
+    return np.r_[np.zeros(NODES - 2, bool), is_alone]
 
 
 def _suspects(steps: Steps) -> np.ndarray:

@@ -10,6 +10,7 @@ cannot.
 
 import math
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -18,18 +19,20 @@ from scipy.special import expit
 from ndsbench.toolkit import ROUND_OFF
 
 from .. import constants
-from ..autoregression import ONE_POLE, RANDOM_WALK, Shape, autoregression
+from ..autoregression import ONE_POLE, Shape, autoregression
 from ..model import Model
-from .breaks import with_breaks
+from .breaks import located, with_breaks
 from .colour import candidates
 from .oversampling import smooth_noise
 from .periodogram import Periodogram
-from .pilot import LEAST_WEIGHT, Pilot, Rival, pruned, weighed
-from .reweighting import COARSE, from_differences, reweighted
+from .pilot import LEAST_WEIGHT, ROUGH, Pilot, Rival, pruned, weighed
+from .reweighting import from_differences, is_coarse, reweighted
 
 _FEWEST_FOR_A_SPECTRUM = 24  # readings
 _PASS_BAND = 1.5  # a spline of penalty order 4 passes 96% of a frequency this many times under its cut-off
-_POLES = (0.5, 0.8, 0.95, RANDOM_WALK)
+_POLES = (0.5, 0.8, 0.95)
+_RANDOM_WALK = Shape(ONE_POLE, 0.999)
+_DISPERSION = 3.0  # the factor by which the variance of counts may differ from their mean
 _ALIKE = 1.25  # a ratio of sizes under which two noises are one explanation
 DEBUG = []
 
@@ -50,7 +53,10 @@ def passing(cycles: float) -> float:
 
 def explanations(model: Model, free: Freedoms) -> list[Rival]:
     """The rivals, the heaviest first. `model` has white noise, and the outliers and jumps that screening proposed."""
-    rivals = [Rival(1.0, _settled(Pilot(model), free))]
+    first = Pilot(model)
+    if model.is_kink.any() and not first.is_exact:
+        first = first.under(located(model, first)[0])
+    rivals = [Rival(1.0, _settled(first, free))]
     for question in (_about_a_ripple, _about_smooth_noise, _about_correlation):
         answers = [(weight, question(pilot, free)) for weight, pilot in rivals]
         rivals = pruned([Rival(weight * share, pilot) for weight, answer in answers for share, pilot in answer])
@@ -107,6 +113,8 @@ def _about_correlation(white: Pilot, free: Freedoms) -> list[Rival]:
     """
     plain = _about_breaks(white, free)
     pilots = _coloured_pilots(plain[0].pilot, free)
+    if pilots and (counts := _as_counts(plain[0].pilot, *pilots)):
+        return _about_breaks(_settled(counts, free), free)
     chain = [plain[0].pilot]
     for pilot in sorted(pilots, key=_size):
         if pilot.deviance < chain[-1].deviance - 2 * constants.TEMPERATURE * math.log(LEAST_WEIGHT) * (len(chain) == 1):
@@ -139,21 +147,44 @@ def _coloured_pilots(white: Pilot, free: Freedoms) -> list[Pilot]:
     highest = free.highest and 2 * np.pi * free.highest / model.u.size
     shapes = candidates(Periodogram(white).power, highest)
     is_stairs = model.is_on_intervals
-    if is_stairs:
-        model = model.replace(distribution=None)
+    if shapes and (is_stairs or not model.distribution):  # under white noise, a rough signal could hide a noisy stretch
+        # With this much noise, no density claims more than certainty for a reading's interval.
+        least_noise = max(model.least_noise, is_stairs * model.rounding / math.sqrt(2 * math.pi))
+        model = model.replace(distribution=None, least_noise=least_noise)
+        model = from_differences(model) or model
 
-    def fitted(shape: Shape) -> Pilot:
-        return Pilot(model.replace(correlation=autoregression(shape)))
-
-    pilots = [fitted(shape) for shape in shapes]
+    pilots = [Pilot(model.replace(correlation=autoregression(shape))) for shape in shapes]
+    proposed = {shape.size: pilot for shape, pilot in zip(shapes, pilots, strict=True) if shape.parameters == 1}
     before = white
     for pole in _POLES if shapes else ():
-        pilots.append(fitted(Shape(ONE_POLE, pole)))
-        if pilots[-1].deviance > before.deviance + constants.COLOUR_PENALTY + constants.SHAPE_PENALTY:
+        pilot = next((proposed[near] for near in proposed if 0.6 < (1 - near) / (1 - pole) < 1.6), None)
+        if pilot is None:
+            penalty = ROUGH if before is not white and before.fit.penalty == ROUGH else None
+            pilot = before.under(model.replace(correlation=autoregression(Shape(ONE_POLE, pole))), penalty)
+            pilots.append(pilot)
+        if pilot.deviance > before.deviance + constants.COLOUR_PENALTY + constants.SHAPE_PENALTY:
             break
-        before = pilots[-1]
+        before = pilot
     # The errors along stairs are correlated too, and the likelihood of rounding has allowed for them.
-    return [pilot for pilot in pilots if not is_stairs or COARSE * _size(pilot) > model.rounding]
+    return [pilot for pilot in pilots if not (is_stairs and is_coarse(model, _size(pilot)))]
+
+
+def _as_counts(*pilots: Pilot) -> Pilot | None:
+    """The pilot of a running total of Poisson counts, whose noise is a random walk, if the readings may be one.
+
+    They then rise by whole steps, with a variance near the mean rise. That is no accident, and so it outweighs the
+    penalties on the correlation.
+    """
+    best = min(pilots, key=attrgetter("deviance"))
+    model = best.model
+    rises = np.diff(model.y[model.kept])
+    if not model.rounding or rises.min() * rises.max() < 0 or not model.correlation:
+        return None
+    walk = autoregression(_RANDOM_WALK)
+    pilot = best.under(model.replace(correlation=walk))
+    dispersion = pilot.fit.variance * walk.variances[-1] / (model.rounding * abs(rises.mean()))
+    is_likely = pilot.deviance < best.deviance + 2 * (constants.COLOUR_PENALTY + constants.SHAPE_PENALTY)
+    return pilot if is_likely and _size(pilot) > model.rounding and 1 / _DISPERSION < dispersion < _DISPERSION else None
 
 
 def _about_breaks(pilot: Pilot, free: Freedoms) -> list[Rival]:

@@ -12,6 +12,7 @@ from ...psplines.smoother import Fit
 from .. import constants
 from ..model import JUMP, KINK, Break, Model
 from ..windows import largest_beside, robust_scale
+from .pilot import break_penalty
 from .screening import steps_of
 
 
@@ -22,10 +23,12 @@ def proposals(model: Model, fit: Fit) -> list[Break]:
     of_steps = -np.cumsum(model.innovations(whitened, transposed=True))[:-1]
     of_ramps = np.cumsum(of_steps * np.diff(u)) - of_steps * np.diff(u) / 2
     z = np.abs([scores / max(robust_scale(scores), ROUND_OFF**2) for scores in (of_steps, of_ramps)])
-    if z[JUMP].max() > constants.BREAK_SCORE:  # a rise that is shared among steps is a front, and stays in f′
+    least = np.sqrt([constants.BREAK_SCORE * break_penalty(kind, u.size) for kind in (JUMP, KINK)])
+    z *= z > least[:, None]
+    if z[JUMP].any():  # a rise that is shared among steps is a front, and stays in f′
         steps = steps_of(u, model.y[model.kept], model.precision[model.kept], max(model.least_noise, ROUND_OFF))
-        z[JUMP] *= steps.is_abrupt & (steps.excess * np.sign(of_steps) > steps.error)
+        z[JUMP] *= steps.is_abrupt & (steps.excess * np.sign(of_steps) > steps.error + model.rounding)
     highest = z.max(axis=0)
-    peaks = np.flatnonzero((highest > constants.BREAK_SCORE) & (highest >= largest_beside(highest, (-2, -1, 1, 2))))
+    peaks = np.flatnonzero((highest > 0) & (highest >= largest_beside(highest, (-2, -1, 1, 2))))
     peaks = peaks[np.argsort(-highest[peaks])]
     return [Break(float(u[i] + u[i + 1]) / 2, JUMP if z[JUMP, i] > z[KINK, i] else KINK) for i in peaks]

@@ -6,12 +6,13 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ndsbench import Samples
-from ndsbench.toolkit import Array
+from ndsbench.toolkit import ROUND_OFF, Array
 
 from .. import constants
-from ..windows import NODES, fourth_differences, robust_scale
+from ..windows import NODES, fourth_differences
 
 _EVEN = 1e-6  # of a step
+_GROSS = 5.0  # times the upper decile of the differences
 _WINDOW = 9  # rows, whose mean offset from a clock shows a lost tick through the jitter
 
 
@@ -40,7 +41,7 @@ def even_clock(t: Array, y: Array, rows: np.ndarray) -> Clock | None:
     as_stamped = _roughness(t, y)
     on_clocks = [_roughness(clock.t, y) for clock in clocks]
     # An outlier or a jump is as large on any clock, and must not drown the rest.
-    most = min(max(robust_scale(sizes), sizes.mean()) for sizes in (as_stamped, *on_clocks)) * NODES**2
+    most = _GROSS * min(np.quantile(sizes, 0.9) for sizes in (as_stamped, *on_clocks)) + ROUND_OFF
     stamped, *clocked = (np.mean(np.minimum(sizes, most) ** 2) for sizes in (as_stamped, *on_clocks))
     return clocks[np.argmin(clocked)] if min(clocked) < constants.CLOCK_GAIN * stamped else None
 

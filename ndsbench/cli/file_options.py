@@ -27,7 +27,11 @@ def _file_options(y: Decorator) -> Decorator:
         click.option("--missing", metavar="V", multiple=True, help="A cell that means no value, such as -999."),
         click.option("--table", metavar="K", help='Which of several tables or sheets to read, or "all".'),
         click.option("--dates", type=click.Choice(["dmy", "mdy", "ymd"]), help="The order of day, month and year."),
-        click.option("--clock", type=click.Choice(["hh:mm", "mm:ss", "hhmm", "hhmmss"]), help="The form of a time."),
+        click.option(
+            "--clock",
+            type=click.Choice(["hh:mm", "mm:ss", "hhmm", "hhmmss", "none"]),
+            help='The form of a time, or "none" if x holds plain numbers.',
+        ),
         click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
         click.option("--delimiter", metavar="CHAR", help='What separates cells: a character, "tab" or "space".'),
         click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1251."),

@@ -17,12 +17,13 @@ UNCOMPUTED_PROBLEM = "is a formula without a stored value; open the workbook in 
 
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DAY_PREFIX = r"(?:a\.?d\.?|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?)[ ]+"  # the era, or the day of the week
-ELAPSED_DAYS = r"\d+(?:\.|[ ]?d[ ]|[ ]days?,?[ ])"  # before the hours of a duration
+SIGN_AND_DAYS = r"(?:t?[-+−])?(?:\d+(?:\.|[ ]?d[ ]|[ ]days?,?[ ])[-+]?)?"  # before the hours of a duration
 _DAY = rf"\d+[-/.]\d+[-/.]\d+|\d+(?:[-/. ]|\. ){MONTH}[-/ ,]+\d+|\d+{MONTH}\d+|{MONTH}[-/ ]\d+,?[-/ ]\d+"
 CLOCK = r"\d+:\d+(?::\d+)?(?:[.,]\d+)?(?:\s?[ap]\.?m\.?)?(?:\s?(?:z|[a-z]{3,4}|[+-]\d+(?::\d+)?))?"
 _NUMBER = r"[-+−–]?(?:(?:\d|[.,]\d)(?:[\d.,'’\u00a0\u202f\u2009]| \d)*(?:[ed][-+−]?\d+)?|inf(?:inity)?)"
+_ISO_BASIC = r"\d+(?:-\d+-\d+)?[t_]\d[\d:.,]*(?:z|[+-][\d:]+)?"
 _VALUE = re.compile(
-    rf"{_NUMBER}|(?:{DAY_PREFIX})?(?:{_DAY})(?:(?:[t_]|,? +){CLOCK})?|(?:{ELAPSED_DAYS})?{CLOCK}|\d+-\d+|\d+[t_]\d+z?",
+    rf"{_NUMBER}|(?:{DAY_PREFIX})?(?:{_DAY})(?:(?:[t_]|,? +){CLOCK})?|{SIGN_AND_DAYS}{CLOCK}|\d+-\d+|{_ISO_BASIC}",
     re.IGNORECASE,
 )
 _DAMAGED = re.compile(r"[-+(<>~$€£']?\d(?:[^\sa-z]|(?<![a-z]{2})[a-z])*|#[a-z/\d]+[!?]|#{3,}", re.IGNORECASE)

@@ -10,7 +10,7 @@ SECOND = 10**9  # nanoseconds
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 
-_TWO_FIELDS = re.compile(r"(\d+):\d\d")
+_TWO_FIELDS = re.compile(r"[-+−]?(\d+):\d\d")
 _FORMS_IN_NAMES = {
     "hh:mm": r"h(h|rs?|ours?)? ?: ?m(m|in[a-z]*)?(?! ?:)",
     "mm:ss": r"(?<!:)m(m|in[a-z]*)? ?: ?s(s|ec[a-z]*)?",
@@ -38,7 +38,7 @@ def named_form(name: str) -> str | None:
 def two_field_form(cells: list[str], name: str, stated: str | None) -> tuple[bool, list[str]]:
     """Whether a bare 12:30 is minutes and seconds, and the notes to give on that."""
     leads = [int(found[1]) for cell in cells if (found := _TWO_FIELDS.fullmatch(cell))]
-    with_fraction = any(re.fullmatch(r"\d+:\d\d[.,]\d+", cell) for cell in cells)
+    with_fraction = any(re.fullmatch(r"[-+−]?\d+:\d\d[.,]\d+", cell) for cell in cells)
     if not leads:
         return with_fraction, []
     # 12:30 beside 12:30.5, or 59:50 before 1:00:00.
@@ -53,6 +53,8 @@ def two_field_form(cells: list[str], name: str, stated: str | None) -> tuple[boo
 
 def unwrapped(times: np.ndarray, rows: list[int], in_minutes: bool, error_at: ErrorAt) -> tuple[np.ndarray, list[str]]:
     """Times in nanoseconds, made to run on past midnight, or past the hour if `in_minutes`; and a note if any did."""
+    if times.min() < 0:  # durations, which never wrap around
+        return times, []
     period = HOUR if in_minutes and times.max() <= HOUR else DAY
     steps = np.diff(times)
     direction = -1 if np.sum(steps < 0) >= _DESCENDING_SHARE * np.sum(steps != 0) and steps.size > 2 else 1

@@ -2,22 +2,23 @@
 
 import re
 from datetime import date
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from .cells import CLOCK, DAY_PREFIX, ELAPSED_DAYS, MISSING_WORDS, MONTH
+from .cells import CLOCK, DAY_PREFIX, MISSING_WORDS, MONTH, SIGN_AND_DAYS
 from .clocks import DAY, SECOND, two_field_form, unwrapped
-from .days import COMPACT_DAY, day_order, read_day
+from .days import COMPACT_DAY, WHOLE_MONTH, day_order, read_day
+from .durations import is_spelt_duration, read_duration
 from .numbers import ErrorAt
 
 UNKNOWN_FORM = "is not a date or a time that can be read (unknown date form); write it as 2024-01-31 13:45:00"
 
 _LOOKS = re.compile(
     rf"""(?:{DAY_PREFIX})?
-    (?: \d+([-/])\d+\1\d+ | \d\d?\.\d\d?\.(\d\d){{1,2}}(?!\d) | \d{{4}}\.\d\d?\.\d\d?(?!\d) | \d{{4}}-\d\d$
+    (?: \d+([-/])\d+\1\d+ | \d\d?\.\d\d?\.(\d\d){{1,2}}(?!\d) | \d{{4}}\.\d\d?\.\d\d?(?!\d) | (?:{WHOLE_MONTH})$
     | \d+[-/. ]*{MONTH} | {MONTH}[-/ ]\d+,?[-/ ]\d
-    | (?:{ELAPSED_DAYS})?\d+:\d)""",
+    | {SIGN_AND_DAYS}\d+:\d)""",
     re.IGNORECASE | re.VERBOSE,
 )
 _PARTS = re.compile(
@@ -26,11 +27,14 @@ _PARTS = re.compile(
     \s? (?:([ap])\.?m\.?)? \s? (z|utc|gmt|[+-]\d\d:?(?:\d\d)?)?""",
     re.IGNORECASE | re.VERBOSE,
 )
-_ELAPSED_DAYS = re.compile(r"(\d+)(?:\.| ?d| days?)", re.IGNORECASE)
 _COMPACT = re.compile(
-    rf"({COMPACT_DAY}) (?: [t_ ]? ([01]\d|2[0-4]) (?: ([0-5]\d) ([0-5]\d(?:\.\d+)?)? )? (z)? )?",
+    rf"""({COMPACT_DAY} | \d{{4}}-\d\d-\d\d(?=[t_ ]))
+    (?: [-t_ ]? ([01]\d|2[0-4]) (?: ([0-5]\d) ((?:[0-5]\d|60)(?:[.,]\d+)?)? )?
+        [ ]? (z|utc|gmt|[+-]\d\d:?(?:\d\d)?)? )?""",
     re.IGNORECASE | re.VERBOSE,
 )
+_MAY_BE_DURATION = re.compile(r"\D|\d+[^-/:\d]")  # which spares most dates and times a closer look
+_LONGEST_CELL = 80
 _EPOCH = date(1970, 1, 1)
 _NO_DATE = np.iinfo(np.int64).min
 _LONGEST = 2**62  # ticks, so that differences do not overflow
@@ -50,9 +54,16 @@ def resembles_date(cell: str) -> bool:
 
 def are_dates(cells: list[str], first: str) -> bool:
     """Whether a column holds dates. 20240131 or 202401311345 is one only if every cell of its column could be."""
-    if _COMPACT.fullmatch(first):
+    if looks_dated(first) or is_spelt_duration(first):
+        return True
+    if _COMPACT.fullmatch(first) and re.fullmatch(r"[\d.,]+", first):
         return all(_COMPACT.fullmatch(cell) or cell.lower() in MISSING_WORDS for cell in cells)
-    return looks_dated(first)
+    return bool(_COMPACT.fullmatch(first) or re.match(rf"{COMPACT_DAY}[Tt_ ]\d\d:", first))
+
+
+def has_zone(cell: str) -> bool:
+    """Whether a date or a time states its time zone."""
+    return _split(cell, False)[2]
 
 
 def is_clock(cell: str) -> bool:
@@ -87,7 +98,7 @@ def read_dates(
     moments = [starts[day] + clock for day, clock, _ in parts]
     scale, unit = (1, "ns") if max(map(abs, moments)) < _LONGEST else (1000, "us")
     out = np.full(len(cells), _NO_DATE)
-    out[rows] = [min(moment // scale, _LONGEST) for moment in moments]
+    out[rows] = [max(min(moment // scale, _LONGEST), -_LONGEST) for moment in moments]
     if dated:
         return out.view(f"datetime64[{unit}]"), notes
     if scale == 1:
@@ -112,10 +123,14 @@ def _midnights(days: dict[str, int], order: str, error_at: ErrorAt) -> dict[str,
 
 def _split(cell: str, in_minutes: bool) -> tuple[str, int, bool]:
     """The date's text, the nanoseconds since its midnight in UTC, and whether a zone was given."""
-    if ":" not in cell and (compact := _COMPACT.fullmatch(cell)):
+    if len(cell) >= _LONGEST_CELL:
+        return cell, 0, False
+    if _MAY_BE_DURATION.match(cell) and (span := read_duration(cell, partial(_clock, in_minutes))) is not None:
+        return "", span, False
+    if compact := _COMPACT.fullmatch(cell):
         day, hours, minutes, seconds, zone = compact.groups("")
         cell = f"{day} {hours or '00'}:{minutes or '00'}:{seconds or '00'}{zone}"
-    found = _PARTS.fullmatch(cell) if len(cell) < 80 else None
+    found = _PARTS.fullmatch(cell)
     if not found:
         return cell, 0, False
     day, hours, minutes, seconds, fraction, half, zone = found.groups()
@@ -124,11 +139,14 @@ def _split(cell: str, in_minutes: bool) -> tuple[str, int, bool]:
     elif int(minutes) > 59 or int(seconds or 0) > 60 or (day and int(hours) > 24):
         return cell, 0, False
     hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)
-    if elapsed := _ELAPSED_DAYS.fullmatch(day):
-        hour += 24 * int(elapsed[1])
-        day = ""
     whole = 3600 * hour + 60 * int(minutes) + int(seconds or 0) - _offset(zone)
     return day, whole * SECOND + (int(fraction[1:10].ljust(9, "0")) if fraction else 0), zone is not None
+
+
+def _clock(in_minutes: bool, text: str) -> int | None:
+    """The nanoseconds of a time that has no date; None for other text."""
+    day, clock, _ = _split(text, in_minutes)
+    return None if day else clock
 
 
 @cache

@@ -7,10 +7,11 @@ from datetime import date
 import numpy as np
 from dateutil.parser import parserinfo
 
-from .cells import DAY_PREFIX
+from .cells import DAY_PREFIX, MONTH
 from .numbers import ErrorAt
 
 COMPACT_DAY = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
+WHOLE_MONTH = rf"\d{{4}}[-/m]\d\d|\d\d?[-/]\d{{4}}|{MONTH}[-/ ]?\d{{4}}|\d{{4}}[-/ ]{MONTH}"
 
 _NUMERIC = re.compile(r"(\d+)([-/.])(\d+)\2(\d+)")
 _MONTH_BETWEEN = re.compile(r"(\d+)[-/. ]*([a-z]{3,9})[-/., ]*(\d+)", re.IGNORECASE)
@@ -30,6 +31,10 @@ def read_day(text: str, order: str) -> date:
     if found := _NUMERIC.fullmatch(text):
         fields = dict(zip("ymd" if len(found[1]) > 2 else order, found.group(1, 3, 4), strict=True))
         return _date(fields["y"], int(fields["m"]), fields["d"])
+    if re.fullmatch(WHOLE_MONTH, text, re.IGNORECASE):
+        before, year, after = re.split(r"(\d{4})", text)
+        month = before.strip("-/. ") or after[1:].strip(".")
+        return _date(year, int(month) if month.isdecimal() else _MONTHS.month(month), "1")
     if found := _MONTH_BETWEEN.fullmatch(text):
         day, month, year = found.groups()
         if len(day) > 2 or (order == "ymd" and len(year) <= 2):
@@ -42,8 +47,6 @@ def read_day(text: str, order: str) -> date:
         return _date(year, _MONTHS.month(month), day)
     if re.fullmatch(COMPACT_DAY, text):
         return date.fromisoformat(text)
-    if re.fullmatch(r"\d{4}-\d\d", text):
-        return date.fromisoformat(text + "-01")
     raise ValueError(text)
 
 
@@ -72,15 +75,35 @@ def day_order(days: dict[str, int], given: str | None, error_at: ErrorAt, *, int
     if len(sample.groups()[-1]) <= 2 and _year_may_be_first(list(texts)):
         if not numeric and not any(1 <= int(found[1]) <= _LAST_DAY for found in named):
             return "ymd", "dates read with the year first"
-        if not numeric and _may_be_yearly(list(texts), intraday):
-            return (
-                "dmy",
-                f"warning: {sample.string!r} was read with the day first; if that is the year, pass --dates ymd",
-            )
-        raise error_at(row, "is ambiguous: the year may come first or last; pass --dates ymd, dmy or mdy")
+        if numeric or not _may_be_yearly(list(texts), intraday):
+            raise error_at(row, "is ambiguous: the year may come first or last; pass --dates ymd, dmy or mdy")
+        return "dmy", _guessed(sample.string, ["ymd"])
     if day_may_be_second and sample[2] != "." and len(days) > 1:
         raise error_at(row, "is ambiguous: the day or the month may come first; pass --dates dmy or --dates mdy")
+    if rivals := _rival_orders(list(texts)):
+        return "dmy", _guessed(sample.string, rivals)
     return "dmy", "dates read with the day first"
+
+
+def _rival_orders(texts: list[str]) -> list[str]:
+    """The orders that make other dates of all the texts than "dmy" does, and keep them in order if it does."""
+    own = _ordinals(texts, "dmy")
+    if own is None:
+        return []
+    others = {order: _ordinals(texts, order) for order in ("mdy", "ymd")}
+    return [
+        order
+        for order, days in others.items()
+        if days is not None and (days != own).any() and (_in_order(days) or not _in_order(own))
+    ]
+
+
+def _guessed(text: str, rivals: list[str]) -> str:
+    flags = " or ".join(f"--dates {order}" for order in rivals)
+    return (
+        f"warning: {text!r} was read with the day first, but can be read in another way; "
+        f"pass {flags} if that is wrong, or --dates dmy if it is right"
+    )
 
 
 def _year_may_be_first(texts: list[str]) -> bool:

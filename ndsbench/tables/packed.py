@@ -28,12 +28,19 @@ _FORMS = {
     "yymmdd": _Form(((1, 31), (1, 12)), 101, 991231),
 }
 CLOCK_FORMS = ("hhmm", "hhmmss")
+NO_CLOCK = "none"  # as a form: numbers are only numbers
+
+_TIME_OF_DAY = re.compile(
+    r"time|clock|stamp|zeit|heure|uhr|(?<![a-z])(t|ts|tod|hour|h?ora|utc?|gmt|lst|[ecmp][sd]t|ces?t)(?![a-z])", re.IGNORECASE
+)
+_NOT_OF_DAY = re.compile(r"elapsed|(?<![a-z])([mµun]?s|m?sec(ond)?s?|min(ute)?s?|days?|ticks)(?![a-z])", re.IGNORECASE)
 
 # All empirical.
 _JUMP = 1.5  # times the usual step
 _SHORT_MONTH = 3  # days that a month may lack of 31
 _SURE_CARRIES = 2  # from one field into the next that short numbers must show, since 0, 10 … 50, 100 is a common series
 _LONG_NUMBER = 10_000
+_STEADY_SHARE = 0.9  # of a clock's steps are the usual one
 
 
 def packed_form(x: Array) -> str | None:
@@ -71,6 +78,19 @@ def _runs_evenly(x: Array, form: _Form, needed: int) -> bool:
     slack = _SHORT_MONTH if form is _FORMS["yymmdd"] else 0
     jumps = carries & (plain > _JUMP * usual) & (steps > 0) & (steps <= _JUMP * usual + slack)
     return bool(usual > 0 and jumps.sum() >= needed and 2 * jumps.sum() >= carries.sum())
+
+
+def names_a_clock(name: str) -> bool:
+    """Whether a column's name says that it holds times of day, and gives no unit such as seconds."""
+    return bool(_TIME_OF_DAY.search(name)) and not _NOT_OF_DAY.search(name)
+
+
+def ticks_steadily(x: Array) -> bool:
+    """Whether nearly all steps of x are equal, if it is read as a packed clock."""
+    x = x[~np.isnan(x)]
+    count = x % 100 + 60 * (x // 100 % 100) + 3600 * (x // 10_000)
+    steps = np.diff(count)
+    return bool(np.isclose(steps, np.median(steps)).mean() >= _STEADY_SHARE)
 
 
 def is_padded(cells: list[str], form: str) -> bool:

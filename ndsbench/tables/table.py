@@ -12,12 +12,12 @@ from ..common.types import Array
 from .cells import DAMAGED, EMPTY, MISSING_WORDS, SPACES, TEXT, UNCOMPUTED, UNCOMPUTED_PROBLEM, VALUE, kind
 from .clocks import named_form
 from .counting import counts_rows
-from .dates import UNKNOWN_FORM, are_dates, is_clock, looks_dated, read_dates, resembles_date
+from .dates import UNKNOWN_FORM, are_dates, has_zone, is_clock, looks_dated, read_dates, resembles_date
 from .days import COMPACT_DAY
 from .finder import Block, Layout, Sheet, header_cells
 from .names import Directory, aligned, spanned, unknown_column
 from .numbers import ErrorAt, decimal_mark, read_numbers
-from .packed import CLOCK_FORMS, is_padded, packed_form, with_colons
+from .packed import CLOCK_FORMS, NO_CLOCK, is_padded, names_a_clock, packed_form, ticks_steadily, with_colons
 from .splitting import split_columns
 
 _WIDE = 4  # columns
@@ -50,6 +50,7 @@ class Table:
         self._aliases = [[names[j] for names in headers if j < len(names) and names[j]] for j in self._places]
         self.directory = Directory(self._aliases, spanned(headers, self._places))
         self._gathered: dict[int, list[str]] = {}
+        self.is_zoned = False  # whether the dates that `abscissa` read had a time zone
         self.names = [" ".join(aliases) or f"column {i + 1}" for i, aliases in enumerate(self._aliases)]
         self.header, self._usual_width = block.header, block.pattern.rfind(VALUE) + 1
         # Names that are fewer than the columns may belong to any of them.
@@ -155,29 +156,46 @@ class Table:
         error_at = self._error_at(column, cells)
         first = self.first_cell(column)
         form = self._clock_form(column)
+        if form == NO_CLOCK and not timed and re.fullmatch(r"[\d.,]+", first) and not looks_dated(first):
+            return self._plain_x(column, cells, error_at)
         if timed or are_dates(cells, first):
             return self._dates_or_times(column, cells, form, error_at)
         if form in CLOCK_FORMS and first:
             return self._dates_or_times(column, with_colons(cells, form, error_at), form, error_at)
-        if self.layout.clock:
+        if self.layout.clock not in (None, NO_CLOCK):
             raise error_at(0, f"is not a time of the form {form}; choose the times with -x, or leave out --clock")
+        x = self._plain_x(column, cells, error_at)
+        form = packed_form(x)
+        if form in CLOCK_FORMS and is_padded(cells, form):
+            # Depths and frames are padded too, so the zeros prove nothing alone.
+            is_unnamed = self.names[column].casefold() == "x" or not self._aliases[column]
+            is_steady = ticks_steadily(x)
+            if names_a_clock(self.names[column]) or (is_unnamed and is_steady):
+                if is_unnamed or not is_steady:
+                    self.notes.append(f"warning: x was taken for a clock ({form}); for numbers, pass --clock none")
+                return self._dates_or_times(column, with_colons(cells, form, error_at), form, error_at)
+            if not is_steady:
+                form = None
+        self._warn_if_no_measurement(column, x, form)
+        return x
+
+    def _plain_x(self, column: int, cells: list[str], error_at: ErrorAt) -> np.ndarray:
+        """The cells as floats, or as whole numbers if floats could not hold those."""
         words = [mark for mark in self.layout.missing if kind(mark) != VALUE]
-        if first not in words:
+        if (first := self.first_cell(column)) not in words:
             self._check_not_text(column, cells, first)
         x = read_numbers(cells, words, self.layout.decimal, self._likely_mark, error_at)
         if 2**53 < np.abs(x).max() < 9e18 and all(cell.isdecimal() for cell in cells):
             return np.array(list(map(int, cells)))
-        form = packed_form(x)
-        if form in CLOCK_FORMS and is_padded(cells, form):
-            return self._dates_or_times(column, with_colons(cells, form, error_at), form, error_at)
-        self._warn_if_no_measurement(column, x, form)
         return x
 
     def _clock_form(self, column: int) -> str | None:
         return self.layout.clock or named_form(self.names[column])
 
     def _dates_or_times(self, column: int, cells: list[str], form: str | None, error_at: ErrorAt) -> np.ndarray:
+        form = None if form == NO_CLOCK else form
         moments, notes = read_dates(cells, self.names[column], self.layout.dates, form, error_at)
+        self.is_zoned = has_zone(next(cell for cell in cells if cell.lower() not in MISSING_WORDS))
         if form in CLOCK_FORMS and moments.dtype.kind == "m":
             notes.insert(0, f"times read as {form}")
         warnings = [note for note in notes if note.startswith("warning")]
@@ -207,7 +225,7 @@ class Table:
             what, cure = ("a clock", f"pass --clock {form}") if form in CLOCK_FORMS else ("dates", "write 2024-01-31")
             self.notes.append(
                 f"warning: x looks like {what} ({form}), but is read as a plain number, which jumps where a field "
-                f"turns; if so, {cure}"
+                f"turns; if so, {cure}, and if not, --clock none"
             )
         elif counts_rows(x, name, unnamed, above):
             self.notes.append(

@@ -16,6 +16,7 @@ from .dates import is_clock, looks_dated
 from .finder import Layout
 from .groups import Group, find_groups
 from .notes import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
+from .offsets import Offsets
 from .reader import read_table
 from .table import Table
 
@@ -23,11 +24,21 @@ _MOST_OFFERED = 8  # columns
 
 
 class Column(NamedTuple):
-    """A column's values, one for each row of the table; NaN or NaT where missing. `place` is None for --step's x."""
+    """A column's values, one for each row of the table; NaN or NaT where missing. `place` is None for --step's x.
+
+    An x has `offsets` if its floats are too coarse. `rounding` bounds the error that the file's storage left in it.
+    """
 
     name: str
     values: np.ndarray
     place: int | None
+    offsets: Offsets | None = None
+    rounding: float = 0.0
+
+    @property
+    def points(self) -> np.ndarray:
+        """The offsets if there are any, and else the values."""
+        return self.offsets.values if self.offsets else self.values
 
 
 class Columns(NamedTuple):
@@ -92,8 +103,8 @@ def read_columns(
         points = _even_points(spacing, groups, lines.size)
         describe_blank_lines(table)
     assert points is not None
-    groups = [group._replace(rows=group.rows[placed[group.rows]]) for group in groups]
-    found = Columns(table, lines, Column(x_name, points, x_place), ys, by_places, [g for g in groups if g.rows.size])
+    groups = [group._replace(rows=rows) for group in groups if (rows := group.rows[placed[group.rows]]).size]
+    found = Columns(table, lines, _x_column(table, x_name, points, x_place), ys, by_places, groups)
     _describe_gaps(found, placed)
     _describe_order(found)
     return found
@@ -106,7 +117,7 @@ def read_samples(name: str, *, y: str | None, truth: str | None = None, **option
         raise ValueError(f"-y {y} names {len(found.ys)} columns, but methods are compared on one")
     rows = found.groups[0].rows
     known = found.table.numbers(found.table.find(truth, "--truth"))[rows] if truth else None
-    return Record(Samples(found.x.values[rows], found.ys[0].values[rows]), known)
+    return Record(Samples(found.x.points[rows], found.ys[0].values[rows]), known)
 
 
 def read_coefficients(
@@ -177,6 +188,13 @@ def _places(
     if not ys or x_place in ys:
         raise ValueError(f"x is column {x_place + 1}, and y must be another; choose both with -x and -y")
     return x_place, ys
+
+
+def _x_column(table: Table, name: str, points: np.ndarray, place: int | None) -> Column:
+    if place is None:
+        return Column(name, points, place)
+    offsets = table.offsets(place, points)
+    return Column(name, points, place, offsets, table.time_rounding(place) + (offsets.rounding if offsets else 0.0))
 
 
 def _check_has_numbers(table: Table, place: int, taken: list[int | None]) -> None:

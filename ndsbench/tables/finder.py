@@ -47,7 +47,7 @@ class Sheet:
     """A page's lines, each with its pattern: a letter for the kind of each cell."""
 
     def __init__(self, page: Page, delimiter: str | None, layout: Layout, one_column: bool) -> None:
-        self.origin, self.lines = page.origin, page.text.split("\n")
+        self.page, self.origin, self.lines = page, page.origin, page.text.split("\n")
         declared = re.fullmatch(r'"?sep=(.)"?\s*', self.lines[0][:20])  # Excel's own hint
         self.delimiter = page.delimiter or delimiter or (declared[1] if declared else self._guess(layout, one_column))
         if '"' in page.text:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from itertools import compress
 
 import numpy as np
@@ -72,6 +73,13 @@ def read_numbers(
     ]
     values[gaps | np.isin(values, sentinels)] = np.nan
     return values
+
+
+def read_decimals(cells: list[str], given: str | None, likely: str | None, error_at: ErrorAt) -> list[Decimal]:
+    """Cells that `read_numbers` accepts, and none of which is missing, with all their digits."""
+    cells = "\n".join(cells).replace("−", "-").replace("–", "-").split("\n")
+    mark = given or _column_mark(cells, likely, error_at)
+    return list(map(Decimal, "\n".join(cells).translate(_PLAIN[mark]).split("\n")))
 
 
 def _cure(cell: str) -> str:

@@ -4,6 +4,7 @@ import codecs
 import io
 import sys
 import zipfile
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -29,11 +30,16 @@ _OTHER_FORMATS = {
 
 
 class Page(NamedTuple):
-    """A text file, an array or one sheet. A binary format's cells are joined by `delimiter`."""
+    """A text file, an array or one sheet. A binary format's cells are joined by `delimiter`.
+
+    `time_rounding` has the seconds by which a column's dates or times may be off, by the column's place from 0.
+    """
 
     text: str
     origin: str
     delimiter: str | None = None
+    holds_floats: bool = False
+    time_rounding: Mapping[int, float] = {}
 
 
 def read_pages(name: str, encoding: str | None, wanted: list[str]) -> list[Page]:
@@ -122,7 +128,7 @@ def _array(content: bytes) -> Page:
     cells = [map(str, column if column.dtype.kind == "M" else column.tolist()) for column in columns]
     lines = ["\t".join(names)] if names else []
     origin = "a NumPy array" + (", a series in each row" if in_rows else "")
-    return Page("\n".join([*lines, *map("\t".join, zip(*cells, strict=True))]), origin, "\t")
+    return Page("\n".join([*lines, *map("\t".join, zip(*cells, strict=True))]), origin, "\t", holds_floats=True)
 
 
 def _sheets(content: bytes) -> list[Page]:
@@ -131,7 +137,10 @@ def _sheets(content: bytes) -> list[Page]:
     try:
         unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist())
         if unpacked <= MOST_BYTES:
-            return [Page(text, f"sheet {title!r}", "\t") for title, text in read_sheets(content).items()]
+            return [
+                Page(text, f"sheet {title!r}", "\t", holds_floats=True, time_rounding=rounding)
+                for title, (text, rounding) in read_sheets(content).items()
+            ]
     except Exception as error:  # a damaged workbook raises errors of many kinds
         raise ValueError(f"the file is a zip archive but no readable .xlsx workbook ({error})") from None
     raise _too_large()

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import final
 
 import numpy as np
@@ -16,7 +17,8 @@ from .dates import UNKNOWN_FORM, are_dates, has_zone, is_clock, looks_dated, rea
 from .days import COMPACT_DAY
 from .finder import Block, Layout, Sheet, header_cells
 from .names import Directory, aligned, spanned, unknown_column
-from .numbers import ErrorAt, decimal_mark, read_numbers
+from .numbers import ErrorAt, decimal_mark, read_decimals, read_numbers
+from .offsets import Offsets, needs_origin, offsets_of
 from .packed import CLOCK_FORMS, NO_CLOCK, is_padded, names_a_clock, packed_form, ticks_steadily, with_colons
 from .splitting import split_columns
 
@@ -178,6 +180,19 @@ class Table:
                 form = None
         self._warn_if_no_measurement(column, x, form)
         return x
+
+    def offsets(self, column: int, x: np.ndarray) -> Offsets | None:
+        """The column's `abscissa` x, measured from its least value; None if x is precise enough as it is."""
+        if not needs_origin(x):
+            return None
+        cells = list(compress(self.cells(column), ~np.isnan(x)))
+        decimals = read_decimals(cells, self.layout.decimal, self._likely_mark, self._error_at(column, cells))
+        return offsets_of(x, decimals, from_floats=self.sheet.page.holds_floats)
+
+    def time_rounding(self, column: int) -> float:
+        """The seconds by which the file's own storage may have moved a date or a time of this column."""
+        columns = [column, column + 1] if self.has_time_beside(column) else [column]
+        return sum(self.sheet.page.time_rounding.get(self._places[own], 0.0) for own in columns)
 
     def _plain_x(self, column: int, cells: list[str], error_at: ErrorAt) -> np.ndarray:
         """The cells as floats, or as whole numbers if floats could not hold those."""

@@ -32,7 +32,8 @@ def transposed(sheet: Sheet, block: Block, wanted: Sequence[str]) -> Page | None
         return None
     columns = zip_longest(*rows, fillvalue="")
     lines = ("\t".join(" ".join(cell.replace('"', "").split()) for cell in column) for column in columns)
-    return Page("\n".join(lines), f"{sheet.origin}, transposed", "\t")
+    rounding = dict.fromkeys(range(len(rows)), max(sheet.page.time_rounding.values(), default=0.0))
+    return Page("\n".join(lines), f"{sheet.origin}, transposed", "\t", sheet.page.holds_floats, rounding)
 
 
 def _labelled(sheet: Sheet, block: Block, wanted: Sequence[str]) -> list[list[str]]:

@@ -5,24 +5,30 @@ import re
 import warnings
 import zipfile
 from datetime import datetime, timedelta
+from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from openpyxl import load_workbook
-from openpyxl.utils.datetime import to_excel
+from openpyxl.styles.numbers import is_date_format
 
 from .cells import UNCOMPUTED
+from .serials import serial_texts
 
 _FORMULA_END = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*"
 _NO_VALUE = re.compile(_FORMULA_END + rb"(?!\s|<(?:\w+:)?v>[^<])")
 _VALUE_BUT_ZERO = re.compile(_FORMULA_END + rb"<(?:\w+:)?v>(?!0?<)")
-_LONGEST_RUN = 3653  # days; a time of day later than this after the epoch belongs to a date
+_shows_time = lru_cache(is_date_format)
+
+Text = tuple[str, dict[int, float]]  # and the seconds by which each column's times may be off
 
 
-def read_sheets(content: bytes) -> dict[str, str]:
+def read_sheets(content: bytes) -> dict[str, Text]:
     """The text of each sheet, by its title. A formula that has no stored value reads as `UNCOMPUTED`."""
     unstored = _unstored_values(zipfile.ZipFile(io.BytesIO(content)))
     with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not read
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        book._date_formats = set()  # or openpyxl would turn these cells into times, rounded to a millisecond
         formulas = _formulas(content) if unstored else {}
         return {sheet.title: _text(sheet, formulas.get(sheet.title, set()), unstored, book.epoch) for sheet in book}
 
@@ -59,26 +65,33 @@ def _rows(sheet: Any) -> Any:
     return sheet.iter_rows()
 
 
-def _text(sheet: Any, formulas: set[tuple[int, int]], unstored: tuple[float | None, ...], epoch: datetime) -> str:
-    def text(cell: Any, place: tuple[int, int]) -> str:
-        # A formula whose result is empty text has the type of text.
-        if place in formulas and cell.value in unstored and cell.data_type == "n":
-            return UNCOMPUTED
-        return _cell_text(cell, epoch)
+def _text(sheet: Any, formulas: set[tuple[int, int]], unstored: tuple[float | None, ...], epoch: datetime) -> Text:
+    lines: list[list[str]] = []
+    serials: dict[tuple[int, str], dict[int, float]] = {}  # by column and format, then by line
+    for i, row in enumerate(_rows(sheet)):
+        lines.append([_cell_text(cell.value) for cell in row])
+        for j, cell in enumerate(row):
+            if cell.data_type != "n":  # a formula whose result is empty text has the type of text
+                continue
+            if (i + 1, j + 1) in formulas and cell.value in unstored:
+                lines[i][j] = UNCOMPUTED
+            elif cell.value is not None and _shows_time(cell.number_format):
+                serials.setdefault((j, cell.number_format), {})[i] = cell.value
 
-    rows = enumerate(_rows(sheet), 1)
-    return "\n".join("\t".join(text(cell, (i, j)) for j, cell in enumerate(row, 1)) for i, row in rows)
+    rounding: dict[int, float] = {}
+    for (j, form), column in serials.items():
+        texts, error = serial_texts(list(column.values()), form, epoch)
+        rounding[j] = max(error, rounding.get(j, 0.0))
+        for i, text in zip(column, texts, strict=True):
+            lines[i][j] = text
+    return "\n".join(map("\t".join, lines)), rounding
 
 
-def _cell_text(cell: Any, epoch: datetime) -> str:
-    value = cell.value
+def _cell_text(value: Any) -> str:
     if isinstance(value, datetime):
-        # Past 24 hours, an elapsed time comes as a date just after the epoch.
-        if (value - epoch).days < _LONGEST_RUN and "y" not in cell.number_format.lower():
-            return f"{int(to_excel(value, epoch))}d {value.time()}"
         return value.isoformat()
     if isinstance(value, timedelta):
         value = value.total_seconds()
     if isinstance(value, float):
-        return f"{value:.17e}"  # unmistakable, whatever decimal mark the text cells use
+        return f"{Decimal(repr(value)):.17e}"  # unmistakable, whatever decimal mark the text cells use
     return "" if value is None else " ".join(str(value).replace('"', "").split())

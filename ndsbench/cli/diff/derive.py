@@ -1,10 +1,12 @@
 """The steps from a file and the flags to the derivatives."""
 
+from functools import cached_property
 from typing import Any, final
 
 import numpy as np
 
 from ...common.errors import Declined
+from ...common.types import Array
 from ...data.samples import Samples
 from ...plugins.cleaned import Cleaned
 from ...tables.columns import read_columns
@@ -74,7 +76,8 @@ class _Job:
         if self.guarantee:
             note(self.guarantee.statement(scales, in_pieces=bool(found.by or self.knowledge.breaks)))
             band_name = self.guarantee.band_name
-        return Derived(found.x.name, found.x.values, quantities, self.order, scales, band_name, labels)
+        x_texts = found.x.offsets and found.x.offsets.texts
+        return Derived(found.x.name, found.x.values, quantities, self.order, scales, band_name, labels, x_texts)
 
     def _fits(self, index: int) -> list[Fit]:
         """The fits of one y column's groups. One that cannot be fitted stays empty, with a warning, unless all do."""
@@ -107,7 +110,8 @@ class _Job:
             bounds = None
             if self.guarantee:  # first, since the data may contradict it
                 self.progress.task = ""  # the bounds show a bar of their own
-                bounds = Band(*self.guarantee.bounds(series, known.get("breaks", []), alone=not self.found.by))
+                breaks, alone = known.get("breaks", []), not self.found.by
+                bounds = Band(*self.guarantee.bounds(series, breaks, self._rounding, alone=alone))
                 known = self._assumed(self.guarantee, series) | known
             self.progress.task = task
             found = estimate(self.choice.method(**known), self.choice.name, data, self.order, series.t)
@@ -119,6 +123,11 @@ class _Job:
             if not has_findings(found.result.params) and (text := overlooked(bounds.borrowed, series, self.scales)):
                 series.tell(text)
         return kept_between(fit, self.order) if self.guarantee else fit
+
+    @cached_property
+    def _rounding(self) -> Array:
+        """A bound on the error in each row's t."""
+        return self.scales.rounding(self.found.x, self.t)
 
     def _assumed(self, guarantee: Guarantee, series: Series) -> dict[str, Any]:
         """The parameters that a guarantee implies for the method: its class has no jumps, and its noise no outliers."""

@@ -31,7 +31,10 @@ class Quantity(NamedTuple):
 
 
 class Derived(NamedTuple):
-    """The results for a file. `x` has every row. `labels` has the name and the cells of each column of --by."""
+    """The results for a file. `x` has every row. `labels` has the name and the cells of each column of --by.
+
+    `x_texts` has the digits of x, if they are more than floats hold.
+    """
 
     x_name: str
     x: np.ndarray
@@ -40,3 +43,4 @@ class Derived(NamedTuple):
     scales: Scales
     band_name: str
     labels: Sequence[tuple[str, list[str]]] = ()
+    x_texts: list[str] | None = None

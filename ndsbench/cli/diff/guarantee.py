@@ -90,16 +90,20 @@ class Guarantee:
         noise: dict[str, Any] = {"delta": self._delta(series, rows)} if self.bounded else {"sigma": self.noise}
         return SampleSetting(t=series.t[rows], order=self.order, smoothness=self.smoothness, limit=self.limit, **noise)
 
-    def bounds(self, series: Series, breaks: Sequence[float], *, alone: bool) -> Array:
-        """The lower and upper bounds, as two rows. A piece that is too short gets infinite ones, unless it is alone."""
-        from ...theory.samples.enclosure import enclose  # slow to import
+    def bounds(self, series: Series, breaks: Sequence[float], rounding: Array, *, alone: bool) -> Array:
+        """The lower and upper bounds, as two rows. A piece that is too short gets infinite ones, unless it is alone.
+
+        `rounding` bounds the error in the t of each row of the table.
+        """
+        from ...theory.samples.rounded_points import enclose_rounded  # slow to import
 
         bounds = np.array([[-np.inf], [np.inf]]).repeat(series.t.size, axis=1)
         pieces = np.searchsorted(breaks, series.t, "right")
         for rows in (pieces == piece for piece in np.unique(pieces)):
             needed = max(self.smoothness, 2)
             if (points := np.unique(series.t[rows & series.present]).size) >= needed:
-                bounds[:, rows] = enclose(series.y[rows], self.setting(series, rows), self.level)
+                largest = float(rounding[series.rows[rows]].max())
+                bounds[:, rows] = enclose_rounded(series.y[rows], self.setting(series, rows), self.level, largest)
                 continue
             reason = f"--limit {self.smoothness}=… needs values at {needed} or more distinct x, but there are {points}"
             if alone and not breaks:

@@ -22,7 +22,8 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some spreadsheets split at semicol
 def write_csv(derived: Derived, stream: TextIO) -> None:
     """Write the result: numbers in full precision, ISO dates, times in seconds, and empty cells for no value."""
     stream.write(",".join(map(_text_cell, _distinct(_header(derived)))) + "\n")
-    numbers = [x_cells(derived.x), *(part for quantity in derived.quantities for part in _parts(quantity, derived))]
+    x = np.array(derived.x_texts) if derived.x_texts else x_cells(derived.x)
+    numbers = [x, *(part for quantity in derived.quantities for part in _parts(quantity, derived))]
     labels = [_text_cells(cells) for _, cells in derived.labels]
     floats = decimal_cells if len(numbers) * derived.x.size >= _WORTH_COMPILING else plain_cells
     for start in range(0, derived.x.size, _ROWS_AT_ONCE):
@@ -41,7 +42,7 @@ def _lines(columns: list[np.ndarray]) -> str:
 
 
 def _cells(column: np.ndarray, floats: Callable[[Array], np.ndarray]) -> np.ndarray:
-    """A row of bytes for each cell, padded with zeros. Only x may hold dates or whole numbers."""
+    """A row of bytes for each cell, padded with zeros. Only x may hold dates, whole numbers or text."""
     if column.dtype.kind == "f":
         return floats(column)
     cells = column.astype("S")

@@ -3,11 +3,12 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any, Self, final
 
 import numpy as np
 
-from ...common.types import Array
+from ...common.types import EPS, Array
 from ...data.abscissa import as_floats, origin_of
 from ...data.checks import positive_number
 from ...tables.columns import Column, fraction
@@ -23,6 +24,7 @@ class Scales:
     """The maps from a file's x and y to the curve that is fitted.
 
     Methods see only t. For dates it counts the unit `per` from `origin`, so every rate is per that unit.
+    Numbers that are far from zero count from an `origin` too.
     """
 
     per: str | None = None
@@ -52,7 +54,9 @@ class Scales:
             )
         if self.log_x and x.values.dtype.kind == "M":
             raise ValueError(f"--log x needs the time elapsed, but {x.name!r} holds dates; choose another x with -x")
-        origin = None if self.log_x else origin_of(x.values[~np.isnan(x.values)])
+        if self.log_x:
+            return replace(self, timed=timed)
+        origin = x.offsets.origin if x.offsets else origin_of(x.values[~np.isnan(x.values)])
         return replace(self, origin=origin, timed=timed)
 
     @property
@@ -69,14 +73,25 @@ class Scales:
 
     def t(self, x: Any) -> Array:
         """The t of each x. Under --log x it is NaN where x has no logarithm."""
+        if isinstance(self.origin, Decimal):
+            return np.array([float(Decimal(str(own)) - self.origin) for own in x])
         t = as_floats(x, self.origin) / self.seconds
         return logarithm(t) if self.log_x else t
+
+    def rounding(self, x: Column, t: Array) -> Array:
+        """A bound on the error in each t of this column: that of the file's cells, and that of arithmetic."""
+        arithmetic = 2 * EPS * np.abs(t)
+        if self.log_x:
+            return arithmetic + 2 * (EPS + x.rounding * np.exp(-t))
+        return arithmetic + x.rounding / self.seconds
 
     def x(self, t: float) -> Any:
         """The x of a t, with durations in seconds."""
         offset = math.exp(t) if self.log_x else t * self.seconds
         if isinstance(self.origin, np.datetime64):
             return self.origin + np.timedelta64(round(offset * 1e6), "us")
+        if isinstance(self.origin, Decimal):
+            return float(self.origin) + offset
         return offset if self.origin is None else int(self.origin) + round(offset)
 
     def x_text(self, t: float, before: float, after: float) -> str:

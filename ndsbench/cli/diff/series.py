@@ -51,7 +51,7 @@ class Series(NamedTuple):
 
 def abscissae(found: Columns, scales: Scales) -> Array:
     """The t of every row; NaN where it has none."""
-    t = scales.t(found.x.values)
+    t = found.x.offsets.values if found.x.offsets and not scales.log_x else scales.t(found.x.values)
     _describe_lost("x", found.x, t, found.lines)
     return t
 

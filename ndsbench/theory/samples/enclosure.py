@@ -69,13 +69,13 @@ def enclose(
         raise ValueError(f"level must be a probability below 1, such as 0.95; got {level}")
     samples = Samples(setting._points, y, axis=axis)
     series = samples.y.reshape(setting.t.size, -1).T
-    bounds = np.stack([_of_series(column, setting, level, progress) for column in series], axis=-1)
+    bounds = np.stack([enclose_series(column, setting, level, progress) for column in series], axis=-1)
     lower, upper = (np.moveaxis(side.reshape(-1, *samples.series_shape), 0, samples.axis) for side in bounds)
     return lower, upper
 
 
-def _of_series(y: Array, setting: SampleSetting, level: float, progress: bool) -> Array:
-    """The bounds for one series, as two rows: the lower and the upper."""
+def enclose_series(y: Array, setting: SampleSetting, level: float, progress: bool, added: float = 0.0) -> Array:
+    """The lower and upper bounds for one series, as two rows. Each sample may be off by `added` beyond the noise."""
     model = setting._model
     points = setting._grid.t
     present = ~np.isnan(y)
@@ -88,7 +88,7 @@ def _of_series(y: Array, setting: SampleSetting, level: float, progress: bool) -
     means = grid.means(y)
     if grid.t.size > LONG and grid.lattice is None:  # even time stamps may have been rounded, as in a text file
         grid = Grid(setting._points[present], tolerable_jitter(model, means))
-    round_off = _round_off(y, means, _displacement(grid, points))
+    round_off = added + _round_off(y, means, _displacement(grid, points))
     estimator = Estimator(model, grid, progress=progress)
     if model.bounded:
         tube = _tube(grid, y, model.noise + round_off)

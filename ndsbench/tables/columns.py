@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.types import Array
-from ..data.abscissa import as_floats, origin_of
 from ..data.coefficients import Coefficients
 from ..data.samples import Samples
 from .cells import MISSING_WORDS, UNCOMPUTED, VALUE, kind
 from .dates import is_clock, looks_dated
 from .finder import Layout
-from .groups import Group, find_groups
-from .notes import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
+from .groups import Group, find_groups, split_into_sweeps
+from .notes import counted, describe_blank_lines, describe_table, line_list, note
 from .offsets import Offsets
+from .order import Disorder
 from .reader import read_table
 from .table import Table
 
@@ -51,6 +51,22 @@ class Columns(NamedTuple):
     by: list[int]
     groups: list[Group]
 
+    @property
+    def is_swept(self) -> bool:
+        """Whether the groups are the sweeps of x."""
+        return self.groups[0].sweep > 0
+
+    @property
+    def labels(self) -> list[tuple[str, list[str]]]:
+        """The name and the cells of each column that tells the groups apart."""
+        labels = [(self.table.names[place], self.table.cells(place)) for place in self.by]
+        if self.is_swept:
+            numbers = np.full(self.lines.size, "", object)
+            for group in self.groups:
+                numbers[group.rows] = str(group.sweep)
+            labels.append(("sweep", numbers.tolist()))
+        return labels
+
 
 class Record(NamedTuple):
     """The samples in the rows that have an x, and the true derivative there if it is known."""
@@ -67,6 +83,7 @@ def read_columns(
     step: str | float | None,
     by: Sequence[str] = (),
     recurring: str | None = None,
+    sweeps: bool = False,
     per: str = "second",
     others: Sequence[str] = (),
     **layout: Any,
@@ -77,9 +94,11 @@ def read_columns(
     """
     if step is not None and x is not None:
         raise ValueError("give -x or --step, not both")
+    if step is not None and sweeps:
+        raise ValueError("--sweeps follows a column of x; give -x, and not --step")
     spacing = None if step is None else fraction("--step", step)
     wanted = [word for word in (x, *y, *by, *others) if word]
-    if by and not layout.get("table"):  # groups often stand apart, and x starts again in each
+    if (by or sweeps) and not layout.get("table"):  # groups often stand apart, and x starts again in each
         layout["table"] = "all"
     table = read_table(name, Layout(**layout), wanted, one_column=step is not None)
     by_places = find_columns(table, by, "--by")
@@ -104,7 +123,12 @@ def read_columns(
         describe_blank_lines(table)
     assert points is not None
     groups = [group._replace(rows=rows) for group in groups if (rows := group.rows[placed[group.rows]]).size]
-    found = Columns(table, lines, _x_column(table, x_name, points, x_place), ys, by_places, groups)
+    if not groups:
+        raise ValueError("--by: no row has both an x and a label")
+    x_column = _x_column(table, x_name, points, x_place)
+    if sweeps:
+        groups = split_into_sweeps(groups, x_column.points, lines)
+    found = Columns(table, lines, x_column, ys, by_places, groups)
     _describe_gaps(found, placed)
     _describe_order(found)
     return found
@@ -240,40 +264,8 @@ def _describe_gaps(found: Columns, placed: np.ndarray) -> None:
 
 
 def _describe_order(found: Columns) -> None:
-    """Note an x that turns back or repeats within a group, and its likely cause."""
-    turning, repeats = [], 0
-    suspects: dict[str, list[Group]] = {}
-    swapped: list[str] = []
+    is_local = found.x.values.dtype.kind in "mM" and not found.table.is_zoned
+    disorder = Disorder(found.x.name, found.lines, is_local=is_local, is_swept=found.is_swept)
     for group in found.groups:
-        x = found.x.values[group.rows]
-        t = as_floats(x, origin_of(x))
-        repeats += int(np.count_nonzero(np.diff(np.sort(t, kind="stable")) == 0))
-        timed = x.dtype.kind in "mM"
-        ramps = [y.name for y in found.ys if not timed and noise_is_in_x(t, y.values[group.rows])]
-        for name in ramps:
-            suspects.setdefault(name, []).append(group)
-        if not ramps:
-            turning += found.lines[group.rows[turns(t)]].tolist()
-            swapped += [y.name for y in found.ys if not timed and seem_swapped(t, y.values[group.rows])]
-    swap = ""
-    if swapped:
-        swap = (
-            f"x and y may be swapped: {swapped[0]!r} is a steady ramp, while {found.x.name!r} goes up and down; "
-            "if so, exchange -x and -y"
-        )
-    if turning:
-        note(
-            f"warning: x turns back on {line_list(sorted(turning))}, but the rows around are fitted as one curve; "
-            "`ndsbench diff --by COL` fits sweeps apart" + f". Or {swap}" * bool(swap)
-        )
-    elif swap:
-        note(f"warning: {swap}")
-    for name, groups in suspects.items():
-        where = f" (first in {groups[0].title})" if groups[0].title else ""
-        note(
-            f"warning: the noise seems to be in x{where}: {name!r} is a steady ramp, while {found.x.name!r} repeats or "
-            "turns back, so peaks of the derivative come out too low; swap -x and -y, and invert the result: "
-            "dy/dx = 1 / (dx/dy)"
-        )
-    if repeats:
-        note(f"rows that repeat an x: {repeats}; values at one x count as measurements of the same thing")
+        disorder.examine(group, found.x.points[group.rows], [(y.name, y.values[group.rows]) for y in found.ys])
+    disorder.tell()

@@ -1,12 +1,14 @@
-"""Sorting a table's rows into groups by their labels."""
+"""Sorting a table's rows into groups by their labels, or by the sweeps of x."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ..data.abscissa import as_floats, origin_of
 from .cells import VALUE, kind
 from .notes import counted, line_list, note
+from .sweeps import sweep_starts
 from .table import Table
 
 # Lengths of a label's median run of rows, in distinct x. Both are empirical.
@@ -15,11 +17,15 @@ _SURE_STEP = 20  # or those of one are this long
 
 
 class Group(NamedTuple):
-    """Rows of a table, in its order, that belong to one curve. `title` is empty if that is the only curve."""
+    """Rows of a table, in its order, that belong to one curve. `title` is empty if that is the only curve.
+
+    `sweep` counts from 1 among the rows of a label, and is 0 if those were not split.
+    """
 
     rows: np.ndarray
     label: str = ""
     title: str = ""
+    sweep: int = 0
 
 
 def find_groups(table: Table, columns: Sequence[int], x: np.ndarray | None, recurring: str | None) -> list[Group]:
@@ -54,6 +60,22 @@ def find_groups(table: Table, columns: Sequence[int], x: np.ndarray | None, recu
         title = f"{label} from line {lines[rows[0]]}" if apart else label
         groups.append(Group(rows, label, title))
     return groups
+
+
+def split_into_sweeps(groups: list[Group], x: np.ndarray, lines: np.ndarray) -> list[Group]:
+    """A group for each monotone run of x in each of these groups."""
+    sweeps = []
+    for group in groups:
+        own = x[group.rows]
+        starts = sweep_starts(as_floats(own, origin_of(own)))
+        if starts is None:
+            where = f" in {group.title}" * bool(group.title)
+            raise ValueError(f"--sweeps: x turns at nearly every row{where}; leave it out, or choose another -x")
+        for number, rows in enumerate(np.split(group.rows, starts), 1):
+            label, title = (f"{text}, " * bool(text) + f"sweep {number}" for text in (group.label, group.title))
+            sweeps.append(Group(rows, label, title, number))
+    note(f"--sweeps: {counted(sweeps, 'sweep')}, from {line_list(sorted(lines[own.rows[0]] for own in sweeps))}")
+    return sweeps
 
 
 def _keys(cells: list[str]) -> list[str]:

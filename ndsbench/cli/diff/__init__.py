@@ -19,6 +19,7 @@ _group_options = together(
         type=click.Choice(["apart", "together"]),
         help="How to fit the runs of a label that comes back.  [default: by their lengths]",
     ),
+    click.option("--sweeps", is_flag=True, help="Fit each monotone run of x apart, as in a hysteresis loop."),
 )
 _scale_options = together(
     click.option("--per", type=click.Choice(list(SECONDS)), help="The unit of time for dated rows.  [default: second]"),
@@ -80,7 +81,7 @@ def command(file: str, output: Path | None, plot: Path | None, **flags: Any) -> 
 
     FILE is a table in text, .xlsx or .npy. The output is CSV, in the order of the input's rows, with the columns x,
     value (the smoothed y), derivative, and lower and upper (the derivative's band). With several -y, each has its own
-    four. The labels of --by come last.
+    four. The labels of --by and --sweeps come last.
     """
     from ...common.files import replacing
     from .choice import Choice

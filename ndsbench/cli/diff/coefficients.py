@@ -15,7 +15,7 @@ from .scales import Scales
 from .series import Series
 
 _USUAL_POINTS = 201
-_FOR_SAMPLES = ("by", "recurring", "per", "period", "log", "limit", "delta", "sigma")
+_FOR_SAMPLES = ("by", "recurring", "sweeps", "per", "period", "log", "limit", "delta", "sigma")
 
 
 def derive_coefficients(file: str, choice: Choice, flags: dict[str, Any]) -> Derived:

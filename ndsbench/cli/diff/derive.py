@@ -23,7 +23,7 @@ from .progress import Progress
 from .scales import Scales
 from .series import Series, abscissae, series_of
 
-_READING = ("x", "y", "step", "by", "recurring", *Layout._fields)
+_READING = ("x", "y", "step", "by", "recurring", "sweeps", *Layout._fields)
 
 
 def derive(file: str, choice: Choice, flags: dict[str, Any], progress: Progress) -> Derived:
@@ -61,6 +61,7 @@ class _Job:
         self.t = abscissae(self.found, self.scales)
         self.knowledge = Knowledge(choice, self.found, self.t, self.scales)
         self.borrowed_band = False
+        self.is_grouped = bool(self.found.by) or len(self.found.groups) > 1
 
     def run(self) -> Derived:
         found, scales = self.found, self.scales
@@ -71,10 +72,10 @@ class _Job:
         quantities = [Quantity(column.name, self._fits(index)) for index, column in enumerate(found.ys)]
         if self.borrowed_band:
             note(BORROWED_BAND)
-        labels = [(found.table.names[place], found.table.cells(place)) for place in found.by]
+        labels = found.labels
         band_name = f"{100 * self.level:g}% band"
         if self.guarantee:
-            note(self.guarantee.statement(scales, in_pieces=bool(found.by or self.knowledge.breaks)))
+            note(self.guarantee.statement(scales, in_pieces=self.is_grouped or bool(self.knowledge.breaks)))
             band_name = self.guarantee.band_name
         x_texts = found.x.offsets and found.x.offsets.texts
         return Derived(found.x.name, found.x.values, quantities, self.order, scales, band_name, labels, x_texts)
@@ -97,7 +98,7 @@ class _Job:
                 raise ValueError(_titled(series, series.located(in_flags(str(error)), self.scales))) from error
         for text, parts in declined.items():
             if not fits:
-                raise ValueError("no group can be fitted; " * bool(self.found.by) + _titled(parts[0], text))
+                raise ValueError("no group can be fitted; " * self.is_grouped + _titled(parts[0], text))
             if (lines := np.sort(np.concatenate([part.lines for part in parts]))).size:
                 where = f" of {self.found.ys[index].name!r}" * (len(self.found.ys) > 1)
                 note(f"warning: {counted(parts, 'group')}{where} left empty, on {line_list(lines)}: {text}")
@@ -110,7 +111,7 @@ class _Job:
             bounds = None
             if self.guarantee:  # first, since the data may contradict it
                 self.progress.task = ""  # the bounds show a bar of their own
-                breaks, alone = known.get("breaks", []), not self.found.by
+                breaks, alone = known.get("breaks", []), not self.is_grouped
                 bounds = Band(*self.guarantee.bounds(series, breaks, self._rounding, alone=alone))
                 known = self._assumed(self.guarantee, series) | known
             self.progress.task = task

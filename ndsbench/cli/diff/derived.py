@@ -31,7 +31,7 @@ class Quantity(NamedTuple):
 
 
 class Derived(NamedTuple):
-    """The results for a file. `x` has every row. `labels` has the name and the cells of each column of --by.
+    """The results for a file. `x` has every row. `labels` has the name and the cells of each column of --by and --sweeps.
 
     `x_texts` has the digits of x, if they are more than floats hold.
     """

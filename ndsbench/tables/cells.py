@@ -15,6 +15,8 @@ EMPTY, VALUE, MISSING, DAMAGED, TEXT = " ", "v", "m", "d", "t"
 UNCOMPUTED = "#FORMULA!"  # stands in a workbook's cell for a formula that has no stored value
 UNCOMPUTED_PROBLEM = "is a formula without a stored value; open the workbook in a spreadsheet program and save it again"
 
+COMMENT_MARK = re.compile(r"^\s*(#+|%+|//|!) ?")
+
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DAY_PREFIX = r"(?:a\.?d\.?|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?)[ ]+"  # the era, or the day of the week
 SIGN_AND_DAYS = r"(?:t?[-+−])?(?:\d+(?:\.|[ ]?d[ ]|[ ]days?,?[ ])[-+]?)?"  # before the hours of a duration
@@ -53,6 +55,11 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def word_spans(line: str) -> list[tuple[int, int]]:
+    """Where each cell starts and stops, if the line is split at spaces."""
+    return [found.span() for found in _TOKEN.finditer(line)]
+
+
 def shapes(text: str) -> str:
     """The text with each run of digits as one 0. A million lines have few shapes, and `kind` needs only the shape."""
     codes = np.frombuffer(text.encode(errors="replace").translate(_DIGITS_TO_ZERO), np.uint8)
@@ -85,6 +92,8 @@ def find_delimiter(lines: list[str]) -> str:
     sample = [line[:2000] for line in (*lines[:300], *lines[300 :: 1 + len(lines) // 700]) if not is_comment(line)]
     trials = [(delimiter, 2) for delimiter in "\t;|,"] + [(SPACES, 1)] + [(delimiter, 1) for delimiter in "\t;,"]
     scores = [_score((split(line, delimiter) for line in sample), least) for delimiter, least in trials]
+    if not any(scores) and not any(re.search("[\t;|,]", line) for line in sample):  # all cells may touch
+        return SPACES
     return next(
         delimiter
         for (delimiter, _), score in zip(trials, scores, strict=True)

@@ -101,6 +101,7 @@ def read_columns(
     if (by or sweeps) and not layout.get("table"):  # groups often stand apart, and x starts again in each
         layout["table"] = "all"
     table = read_table(name, Layout(**layout), wanted, one_column=step is not None)
+    table.settle_numbers(wanted, taken=[0] * (x is None and step is None and not by))
     by_places = find_columns(table, by, "--by")
     x_place, y_places = _places(table, x, find_columns(table, y, "-y"), by_places, stepped=step is not None)
     table.gather(place for place in (x_place, *y_places, *by_places) if place is not None)
@@ -150,7 +151,9 @@ def read_coefficients(
     """Columns of coefficients, with their names. Without `y`, a first of several columns must be the index k."""
     if step is not None:
         raise ValueError("--step is for samples; coefficients take --domain")
-    table = read_table(name, Layout(**layout), [word for word in (x, *y) if word], one_column=True, least_rows=1)
+    wanted = [word for word in (x, *y) if word]
+    table = read_table(name, Layout(**layout), wanted, one_column=True, least_rows=1)
+    table.settle_numbers(wanted)
     places = find_columns(table, y, "-y") or [min(1, len(table.names) - 1)]
     table.gather(places)
     columns = [table.numbers(place) for place in places]
@@ -210,7 +213,7 @@ def _places(
         skipped = 1 + (x_place == free[0] and table.has_time_beside(x_place))
         ys = free[skipped : skipped + 1]
     if not ys or x_place in ys:
-        raise ValueError(f"x is column {x_place + 1}, and y must be another; choose both with -x and -y")
+        raise ValueError(f"x is column {table.ordinals[x_place]}, and y must be another; choose both with -x and -y")
     return x_place, ys
 
 
@@ -236,7 +239,7 @@ def _check_has_numbers(table: Table, place: int, taken: list[int | None]) -> Non
     offered[_MOST_OFFERED:] = ["…"] * (len(offered) > _MOST_OFFERED)
     cure = f"choose a column of numbers with -y: {', '.join(offered)}" if offered else "-y needs a column of numbers"
     raise ValueError(
-        f"y is column {place + 1} ({table.names[place]}), which holds only text, such as {word[:60]!r} on line "
+        f"y is column {table.ordinals[place]} ({table.names[place]}), which holds only text, such as {word[:60]!r} on line "
         f"{table.rows[cells.index(word)] + 1}; {cure}"
     )
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, final
 
 from .cells import (
+    COMMENT_MARK,
     EMPTY,
     MISSING,
     SPACES,
@@ -21,6 +22,7 @@ from .cells import (
     shapes,
     split,
 )
+from .events import is_event, is_marker
 from .source import Page
 
 _COMMENT = "#"
@@ -84,14 +86,22 @@ class Sheet:
         """The cells of a line, counted from 0."""
         return split(self.lines[line], self.delimiter)
 
+    def is_event(self, line: int, usual: str) -> bool:
+        """Whether a line among rows of the `usual` pattern records an event."""
+        return is_event(self.cells(line), self.patterns[line], usual)
+
 
 @dataclass
 class Block:
-    """Data rows, as line indices; the commonest pattern among them; and the lines that head them."""
+    """Data rows, as line indices; the commonest pattern among them; and the lines that head them.
+
+    If those lines list the names, and do not hold them in columns, `listed` has them as lines of a header would.
+    """
 
     rows: list[int]
     pattern: str
     header: list[int] = field(default_factory=list)
+    listed: list[list[str]] = field(default_factory=list)
 
     @property
     def values(self) -> int:
@@ -185,6 +195,25 @@ def _starts_a_group(sheet: Sheet, line: int, downwards: bool) -> bool:
 
 
 def _header(sheet: Sheet, row: int, pattern: str, last_taken: int) -> list[int]:
+    """The lines of names or units above the row, and above any events that come before it."""
+    top = row
+    while top - 1 > last_taken and _is_early_event(sheet, top - 1, pattern):
+        top -= 1
+    found = _names_above(sheet, top, pattern, last_taken)
+    if top == row or any(len(header_cells(sheet, line, pattern)) >= len(pattern.strip()) > 1 for line in found):
+        return found
+    return _names_above(sheet, row, pattern, last_taken)
+
+
+def _is_early_event(sheet: Sheet, line: int, pattern: str) -> bool:
+    """Whether a line is an event, and could not be names of which one is a number, such as a wavelength."""
+    own = sheet.patterns[line]
+    is_marked = VALUE in own and is_marker(sheet.lines[line])
+    is_partial = VALUE in own and len(own.replace(EMPTY, "")) < pattern.count(VALUE)
+    return (is_marked or is_partial) and sheet.is_event(line, pattern)
+
+
+def _names_above(sheet: Sheet, row: int, pattern: str, last_taken: int) -> list[int]:
     """Up to three adjacent lines of names or units, above the row and any rules or markers."""
     found: list[int] = []
     markers = 0
@@ -229,9 +258,7 @@ def _is_units(names: list[str]) -> bool:
 
 def header_cells(sheet: Sheet, line: int, pattern: str) -> list[str]:
     """A header line's names. Between spaces a name may hold spaces of its own."""
-    text = (
-        re.sub(r"^\s*(#+|%+|//|!) ?", "", sheet.lines[line]) if sheet.patterns[line] == _COMMENT else sheet.lines[line]
-    )
+    text = COMMENT_MARK.sub("", sheet.lines[line]) if sheet.patterns[line] == _COMMENT else sheet.lines[line]
     width, own = len(pattern.replace(EMPTY, "")), split(text, sheet.delimiter)
     below = sheet.lines[line + 1] if line + 1 < len(sheet.lines) else ""
     if len(own) == len(pattern) - 1 and text.startswith('"') and below.startswith('"'):

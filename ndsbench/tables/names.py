@@ -37,10 +37,10 @@ def spanned(headers: list[list[str]], places: list[int]) -> list[list[str]]:
 
 @final
 class Directory:
-    """Looks up columns by their `aliases`, one from each header line, or by some of their names from `spanned`."""
+    """Looks up columns by their whole `names`, their `aliases` from each header line, or some `parts` from `spanned`."""
 
-    def __init__(self, aliases: list[list[str]], parts: list[list[str]]) -> None:
-        wholes = [[*own, " ".join(own) or f"column {i + 1}"] for i, own in enumerate(aliases)]
+    def __init__(self, names: list[str], aliases: list[list[str]], parts: list[list[str]]) -> None:
+        wholes = [[*own, name] for own, name in zip(aliases, names, strict=True)]
         self._by_form = cache(lambda form: _index(map(form, own) for own in wholes))
         self._by_parts = cache(lambda: _index(map(_combinations, parts)))
 

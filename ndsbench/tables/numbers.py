@@ -38,6 +38,11 @@ def decimal_mark(cells: Sequence[str]) -> str | None:
     return proven[0] if len(proven) == 1 else None
 
 
+def is_number(cell: str) -> bool:
+    """Whether a cell is one number, with either decimal mark."""
+    return any(grammar.fullmatch(cell) for grammar in _GRAMMAR.values())
+
+
 def _only_one(cell: str) -> bool:
     cell = cell.replace("−", "-")
     return bool(_GRAMMAR["."].fullmatch(cell)) != bool(_GRAMMAR[","].fullmatch(cell))
@@ -116,7 +121,7 @@ def _column_mark(cells: list[str], likely: str | None, error_at: ErrorAt) -> str
             raise error_at(
                 row, "has several dots and no decimal mark: a spreadsheet may have damaged it; export the data again"
             )
-    if not any(grammar.fullmatch(cells[marked[0]]) for grammar in _GRAMMAR.values()):
+    if not is_number(cells[marked[0]]):
         return likely or "."  # it is no number with either mark
     sign = "." if "." in cells[marked[0]] else ","
     # 998 beside 1.002 looks more like thousands than like a number that lost its decimals.

@@ -31,7 +31,8 @@ CLOCK_FORMS = ("hhmm", "hhmmss")
 NO_CLOCK = "none"  # as a form: numbers are only numbers
 
 _TIME_OF_DAY = re.compile(
-    r"time|clock|stamp|zeit|heure|uhr|(?<![a-z])(t|ts|tod|hour|h?ora|utc?|gmt|lst|[ecmp][sd]t|ces?t)(?![a-z])", re.IGNORECASE
+    r"time|clock|stamp|zeit|heure|uhr|(?<![a-z])(t|ts|tod|hour|h?ora|utc?|gmt|lst|[ecmp][sd]t|ces?t)(?![a-z])",
+    re.IGNORECASE,
 )
 _NOT_OF_DAY = re.compile(r"elapsed|(?<![a-z])([mµun]?s|m?sec(ond)?s?|min(ute)?s?|days?|ticks)(?![a-z])", re.IGNORECASE)
 

@@ -7,9 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .candidates import chosen
-from .cells import SPACES, TEXT, UNCOMPUTED, UNCOMPUTED_PROBLEM, VALUE
+from .candidates import Found, chosen
+from .cells import EMPTY, SPACES, TEXT, UNCOMPUTED, UNCOMPUTED_PROBLEM, VALUE
+from .distant_names import numbered_lists, renamings
+from .events import is_marker, may_be_event
 from .finder import Block, Layout, Sheet, find_blocks, header_cells
+from .fixed_width import in_columns
+from .notes import counted, line_list
 from .source import Page, read_pages
 from .table import Table
 from .transposition import transposed
@@ -26,8 +30,7 @@ def read_table(name: str, layout: Layout, wanted: list[str], *, one_column: bool
     if delimiter is not None and (len(delimiter) != 1 or delimiter.isalnum() or delimiter in '".-+\n'):
         raise ValueError(f'--delimiter must be one character such as ";", or "tab" or "space"; got {delimiter!r}')
     pages = read_pages(name, layout.encoding, wanted)
-    sheets = [Sheet(page, delimiter, layout, one_column) for page in pages]
-    found = [(sheet, block) for sheet in sheets for block in _joined(sheet, layout, one_column) if block.values]
+    found = [table for page in pages for table in _tables(page, delimiter, layout, one_column)]
     if not found and any(UNCOMPUTED in page.text for page in pages):
         raise ValueError(f"each cell of the file's table {UNCOMPUTED_PROBLEM}")
     if not found:
@@ -40,18 +43,83 @@ def read_table(name: str, layout: Layout, wanted: list[str], *, one_column: bool
 
     (sheet, block), notes = chosen(found, layout.table, is_usable)
     page = transposed(sheet, block, wanted)
-    table = _transposed_table(page, block, layout) if page else _checked(sheet, block, layout, one_column)
+    table = _transposed_table(page, block, layout) if page else _checked(sheet, block, layout, wanted, one_column)
     table.notes += notes
     return table
 
 
-def _checked(sheet: Sheet, block: Block, layout: Layout, one_column: bool) -> Table:
-    _check_between(sheet, block, one_column)
-    _check_edges(sheet, block)
+def _tables(page: Page, delimiter: str | None, layout: Layout, one_column: bool) -> list[Found]:
+    """The page's blocks of rows that hold values, each with the sheet that it lies in."""
+    sheet = Sheet(page, delimiter, layout, one_column)
+    blocks = find_blocks(sheet)
+    if aligned := in_columns(sheet, blocks):
+        sheet = Sheet(aligned, None, layout, one_column)
+        blocks = find_blocks(sheet)
+    return [(sheet, block) for block in _joined(sheet, blocks, layout, one_column) if block.values]
+
+
+def _checked(sheet: Sheet, block: Block, layout: Layout, wanted: list[str], one_column: bool) -> Table:
+    # Where each row is a step of a lone column, a word may stand for a lost value.
+    events = [] if one_column and block.values == 1 else _set_events_aside(sheet, block)
+    _check_between(sheet, block, events, one_column)
     if "" in layout.missing and one_column:
         blank = (i for i in range(block.rows[0], block.rows[-1]) if not sheet.patterns[i])
         block.rows = sorted([*block.rows, *blank])
-    return Table(sheet, block, layout)
+    named = _named(sheet, block, layout, wanted)
+    _check_edges(sheet, named)
+    table = Table(sheet, named, layout)
+    if named is not block:
+        table.notes.append(f"the columns' names are from {line_list([line + 1 for line in named.header])}")
+    if events := [line for line in events if named is block or line > block.rows[0]]:
+        table.notes.append(
+            f"{'warning: ' * one_column}set aside {counted(events, 'event')} among the rows, on "
+            f"{line_list([line + 1 for line in events])}, such as {' '.join(sheet.lines[events[0]].split())[:60]!r}"
+        )
+    if unread := _unread_rows(sheet, named):
+        table.notes.append(f"warning: skipped {line_list(unread)}, like the rows below but for the first cell")
+    return table
+
+
+def _set_events_aside(sheet: Sheet, block: Block) -> list[int]:
+    """Take the events out of the block's rows. Returns their lines, with those of events between or next to the rows."""
+    start = block.header[-1] + 1 if block.header else block.rows[0]
+    stop = block.rows[-1] + 1
+    suspects = {own for own in set(sheet.patterns[start:stop]) if may_be_event(own, block.pattern)}
+    lines = (line for line in range(start, stop) if sheet.patterns[line] in suspects) if suspects else ()
+    events = [line for line in lines if sheet.is_event(line, block.pattern)]
+    if events:
+        block.rows = sorted(set(block.rows).difference(events))
+    return events
+
+
+def _named(sheet: Sheet, block: Block, layout: Layout, wanted: list[str]) -> Block:
+    """The block itself if its header has the `wanted` names, and else under names from further up that do."""
+
+    def fits(candidate: Block) -> bool:
+        try:
+            return all(map(Table(sheet, replace(candidate, rows=rows), layout).has, names))
+        except ValueError:
+            return False
+
+    rows = list(dict(zip(map(sheet.patterns.__getitem__, block.rows), block.rows, strict=True)).values())
+    names = [word for word in wanted if not word.replace(",", "").isdecimal()]
+    own = [sheet.patterns[line] for line in block.header]
+    if not wanted and all(pattern == "#" for pattern in own):
+        return next(filter(fits, numbered_lists(sheet, block)), block)
+    if fits(block) or not (names or any(VALUE in pattern for pattern in own)):
+        return block
+    # A misspelt name is best answered with those that the file lists.
+    return next(filter(fits, renamings(sheet, block)), None) or next(numbered_lists(sheet, block), block)
+
+
+def _unread_rows(sheet: Sheet, block: Block) -> list[int]:
+    """The lines, from 1, just above the block, that would be its rows if their first cells could be read."""
+    line = block.rows[0]
+    while line and sheet.patterns[line - 1] == TEXT + block.pattern[1:] != block.pattern:
+        if block.values < 2 or not re.search(r"\d\W+\d", sheet.cells(line - 1)[0]):
+            break
+        line -= 1
+    return list(range(line + 1, block.rows[0] + 1))
 
 
 def _transposed_table(page: Page, original: Block, layout: Layout) -> Table:
@@ -65,10 +133,10 @@ def _transposed_table(page: Page, original: Block, layout: Layout) -> Table:
     return table
 
 
-def _joined(sheet: Sheet, layout: Layout, one_column: bool) -> Iterator[Block]:
+def _joined(sheet: Sheet, blocks: list[Block], layout: Layout, one_column: bool) -> Iterator[Block]:
     """The sheet's blocks, with each one that continues the block above joined to it."""
     current = None
-    for block in find_blocks(sheet):
+    for block in blocks:
         if current and _continues(sheet, current, block, layout, one_column):
             current.pattern = block.pattern if len(block.rows) > len(current.rows) else current.pattern
             current.rows += block.rows
@@ -80,6 +148,9 @@ def _joined(sheet: Sheet, layout: Layout, one_column: bool) -> Iterator[Block]:
 
 def _continues(sheet: Sheet, above: Block, below: Block, layout: Layout, one_column: bool) -> bool:
     between = [i for i in range(above.rows[-1] + 1, below.rows[0]) if sheet.patterns[i] not in ("", "#")]
+    if above.values > 1 and between and all(_only_interrupts(sheet, line, above) for line in between):
+        between = []
+        below = replace(below, header=[])
     short = min(len(above.rows), len(below.rows)) < 3
     if len(above.pattern) != len(below.pattern) and not (
         short and not between and (above.header or len(above.rows) >= 3)
@@ -102,6 +173,18 @@ def _continues(sheet: Sheet, above: Block, below: Block, layout: Layout, one_col
     return not between if keeps_direction is None else keeps_direction
 
 
+def _only_interrupts(sheet: Sheet, line: int, above: Block) -> bool:
+    """Whether a line below a block is an event that could not be the title or the header of another table."""
+    own = sheet.patterns[line]
+    if not sheet.is_event(line, above.pattern) or not sheet.patterns[line - 1]:
+        return False
+    if any(sheet.cells(line) == sheet.cells(names) for names in above.header):
+        return False
+    if is_marker(sheet.lines[line]):
+        return VALUE in own or len(above.pattern) >= len(own)
+    return sheet.delimiter != SPACES and (_is_like_row(sheet, line, above) or own.replace(EMPTY, "") == TEXT != own)
+
+
 def _keeps_direction(sheet: Sheet, above: Block, below: Block, layout: Layout, *, closely: bool) -> bool | None:
     """Whether the first column keeps its direction across the break, and if `closely` its step; None if it has none."""
     rows = [*above.rows[-4:], *below.rows[:4]]
@@ -118,11 +201,11 @@ def _keeps_direction(sheet: Sheet, above: Block, below: Block, layout: Layout, *
     return None
 
 
-def _check_between(sheet: Sheet, block: Block, one_column: bool) -> None:
+def _check_between(sheet: Sheet, block: Block, events: list[int], one_column: bool) -> None:
     """Refuse a damaged row among the rows. A harmless line there, such as a title, is let through."""
     if block.rows[-1] - block.rows[0] + 1 == len(block.rows):
         return
-    for line in sorted(set(range(block.rows[0], block.rows[-1])) - set(block.rows)):
+    for line in sorted(set(range(block.rows[0], block.rows[-1])) - {*block.rows, *events}):
         is_text = sheet.patterns[line] not in ("", "#")
         if _is_like_row(sheet, line, block) or (one_column and block.values == 1 and is_text):
             raise _damaged(sheet, line)
@@ -130,12 +213,13 @@ def _check_between(sheet: Sheet, block: Block, one_column: bool) -> None:
 
 def _check_edges(sheet: Sheet, block: Block) -> None:
     """Refuse a damaged first or last row, which would pass for a second header line or for a footer."""
+    header = [] if block.listed else block.header
     if len(block.pattern) == 1:
-        for line in block.header[1:]:
+        for line in header[1:]:
             if re.fullmatch(r"o\.?l|over\w*|under\w*|err\w*|\w*\.\d+", sheet.lines[line].strip(), re.IGNORECASE):
                 raise _damaged(sheet, line)
-    for line in (*block.header[1:][-1:], block.rows[-1] + 1):
-        if line < len(sheet.lines) and _is_like_row(sheet, line, block):
+    for line in (*header[1:][-1:], block.rows[-1] + 1):
+        if line < len(sheet.lines) and _is_like_row(sheet, line, block) and not sheet.is_event(line, block.pattern):
             words = (cell for cell, own in zip(sheet.cells(line), sheet.patterns[line], strict=False) if own != VALUE)
             if any(re.search(r"\d[.,:]\d|^\W*\d|\d\W*$", word) for word in words):
                 raise _damaged(sheet, line)

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .jcamp import is_jcamp, read_spectra
+
 MOST_BYTES = 500_000_000
 
 _MARKS = (
@@ -65,7 +67,10 @@ def read_pages(name: str, encoding: str | None, wanted: list[str]) -> list[Page]
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
         raise ValueError("the file holds binary data, not a table; give CSV, other text, .xlsx or .npy")
-    return [Page(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), f"{encoding} text")]
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if is_jcamp(text):
+        return [Page(table, f"JCAMP-DX spectrum {k}, decoded", "\t") for k, table in enumerate(read_spectra(text), 1)]
+    return [Page(text, f"{encoding} text")]
 
 
 def _read(name: str) -> bytes:

@@ -31,18 +31,20 @@ _LONGEST_PREAMBLE = 100  # lines that are searched for a spacing
 class Table:
     """A block of rows with named columns, which count from 0 here.
 
-    Only columns that are asked for are read, so the others may hold anything.
+    Only columns that are asked for are read, so the others may hold anything. A column that is empty and has no name
+    is left out, but the numbers that the user sees count it, as a spreadsheet does.
     """
 
     def __init__(self, sheet: Sheet, block: Block, layout: Layout) -> None:
         self.sheet, self.rows, self.layout, self.notes = sheet, block.rows, layout, list[str]()
         self._patterns = patterns = Counter(map(sheet.patterns.__getitem__, block.rows))
-        headers = [header_cells(sheet, line, block.pattern) for line in block.header]
+        headers = block.listed or [header_cells(sheet, line, block.pattern) for line in block.header]
         filled = {len(pattern.replace(EMPTY, "")) for pattern in patterns}
         named = max((sum(map(bool, names)) for names in headers), default=0)
         # Tabs that only align cells vary in number, while the filled cells do not.
+        is_tabbed_text = sheet.delimiter == "\t" and not sheet.page.delimiter
         self._skips_empty = (
-            sheet.delimiter == "\t" and len(filled) == 1 and named in (0, *filled) and len(set(map(len, patterns))) > 1
+            is_tabbed_text and len(filled) == 1 and named in (0, *filled) and len(set(map(len, patterns))) > 1
         )
         width = max(filled) if self._skips_empty else max(map(len, patterns))
         self._check_widths(patterns, block, max((len(_without_end(names)) for names in headers), default=0))
@@ -50,10 +52,11 @@ class Table:
         headers = [aligned(names, used) for names in headers]
         self._places = sorted({*used, *(j for names in headers for j, name in enumerate(names) if name)})
         self._aliases = [[names[j] for names in headers if j < len(names) and names[j]] for j in self._places]
-        self.directory = Directory(self._aliases, spanned(headers, self._places))
         self._gathered: dict[int, list[str]] = {}
         self.is_zoned = False  # whether the dates that `abscissa` read had a time zone
-        self.names = [" ".join(aliases) or f"column {i + 1}" for i, aliases in enumerate(self._aliases)]
+        self.ordinals = [place + 1 for place in self._places]  # the numbers that the user gives and sees
+        self.names = [" ".join(own) or f"column {k}" for k, own in zip(self.ordinals, self._aliases, strict=True)]
+        self.directory = Directory(self.names, self._aliases, spanned(headers, self._places))
         self.header, self._usual_width = block.header, block.pattern.rfind(VALUE) + 1
         # Names that are fewer than the columns may belong to any of them.
         self._names_fit = not 0 < named < block.values or any(len(names) >= len(block.pattern) for names in headers)
@@ -81,7 +84,7 @@ class Table:
         """The index of a column, from its name, with or without its unit and in any case, or its number from 1."""
         found = self.directory.fitting(wanted)
         if len(found) > 1:
-            listed = ", ".join(f"{i + 1} ({self.names[i]})" for i in found[:_MOST_LISTED])
+            listed = ", ".join(f"{self.ordinals[i]} ({self.names[i]})" for i in found[:_MOST_LISTED])
             raise ValueError(f"{flag} {wanted!r} fits columns {listed}; give more of its name, or its number")
         if found and not self._names_fit:
             raise ValueError(f"{flag} {wanted!r}: the header has fewer names than the rows have cells; give a number")
@@ -89,9 +92,32 @@ class Table:
             return found[0]
         if not wanted.isdecimal():
             raise ValueError(f"{flag}: {unknown_column(wanted, self.names)}")
-        if not 1 <= int(wanted) <= len(self.names):
-            raise ValueError(f"{flag} {wanted}: columns count from 1, and this table has {len(self.names)}")
-        return int(wanted) - 1
+        if not 1 <= int(wanted) <= self.ordinals[-1]:
+            raise ValueError(f"{flag} {wanted}: columns count from 1, and this table has {self.ordinals[-1]}")
+        if int(wanted) not in self.ordinals:
+            raise ValueError(f"{flag} {wanted}: that column is empty")
+        return self.ordinals.index(int(wanted))
+
+    def settle_numbers(self, words: Sequence[str], taken: Sequence[int] = ()) -> None:
+        """Decide whether the numbers among these words count empty columns, and say so if it matters.
+
+        Releases 0.1 and 0.2 did not count them. That still holds where a number would name an empty column, or one
+        of those that are `taken`.
+        """
+        names = [name for word in words for name in self.listed(word)]
+        numbers = {int(name) for name in names if name.isdecimal() and not self.directory.fitting(name)}
+        empty = next((k for k, own in enumerate(self.ordinals, 1) if k != own), None)
+        if empty is None or max(numbers, default=0) < empty:
+            return
+        free = {own for column, own in enumerate(self.ordinals) if column not in taken}
+        if numbers <= free or max(numbers) > len(self.names):
+            self.notes.append(f"column {empty} is empty, and counts, as in a spreadsheet")
+        else:
+            self.ordinals = list(range(1, len(self.names) + 1))
+            self.notes.append(
+                f"warning: column {empty} is empty, and the numbers given fit only if empty columns are not counted, "
+                "so they were not; count them, as a spreadsheet does"
+            )
 
     def listed(self, word: str) -> list[str]:
         """The names in a word. One that is no column's name may be a list, as in "a,b"."""
@@ -102,7 +128,7 @@ class Table:
     def has(self, word: str) -> bool:
         """Whether each name or number that a word lists fits some column."""
         return all(
-            self.directory.fitting(name) or (name.isdecimal() and 1 <= int(name) <= len(self.names))
+            self.directory.fitting(name) or (name.isdecimal() and 1 <= int(name) <= self.ordinals[-1])
             for name in self.listed(word)
         )
 
@@ -275,7 +301,8 @@ class Table:
     def _error_at(self, column: int, cells: list[str]) -> ErrorAt:
         def error_at(row: int, problem: str) -> ValueError:
             fault = f"the cell {UNCOMPUTED_PROBLEM}" if UNCOMPUTED in cells[row] else f"{cells[row][:60]!r} {problem}"
-            return ValueError(f"line {self.rows[row] + 1}, column {column + 1} ({self.names[column]}): {fault}")
+            where = f"line {self.rows[row] + 1}, column {self.ordinals[column]} ({self.names[column]})"
+            return ValueError(f"{where}: {fault}")
 
         return error_at
 

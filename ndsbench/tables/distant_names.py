@@ -1,0 +1,100 @@
+"""Names of columns that do not stand just above the rows: above a block of settings, or listed in the preamble."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from .cells import EMPTY, SPACES, TEXT, VALUE, kind
+from .finder import Block, Sheet, header_cells
+
+_LONGEST_PREAMBLE = 2000  # lines
+_LONGEST_LINE = 10_000  # characters
+_MOST_PARTS = 3  # of a name: such as its short form, its description and its unit
+_NUMBERED = re.compile(r"(\D*)(\d+)(?![.,]?\d)[\s\])]*[-:=.,;]?\s*(.*[^\W\d].*)")
+_KEY = re.compile(r"\W*[^:=,;\t]*[:=]|\W*\w+[\s,;]")
+_BETWEEN_PARTS = re.compile(r"\s*(?:[:=,;\t]|\s\s|\s-\s|\.(?=[A-Za-z]))\s*(?![^(\[]*[)\]])")
+
+
+def renamings(sheet: Sheet, block: Block) -> Iterator[Block]:
+    """The block under each other set of names that the lines above offer for its columns, the likeliest first."""
+    above = _preamble(sheet, block)
+    yield from numbered_lists(sheet, block)
+    for line in reversed(above):
+        names = header_cells(sheet, line, block.pattern)
+        if _names_each_value(names, block.pattern, exactly=sheet.delimiter == SPACES):
+            yield replace(block, header=[line])
+    for line in reversed(above):
+        for entries in _inline_lists(sheet.lines[line]):
+            yield from _listed(block, [line], entries)
+    for lead in (r"\W*\w+\s|", r"\W*"):  # as in "@attribute time", or just a margin
+        yield from _plain_lists(sheet, block, above, re.compile(lead))
+
+
+def numbered_lists(sheet: Sheet, block: Block) -> Iterator[Block]:
+    """The block under each list that numbers all its columns, as "name 0 = depth" or "Column 1: time" do."""
+    lists: dict[str, list[tuple[int, int, str]]] = {}
+    for line in _preamble(sheet, block):
+        if found := _NUMBERED.fullmatch(sheet.lines[line].strip()):
+            lists.setdefault("".join(found[1].split()), []).append((line, int(found[2][:9]), found[3]))
+    for items in lists.values():
+        lines, numbers, entries = map(list, zip(*items, strict=True))
+        if numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers))):
+            yield from _listed(block, lines, entries)
+
+
+def _preamble(sheet: Sheet, block: Block) -> list[int]:
+    """The lines that hold something, from the rows of any like table above down to this block."""
+    lines: list[int] = []
+    for line in range(block.rows[0] - 1, max(block.rows[0] - _LONGEST_PREAMBLE, -1), -1):
+        if sheet.patterns[max(line - 1, 0) : line + 1] == [block.pattern] * 2:
+            break
+        if sheet.patterns[line] and len(sheet.lines[line]) < _LONGEST_LINE:
+            lines.append(line)
+    return lines[::-1]
+
+
+def _names_each_value(names: list[str], pattern: str, *, exactly: bool) -> bool:
+    if len(names) < len(pattern) or (exactly and len(names) > len(pattern)):
+        return False
+    return all(kind(name) == TEXT for name, own in zip(names, pattern, strict=False) if own == VALUE)
+
+
+def _inline_lists(text: str) -> Iterator[list[str]]:
+    """The ways to split what follows a line's key, as in "Columns: time, depth"."""
+    if key := _KEY.match(text):
+        rest = text[key.end() :].strip(" \t[]{}")
+        yield re.findall(r'"([^"]*)"', rest)
+        for between in (r"\s*[,;|\t]\s*(?![^(\[]*[)\]])", r"\s\s+", r"\s+(?![(\[\s])"):
+            yield [entry for entry in re.split(between, text[key.end() :].strip()) if entry]
+            yield re.split(between, rest)
+
+
+def _plain_lists(sheet: Sheet, block: Block, above: list[int], lead: re.Pattern[str]) -> Iterator[Block]:
+    """The block under each run of lines that start alike, one for each column. A title such as "Columns:" is none."""
+
+    def start(line: int) -> str | None:
+        found = lead.match(sheet.lines[line])
+        is_title = sheet.lines[line].rstrip().endswith(":") and len(sheet.lines[line].split(":")) == 2
+        return None if is_title or not found else found[0].rstrip("_")
+
+    for text, run in groupby(above, start):
+        lines = list(run)
+        if text is not None:
+            yield from _listed(block, lines, [sheet.lines[line][len(text) :] for line in lines])
+
+
+def _listed(block: Block, lines: list[int], entries: list[str]) -> Iterator[Block]:
+    """The block with these entries as its names, if there is one for each column."""
+    if len(entries) in (len(block.pattern), len(block.pattern.replace(EMPTY, ""))):
+        parts = [[*_parts(entry), *[""] * _MOST_PARTS][:_MOST_PARTS] for entry in entries]
+        if all(kind(own[0]) == TEXT for own in parts):
+            yield replace(block, header=lines, listed=[list(names) for names in zip(*parts, strict=True)])
+
+
+def _parts(entry: str) -> list[str]:
+    """The names in an entry. Without a separator its first word is one, as in "energy eV"."""
+    parts = _BETWEEN_PARTS.split(entry.strip())
+    if len(parts) == 1:
+        parts = re.split(r"\s+(?![(\[/\s])", parts[0], maxsplit=1)
+    return [name for part in parts if (name := part.strip("\"' "))]

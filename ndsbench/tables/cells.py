@@ -30,6 +30,7 @@ _VALUE = re.compile(
 )
 _DAMAGED = re.compile(r"[-+(<>~$€£']?\d(?:[^\sa-z]|(?<![a-z]{2})[a-z])*|#[a-z/\d]+[!?]|#{3,}", re.IGNORECASE)
 _RUN_TOGETHER = re.compile(r"[-+\d.,e]*\d[\s;|]+(?!\d{3}(?:[ .,]\d|$))[-+\d.,e\s;|]+", re.IGNORECASE)
+_DAY_AND_CLOCK = re.compile(r"(19|20)\d{6} \d{6}( ?[+-]\d{4})?")  # which is not two numbers run together
 _TOKEN = re.compile(
     rf"\"([^\"]*)\"|((?:{_DAY})(?: +\d+:\S+(?: [ap]m\b)?)?(?=\s|$)|\S+:\S+ [ap]m\b|[^ \t]+)", re.IGNORECASE
 )
@@ -107,6 +108,8 @@ def _score(rows: Iterable[list[str]], least: int) -> int:
         filled = [cell for cell in cells if cell]
         for cell in filled if len(filled) >= least else ():
             sign = -1 if len(cell) < 200 and _RUN_TOGETHER.fullmatch(cell) else kind(cell) == VALUE
+            if _DAY_AND_CLOCK.fullmatch(cell):
+                sign = 1
             total += sign * sum(map(str.isdigit, cell))
     return total
 

@@ -38,7 +38,7 @@ def clock_changes(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     at_night = np.full(steps.size, False)
     at_night[odd] = _meets_a_change(earlier[odd], later[odd])
     # Sorted rows show the hour as repeats, unless they repeat at other times too.
-    stalls = (-_HOUR <= steps) & (steps <= 0)
+    stalls = (steps >= -_HOUR) & (steps <= 0)
     are_rare = 2 * np.count_nonzero(stalls & at_night) > np.count_nonzero(steps <= 0)
     is_ordered = 2 * np.count_nonzero(is_hour_short) >= np.count_nonzero(steps < 0)
     repeated = at_night & np.where(stalls, are_rare, is_hour_short) | (is_hour_short & (steps < 0) & is_ordered)

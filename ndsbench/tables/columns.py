@@ -239,8 +239,8 @@ def _check_has_numbers(table: Table, place: int, taken: list[int | None]) -> Non
     offered[_MOST_OFFERED:] = ["…"] * (len(offered) > _MOST_OFFERED)
     cure = f"choose a column of numbers with -y: {', '.join(offered)}" if offered else "-y needs a column of numbers"
     raise ValueError(
-        f"y is column {table.ordinals[place]} ({table.names[place]}), which holds only text, such as {word[:60]!r} on line "
-        f"{table.rows[cells.index(word)] + 1}; {cure}"
+        f"y is column {table.ordinals[place]} ({table.names[place]}), which holds only text, such as "
+        f"{word[:60]!r} on line {table.rows[cells.index(word)] + 1}; {cure}"
     )
 
 

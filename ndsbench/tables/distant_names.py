@@ -6,20 +6,48 @@ from dataclasses import replace
 from itertools import groupby
 
 from .cells import EMPTY, SPACES, TEXT, VALUE, kind
-from .finder import Block, Sheet, header_cells
+from .finder import COMMENT, Block, Layout, Sheet, header_cells
+from .table import Table
 
 _LONGEST_PREAMBLE = 2000  # lines
 _LONGEST_LINE = 10_000  # characters
 _MOST_PARTS = 3  # of a name: such as its short form, its description and its unit
 _NUMBERED = re.compile(r"(\D*)(\d+)(?![.,]?\d)[\s\])]*[-:=.,;]?\s*(.*[^\W\d].*)")
 _KEY = re.compile(r"\W*[^:=,;\t]*[:=]|\W*\w+[\s,;]")
+_KEYWORD = re.compile(r"\W*\w+[\s:=]+")  # as in "@attribute time"
+_MARGIN = re.compile(r"\W*")
 _BETWEEN_PARTS = re.compile(r"\s*(?:[:=,;\t]|\s\s|\s-\s|\.(?=[A-Za-z]))\s*(?![^(\[]*[)\]])")
 
 
-def renamings(sheet: Sheet, block: Block) -> Iterator[Block]:
+def named(sheet: Sheet, block: Block, layout: Layout, wanted: list[str]) -> Block:
+    """The block itself if its header has the `wanted` names, and else under names from further up that do."""
+    rows = list(dict(zip(map(sheet.patterns.__getitem__, block.rows), block.rows, strict=True)).values())
+    names = [word for word in wanted if not word.replace(",", "").isdecimal()]
+
+    def fits(candidate: Block) -> bool:
+        try:
+            table = Table(sheet, replace(candidate, rows=rows), layout)
+        except ValueError:
+            return False
+        return all(map(table.has, names))
+
+    own = [sheet.patterns[line] for line in block.header]
+    if not wanted and set(own) <= {COMMENT}:
+        return next(filter(fits, _numbered_lists(sheet, block)), block)
+    if fits(block):
+        # A list's last line may have as many words as there are columns.
+        lists = (found for found in _sure_lists(sheet, block) if names and own and block.header[-1] in found.header)
+        return next(filter(fits, lists), block)
+    if not names and not any(VALUE in pattern for pattern in own):
+        return block
+    # A misspelt name is best answered with those that the file lists.
+    return next(filter(fits, _renamings(sheet, block)), None) or next(_numbered_lists(sheet, block), block)
+
+
+def _renamings(sheet: Sheet, block: Block) -> Iterator[Block]:
     """The block under each other set of names that the lines above offer for its columns, the likeliest first."""
     above = _preamble(sheet, block)
-    yield from numbered_lists(sheet, block)
+    yield from _sure_lists(sheet, block)
     for line in reversed(above):
         names = header_cells(sheet, line, block.pattern)
         if _names_each_value(names, block.pattern, exactly=sheet.delimiter == SPACES):
@@ -27,11 +55,16 @@ def renamings(sheet: Sheet, block: Block) -> Iterator[Block]:
     for line in reversed(above):
         for entries in _inline_lists(sheet.lines[line]):
             yield from _listed(block, [line], entries)
-    for lead in (r"\W*\w+\s|", r"\W*"):  # as in "@attribute time", or just a margin
-        yield from _plain_lists(sheet, block, above, re.compile(lead))
+    yield from _plain_lists(sheet, block, _MARGIN)
 
 
-def numbered_lists(sheet: Sheet, block: Block) -> Iterator[Block]:
+def _sure_lists(sheet: Sheet, block: Block) -> Iterator[Block]:
+    """The block under each list of its columns whose lines have a number or a keyword."""
+    yield from _numbered_lists(sheet, block)
+    yield from _plain_lists(sheet, block, _KEYWORD)
+
+
+def _numbered_lists(sheet: Sheet, block: Block) -> Iterator[Block]:
     """The block under each list that numbers all its columns, as "name 0 = depth" or "Column 1: time" do."""
     lists: dict[str, list[tuple[int, int, str]]] = {}
     for line in _preamble(sheet, block):
@@ -70,15 +103,15 @@ def _inline_lists(text: str) -> Iterator[list[str]]:
             yield re.split(between, rest)
 
 
-def _plain_lists(sheet: Sheet, block: Block, above: list[int], lead: re.Pattern[str]) -> Iterator[Block]:
+def _plain_lists(sheet: Sheet, block: Block, lead: re.Pattern[str]) -> Iterator[Block]:
     """The block under each run of lines that start alike, one for each column. A title such as "Columns:" is none."""
 
     def start(line: int) -> str | None:
         found = lead.match(sheet.lines[line])
-        is_title = sheet.lines[line].rstrip().endswith(":") and len(sheet.lines[line].split(":")) == 2
-        return None if is_title or not found else found[0].rstrip("_")
+        is_title = sheet.lines[line].rstrip().endswith(":") and sheet.lines[line].count(":") == 1
+        return None if is_title or not found else found[0]
 
-    for text, run in groupby(above, start):
+    for text, run in groupby(_preamble(sheet, block), start):
         lines = list(run)
         if text is not None:
             yield from _listed(block, lines, [sheet.lines[line][len(text) :] for line in lines])

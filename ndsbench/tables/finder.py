@@ -25,7 +25,7 @@ from .cells import (
 from .events import is_event, is_marker
 from .source import Page
 
-_COMMENT = "#"
+COMMENT = "#"
 LEAST_ROWS = 3  # of a table that competes with a longer one
 _MOST_MARKERS = 2  # lines such as [Data] between the names and the rows
 _PAIR = 2  # cells of a setting: its key and its value
@@ -79,7 +79,7 @@ class Sheet:
 
     def _pattern(self, shape: str) -> str:
         if is_comment(shape):
-            return _COMMENT
+            return COMMENT
         return "".join(MISSING if cell in self._marks else kind(cell) for cell in split(shape, self.delimiter)).rstrip()
 
     def cells(self, line: int) -> list[str]:
@@ -114,7 +114,7 @@ def find_blocks(sheet: Sheet) -> list[Block]:
     counts = Counter(sheet.patterns)
     usual = max(counts, key=lambda p: (min(p.count(VALUE), 2) * (counts[p] >= LEAST_ROWS), p.count(VALUE) * counts[p]))
     is_row = {pattern: _is_row(pattern, usual, sheet.delimiter) for pattern in counts}
-    lines = [i for i, pattern in enumerate(sheet.patterns) if pattern != _COMMENT]
+    lines = [i for i, pattern in enumerate(sheet.patterns) if pattern != COMMENT]
     are_rows = list(map(is_row.__getitem__, sheet.patterns))
     blocks: list[Block] = []
     for numeric, run in itertools.groupby(lines, are_rows.__getitem__):
@@ -133,7 +133,7 @@ def _has_a_word_for_x(pattern: str, usual: str) -> bool:
 
 def _is_row(pattern: str, usual: str, delimiter: str) -> bool:
     filled = pattern.replace(EMPTY, "")
-    if not filled or pattern == _COMMENT:
+    if not filled or pattern == COMMENT:
         return False
     if TEXT not in filled or (VALUE in pattern and pattern.replace(MISSING, VALUE) == usual):
         return True
@@ -223,17 +223,17 @@ def _names_above(sheet: Sheet, row: int, pattern: str, last_taken: int) -> list[
             continue
         names, width = header_cells(sheet, line, pattern), len(pattern.replace(EMPTY, ""))
         filled = sum(map(bool, names))
-        exact = own == _COMMENT or sheet.delimiter == SPACES
+        exact = own == COMMENT or sheet.delimiter == SPACES
         plausible = filled == width if exact else filled >= min(max(width // 2, 2), width) or _is_units(names)
         if markers and not found:  # further from the rows, it must fit them better
             plausible = plausible and filled >= width and VALUE not in own
-        is_preamble = bool(found) and (VALUE in own or own == _COMMENT or any(name.endswith(":") for name in names))
+        is_preamble = bool(found) and (VALUE in own or own == COMMENT or any(name.endswith(":") for name in names))
         is_preamble = is_preamble or (bool(found) and _is_setting(sheet, line, found[0], row, pattern))
         if plausible and not is_preamble and len(found) < 3:
             found.insert(0, line)
-        elif not found and own != _COMMENT and filled == 1 and markers < _MOST_MARKERS:
+        elif not found and own != COMMENT and filled == 1 and markers < _MOST_MARKERS:
             markers += 1
-        elif found or own != _COMMENT:
+        elif found or own != COMMENT:
             break
     return found
 
@@ -258,7 +258,7 @@ def _is_units(names: list[str]) -> bool:
 
 def header_cells(sheet: Sheet, line: int, pattern: str) -> list[str]:
     """A header line's names. Between spaces a name may hold spaces of its own."""
-    text = COMMENT_MARK.sub("", sheet.lines[line]) if sheet.patterns[line] == _COMMENT else sheet.lines[line]
+    text = COMMENT_MARK.sub("", sheet.lines[line]) if sheet.patterns[line] == COMMENT else sheet.lines[line]
     width, own = len(pattern.replace(EMPTY, "")), split(text, sheet.delimiter)
     below = sheet.lines[line + 1] if line + 1 < len(sheet.lines) else ""
     if len(own) == len(pattern) - 1 and text.startswith('"') and below.startswith('"'):

@@ -1,6 +1,7 @@
 """Where the columns of fixed-width rows lie: between the gutters that all leave blank, and where cells touch."""
 
 import re
+from collections.abc import Iterable
 from itertools import pairwise
 
 from .cells import MISSING_WORDS, TEXT, VALUE, kind, word_spans
@@ -17,15 +18,8 @@ _DIGITS_TO_ONE = str.maketrans("0123456789", "1" * 10)  # many rows have few sha
 def find_columns(rows: list[str], titles: list[str]) -> list[Span]:
     """The span of each column; none if the rows are not aligned. The `titles` may show where touching cells part."""
     shapes = list({row.translate(_DIGITS_TO_ONE) for row in rows})
-    spans = {span for shape in shapes for span in word_spans(shape)}
-    fields: list[Span] = []
-    for start, stop in sorted(spans):
-        if fields and start <= fields[-1][1]:
-            fields[-1] = fields[-1][0], max(stop, fields[-1][1])
-        else:
-            fields.append((start, stop))
     columns = []
-    for start, stop in fields:
+    for start, stop in _merged({span for shape in shapes for span in word_spans(shape)}, least_gap=1):
         texts = list({shape[start:stop].ljust(stop - start) for shape in shapes})
         edges = _edges(texts, [title[start:stop] for title in titles])
         if not edges:
@@ -40,18 +34,29 @@ def _edges(texts: list[str], titles: list[str]) -> list[int] | None:
     spans = [_cell_spans(text) for text in texts]
     words = [[text[start:stop] for start, stop in own] for text, own in zip(texts, spans, strict=True)]
     is_run_together = any(_RUN_TOGETHER.fullmatch(word) and not _is_cell(word) for own in words for word in own)
+    cells = (span for text, own in zip(texts, spans, strict=True) for span in own if _is_cell(text[slice(*span)]))
     witness = max(spans, key=len)
-    if len(witness) == 1 and not is_run_together:
-        return [0, width]
     if all(kind(own[0]) == TEXT for own in words if own) and not all(VALUE in map(kind, own) for own in words):
         return [0, width]  # labels or remarks, with spaces of their own
-    for parts in [witness, *(word_spans(title) for title in titles if is_run_together)]:
+    # The columns show in one row that has them all apart, or in all rows together, or in a title.
+    for parts in [witness, _merged(cells, least_gap=0), *(word_spans(title) for title in titles if is_run_together)]:
         to_right = [0, *(stop for _, stop in parts[:-1]), width]
         to_left = [0, *(start for start, _ in parts[1:]), width]
         for edges, side in ((to_right, -1), (to_left, 0)):
             if len(parts) > 1 and all(_is_column(texts, *span, side) for span in pairwise(edges)):
                 return edges
     return [0, width] if len(witness) == 1 else None
+
+
+def _merged(spans: Iterable[Span], least_gap: int) -> list[Span]:
+    """The spans in order, with those that are less than this gap apart made one."""
+    merged: list[Span] = []
+    for start, stop in sorted(spans):
+        if merged and start < merged[-1][1] + least_gap:
+            merged[-1] = merged[-1][0], max(stop, merged[-1][1])
+        else:
+            merged.append((start, stop))
+    return merged
 
 
 def _cell_spans(text: str) -> list[Span]:

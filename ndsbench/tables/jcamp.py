@@ -46,7 +46,7 @@ def read_spectra(text: str) -> list[str]:
             header = {}
         header[label] = value
         form = "".join(value.split()).upper()
-        if label == "XYDATA" and re.fullmatch(r"\(X\+\+\((\w)\.\.\1\)\)", form):
+        if label == "XYDATA" and re.fullmatch(r"\(X\+\+\((\w)\.\.\1\)\)?", form):
             x, y = _even_points(header, lines)
         elif label != "DATATABLE" and (found := re.fullmatch(r"\((XY\w?)\.\.\1\)", form)):
             x, y = _listed_points(header, lines, len(found[1]))

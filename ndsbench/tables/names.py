@@ -37,7 +37,7 @@ def spanned(headers: list[list[str]], places: list[int]) -> list[list[str]]:
 
 @final
 class Directory:
-    """Looks up columns by their whole `names`, their `aliases` from each header line, or some `parts` from `spanned`."""
+    """Looks up columns by their whole `names`, their `aliases` in the header's lines, or `parts` from `spanned`."""
 
     def __init__(self, names: list[str], aliases: list[list[str]], parts: list[list[str]]) -> None:
         wholes = [[*own, name] for own, name in zip(aliases, names, strict=True)]

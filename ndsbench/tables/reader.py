@@ -9,7 +9,7 @@ import numpy as np
 
 from .candidates import Found, chosen
 from .cells import EMPTY, SPACES, TEXT, UNCOMPUTED, UNCOMPUTED_PROBLEM, VALUE
-from .distant_names import numbered_lists, renamings
+from .distant_names import named
 from .events import is_marker, may_be_event
 from .finder import Block, Layout, Sheet, find_blocks, header_cells
 from .fixed_width import in_columns
@@ -65,51 +65,41 @@ def _checked(sheet: Sheet, block: Block, layout: Layout, wanted: list[str], one_
     if "" in layout.missing and one_column:
         blank = (i for i in range(block.rows[0], block.rows[-1]) if not sheet.patterns[i])
         block.rows = sorted([*block.rows, *blank])
-    named = _named(sheet, block, layout, wanted)
-    _check_edges(sheet, named)
-    table = Table(sheet, named, layout)
-    if named is not block:
-        table.notes.append(f"the columns' names are from {line_list([line + 1 for line in named.header])}")
-    if events := [line for line in events if named is block or line > block.rows[0]]:
+    own_header = block.header
+    block = named(sheet, block, layout, wanted)
+    _check_edges(sheet, block)
+    table = Table(sheet, block, layout)
+    if block.listed or block.header != own_header:
+        table.notes.append(f"the columns' names are from {line_list([line + 1 for line in block.header])}")
+        events = [line for line in events if line > block.rows[0]]
+    if events:
         table.notes.append(
             f"{'warning: ' * one_column}set aside {counted(events, 'event')} among the rows, on "
             f"{line_list([line + 1 for line in events])}, such as {' '.join(sheet.lines[events[0]].split())[:60]!r}"
         )
-    if unread := _unread_rows(sheet, named):
+    if unread := _unread_rows(sheet, block):
         table.notes.append(f"warning: skipped {line_list(unread)}, like the rows below but for the first cell")
     return table
 
 
 def _set_events_aside(sheet: Sheet, block: Block) -> list[int]:
-    """Take the events out of the block's rows. Returns their lines, with those of events between or next to the rows."""
+    """Take the events out of the block's rows. Returns their lines, and those of other events below its header."""
     start = block.header[-1] + 1 if block.header else block.rows[0]
     stop = block.rows[-1] + 1
     suspects = {own for own in set(sheet.patterns[start:stop]) if may_be_event(own, block.pattern)}
     lines = (line for line in range(start, stop) if sheet.patterns[line] in suspects) if suspects else ()
     events = [line for line in lines if sheet.is_event(line, block.pattern)]
-    if events:
-        block.rows = sorted(set(block.rows).difference(events))
+    if not events:
+        return []
+    # A row whose words are in a column of their own just lacks its values.
+    rows = set(block.rows)
+    events = [
+        line
+        for line in events
+        if line not in rows or (TEXT, VALUE) in zip(sheet.patterns[line], block.pattern, strict=False)
+    ]
+    block.rows = sorted(rows.difference(events))
     return events
-
-
-def _named(sheet: Sheet, block: Block, layout: Layout, wanted: list[str]) -> Block:
-    """The block itself if its header has the `wanted` names, and else under names from further up that do."""
-
-    def fits(candidate: Block) -> bool:
-        try:
-            return all(map(Table(sheet, replace(candidate, rows=rows), layout).has, names))
-        except ValueError:
-            return False
-
-    rows = list(dict(zip(map(sheet.patterns.__getitem__, block.rows), block.rows, strict=True)).values())
-    names = [word for word in wanted if not word.replace(",", "").isdecimal()]
-    own = [sheet.patterns[line] for line in block.header]
-    if not wanted and all(pattern == "#" for pattern in own):
-        return next(filter(fits, numbered_lists(sheet, block)), block)
-    if fits(block) or not (names or any(VALUE in pattern for pattern in own)):
-        return block
-    # A misspelt name is best answered with those that the file lists.
-    return next(filter(fits, renamings(sheet, block)), None) or next(numbered_lists(sheet, block), block)
 
 
 def _unread_rows(sheet: Sheet, block: Block) -> list[int]:

@@ -14,7 +14,7 @@ _LONGEST_RUN = 3653  # days; a time later than this after the epoch belongs to a
 _LEAP_DAY = 60  # Excel's 29 February 1900, which never was
 _STORED_DIGITS = 15  # that every spreadsheet program keeps
 _MILLISECOND = SECOND // 1000
-_TICKS = (_MILLISECOND, SECOND // 10**6, 1)
+_TICKS = (_MILLISECOND, _MILLISECOND // 10, _MILLISECOND // 1000, 1)
 
 
 def serial_texts(serials: list[float], form: str, epoch: datetime) -> tuple[list[str], float]:

@@ -12,8 +12,9 @@ _STEPS = 3
 _LEAST_SHARE = 0.02
 _FLICKER = 1.5  # times the least step, so that a last digit may waver
 _NOISIEST = 0.25  # of x's range
+_MOST_TURNS = 0.25  # of the moves of an x that is in order
 _FLYBACK = 0.75  # of a run, which a single step covers
-_FEWEST_ROWS = 3  # of the median sweep; shuffled rows turn sooner
+_FEWEST_ROWS = 3  # of the median sweep
 _THIRD_DIFFERENCE = 0.6745 * 20**0.5  # its median size, for white noise of deviation 1
 
 
@@ -25,6 +26,9 @@ def sweep_starts(t: Array) -> np.ndarray | None:
     steps = np.diff(t)
     if not _reversals(t).size:
         return np.empty(0, int)
+    # Shuffled rows turn at two steps in three, and are as far from their neighbours as from any other row.
+    if _reversals(t).size > np.count_nonzero(steps) / 2 and np.mean(steps**2) > np.var(t):
+        return None
     least = _least_return(t)
     ends = [0, *_turns(t, least), t.size - 1]
     starts = {turn: _after_turn(t, turn) for turn in ends[1:-1]}
@@ -42,7 +46,7 @@ def sweep_starts(t: Array) -> np.ndarray | None:
 def setbacks(t: Array) -> np.ndarray:
     """The rows at which x has just changed direction, by however little; none if it does so all the time."""
     found = _reversals(t) + 1
-    return found if found.size <= _NOISIEST * np.count_nonzero(np.diff(t)) else found[:0]
+    return found if found.size <= _MOST_TURNS * np.count_nonzero(np.diff(t)) else found[:0]
 
 
 def _reversals(t: Array) -> np.ndarray:

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ndsbench.tables.columns import read_columns
+
 FAULTS = Path(__file__).parents[2] / "faults"
 
 
@@ -32,6 +34,7 @@ def truth_of(line):
         ("pose_glitches.csv -y 2 --step 0.0333333", 0.02, "4 outliers set aside, on lines 44-45, 114, 164"),
         ("pose_glitches.csv -y 'nose x' --step 1/30", 0.02, "y = 'net nose x'"),
         ("current_steps.csv", 1e-6, "11 kinks"),
+        ("loop.csv --sweeps", 0.03, "2 sweeps, from lines 2, 123"),
         ("rounded_time.csv --order 2", 0.12, "an even clock, whose step of 0.00666"),
     ],
 )
@@ -58,6 +61,15 @@ def test_against_the_truth(run, line, error, words):
         ("ruled_header.txt -x 2 -y 3", 0.5 / 86400, 1e-9, "per second"),
         ("midnight.csv", -1 / 3600, 0.01, "passes midnight once"),
         ("elapsed_clock.xlsx", 0.01 / 3600, 1e-6, "per second"),
+        ("empty_column.csv -x 1 -y 3", 2, 0.01, "column 2 is empty, and counts"),
+        ("event_rows.dat -x Temperature -y Moment", 0.002, 0.01, "1 event among the rows, on line 8"),
+        ("fixed_width.txt -x HGHT -y TEMP", -0.0065, 0.01, "1 missing value, on line 5"),
+        ("listed_names.cnv -x prDM -y t090C", -0.05, 0.01, "names are from lines 3-5"),
+        ("names_above_settings.csv -x elapsed -y weight", 2, 0.02, "names are from line 1"),
+        ("zero_padded.csv", 2, 1e-9, "x = 'depth'"),
+        ("negative_durations.csv", 1, 1e-9, "read 48 rows"),
+        ("compact_iso.csv", 1, 1e-9, "per second"),
+        ("yearly_dates.csv --per day", 1, 1e-9, "warning: '15-Jun-01' was read with the day first"),
         ("wells_in_rows.txt", 1e-4, 1e-9, "the series lie in rows"),
         ("wells_in_rows.txt -y A1,A2,A3", 1e-4, 1e-9, "y = 'A1', 'A2', 'A3'"),
     ],
@@ -91,6 +103,20 @@ def test_a_lone_first_fix(run):
 def test_noise_in_x(run):
     assert "the noise seems to be in x" in run("dqdv_plateau.csv").notes
     assert 1 / run("dqdv_plateau.csv -x Q -y V").found.derivative.min() == pytest.approx(50, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("loop.csv", "turns back on line 124, as in a loop, but its sweeps are fitted as one curve"),
+        ("resting_x.csv", "x rests on lines 2-103, 597-701 while y moves on"),
+        ("autumn_clock.csv", "x repeats an hour on line 110, as at a change of clocks"),
+        ("jcamp.jdx", "read 800 rows"),
+    ],
+)
+def test_reading_names_the_cause(capsys, name, words):
+    read_columns(str(FAULTS / name), x=None, y=[], step=None)
+    assert words in capsys.readouterr().err
 
 
 def test_a_short_table_counts(refusal):

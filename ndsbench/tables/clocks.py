@@ -9,6 +9,7 @@ from .numbers import ErrorAt
 SECOND = 10**9  # nanoseconds
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
+NO_CLOCK = "none"  # as a form: numbers are only numbers
 
 _TWO_FIELDS = re.compile(r"[-+−]?(\d+):\d\d")
 _FORMS_IN_NAMES = {
@@ -37,6 +38,8 @@ def named_form(name: str) -> str | None:
 
 def two_field_form(cells: list[str], name: str, stated: str | None) -> tuple[bool, list[str]]:
     """Whether a bare 12:30 is minutes and seconds, and the notes to give on that."""
+    if stated == NO_CLOCK:  # which says nothing of times with colons
+        stated = named_form(name)
     leads = [int(found[1]) for cell in cells if (found := _TWO_FIELDS.fullmatch(cell))]
     with_fraction = any(re.fullmatch(r"[-+−]?\d+:\d\d[.,]\d+", cell) for cell in cells)
     if not leads:

@@ -208,6 +208,8 @@ def _places(
     if len(free) == 1:
         raise ValueError("the table has a single column; give its spacing with --step, or check --delimiter")
     if x_place is None:
+        if len(free) > 2 and not table.first_cell(free[0]):  # such as one for comments
+            free = free[1:]
         x_place = free[0]
     if not ys:
         skipped = 1 + (x_place == free[0] and table.has_time_beside(x_place))

@@ -7,6 +7,7 @@ from .dates import looks_dated
 
 _MARKER = re.compile(r"\W*(event|evt|mark(er)?|note|comment|remark|msg|message|annotation|trigger)\b", re.IGNORECASE)
 _PHRASE = re.compile(r"[^\W\d]{2}[^\s]*\s.*[^\W\d]{2}")
+_SEARCHED = 200  # characters
 
 
 def is_marker(cell: str) -> bool:
@@ -34,7 +35,7 @@ def is_event(cells: list[str], pattern: str, usual: str) -> bool:
     stamps = sum(not looks_dated(cell) for cell in values) + any(map(looks_dated, values))
     if not words or stamps > 1:
         return False
-    if any(is_marker(word) or _PHRASE.search(word) for word in words):
+    if any(is_marker(word) or _PHRASE.search(word[:_SEARCHED]) for word in words):
         return True
     # "OVER,OVER" stands for lost readings.
     return len(set(words)) == len(words) and (len(lacking) > 1 or len(pattern) > len(usual))

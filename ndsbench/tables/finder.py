@@ -172,7 +172,7 @@ def _trimmed(sheet: Sheet, rows: list[int], last_taken: int) -> Block | None:
             return True
         if own[first : first + 1] == EMPTY and UNCOMPUTED in sheet.lines[line]:  # a total
             return True
-        unlike = own != pattern and len(rows) > LEAST_ROWS
+        unlike = own != pattern and len(rows) > LEAST_ROWS and not sheet.page.is_cut
         if leading:  # a count of rows, or pandas' ",0,1"
             return (
                 unlike

@@ -11,7 +11,7 @@ from .numbers import is_number
 Span = tuple[int, int]  # of characters in a line
 
 _SIGNED = re.compile(r"[-+]?(?:[eEdD][-+]|[^-+])+")
-_RUN_TOGETHER = re.compile(r"[-+\d.,]*[.,]\d+[.,]\d*")
+_RUN_TOGETHER = re.compile(r"[-+\d.,]+(?:[eEdD][-+][-+\d.,]+)*")
 _DIGITS_TO_ONE = str.maketrans("0123456789", "1" * 10)  # many rows have few shapes
 
 
@@ -33,11 +33,13 @@ def _edges(texts: list[str], titles: list[str]) -> list[int] | None:
     width = len(texts[0])
     spans = [_cell_spans(text) for text in texts]
     words = [[text[start:stop] for start, stop in own] for text, own in zip(texts, spans, strict=True)]
-    is_run_together = any(_RUN_TOGETHER.fullmatch(word) and not _is_cell(word) for own in words for word in own)
-    cells = (span for text, own in zip(texts, spans, strict=True) for span in own if _is_cell(text[slice(*span)]))
+    is_run_together = any(_RUN_TOGETHER.fullmatch(word) and not is_cell(word) for own in words for word in own)
     witness = max(spans, key=len)
     if all(kind(own[0]) == TEXT for own in words if own) and not all(VALUE in map(kind, own) for own in words):
         return [0, width]  # labels or remarks, with spaces of their own
+    cells = [span for text, own in zip(texts, spans, strict=True) for span in own if is_cell(text[slice(*span)])]
+    if not is_run_together and min(map(len, spans)) > 1:  # rows that are merely ragged would seem to have blanks
+        cells = []
     # The columns show in one row that has them all apart, or in all rows together, or in a title.
     for parts in [witness, _merged(cells, least_gap=0), *(word_spans(title) for title in titles if is_run_together)]:
         to_right = [0, *(stop for _, stop in parts[:-1]), width]
@@ -77,7 +79,7 @@ def _is_column(texts: list[str], start: int, stop: int, side: int) -> bool:
     for text in texts:
         if not (cell := text[start:stop].strip()):
             continue
-        if text[start:stop][side] == " " or not _is_cell(cell):
+        if text[start:stop][side] == " " or not is_cell(cell):
             return False
         is_cut = any(re.fullmatch(r"\S[\d.,]", text[max(edge - 1, 0) : edge + 1]) for edge in (start, stop))
         if is_number(cell):
@@ -85,7 +87,8 @@ def _is_column(texts: list[str], start: int, stop: int, side: int) -> bool:
     return decimals[True] <= decimals[False] or (not decimals[False] and len(decimals[True]) == 1)
 
 
-def _is_cell(text: str) -> bool:
+def is_cell(text: str) -> bool:
+    """Whether a text is one number, date or word."""
     return len(word_spans(text)) == 1 and (
         is_number(text) or looks_dated(text) or text.lower() in MISSING_WORDS or not re.search(r"\d", text)
     )

@@ -28,7 +28,6 @@ _FORMS = {
     "yymmdd": _Form(((1, 31), (1, 12)), 101, 991231),
 }
 CLOCK_FORMS = ("hhmm", "hhmmss")
-NO_CLOCK = "none"  # as a form: numbers are only numbers
 
 _TIME_OF_DAY = re.compile(
     r"time|clock|stamp|zeit|heure|uhr|(?<![a-z])(t|ts|tod|hour|h?ora|utc?|gmt|lst|[ecmp][sd]t|ces?t)(?![a-z])",

@@ -35,6 +35,7 @@ class Page(NamedTuple):
     """A text file, an array or one sheet. A binary format's cells are joined by `delimiter`.
 
     `time_rounding` has the seconds by which a column's dates or times may be off, by the column's place from 0.
+    `is_cut` says that the rows were cut into fixed-width columns, so that a short one is a row all the same.
     """
 
     text: str
@@ -42,6 +43,7 @@ class Page(NamedTuple):
     delimiter: str | None = None
     holds_floats: bool = False
     time_rounding: Mapping[int, float] = {}
+    is_cut: bool = False
 
 
 def read_pages(name: str, encoding: str | None, wanted: list[str]) -> list[Page]:

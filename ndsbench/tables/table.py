@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common.types import Array
 from .cells import DAMAGED, EMPTY, MISSING_WORDS, SPACES, TEXT, UNCOMPUTED, UNCOMPUTED_PROBLEM, VALUE, kind
-from .clocks import named_form
+from .clocks import NO_CLOCK, named_form
 from .counting import counts_rows
 from .dates import UNKNOWN_FORM, are_dates, has_zone, is_clock, looks_dated, read_dates, resembles_date
 from .days import COMPACT_DAY
@@ -19,7 +19,7 @@ from .finder import Block, Layout, Sheet, header_cells
 from .names import Directory, aligned, spanned, unknown_column
 from .numbers import ErrorAt, decimal_mark, read_decimals, read_numbers
 from .offsets import Offsets, needs_origin, offsets_of
-from .packed import CLOCK_FORMS, NO_CLOCK, is_padded, names_a_clock, packed_form, ticks_steadily, with_colons
+from .packed import CLOCK_FORMS, is_padded, names_a_clock, packed_form, ticks_steadily, with_colons
 from .splitting import split_columns
 
 _WIDE = 4  # columns
@@ -234,7 +234,6 @@ class Table:
         return self.layout.clock or named_form(self.names[column])
 
     def _dates_or_times(self, column: int, cells: list[str], form: str | None, error_at: ErrorAt) -> np.ndarray:
-        form = None if form == NO_CLOCK else form
         moments, notes = read_dates(cells, self.names[column], self.layout.dates, form, error_at)
         self.is_zoned = has_zone(next(cell for cell in cells if cell.lower() not in MISSING_WORDS))
         if form in CLOCK_FORMS and moments.dtype.kind == "m":

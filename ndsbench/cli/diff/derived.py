@@ -31,9 +31,9 @@ class Quantity(NamedTuple):
 
 
 class Derived(NamedTuple):
-    """The results for a file. `x` has every row. `labels` has the name and the cells of each column of --by and --sweeps.
+    """The results for a file. `x` has every row. `labels` has the name and the cells of each column of --by.
 
-    `x_texts` has the digits of x, if they are more than floats hold.
+    Under --sweeps the last of those numbers the sweeps. `x_texts` has x's digits, if they are more than floats hold.
     """
 
     x_name: str

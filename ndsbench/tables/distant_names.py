@@ -15,6 +15,7 @@ _MOST_PARTS = 3  # of a name: such as its short form, its description and its un
 _NUMBERED = re.compile(r"(\D*)(\d+)(?![.,]?\d)[\s\])]*[-:=.,;]?\s*(.*[^\W\d].*)")
 _KEY = re.compile(r"\W*[^:=,;\t]*[:=]|\W*\w+[\s,;]")
 _KEYWORD = re.compile(r"\W*\w+[\s:=]+")  # as in "@attribute time"
+_HAS_A_NUMBER = re.compile(r"^\W*(?:[^\W\d]+\W+)?\d+\b|[:=]\s*[-+]?\d[\d.:]*\s*\w{0,3}$")
 _MARGIN = re.compile(r"\W*")
 _BETWEEN_PARTS = re.compile(r"\s*(?:[:=,;\t]|\s\s|\s-\s|\.(?=[A-Za-z]))\s*(?![^(\[]*[)\]])")
 
@@ -113,7 +114,8 @@ def _plain_lists(sheet: Sheet, block: Block, lead: re.Pattern[str]) -> Iterator[
 
     for text, run in groupby(_preamble(sheet, block), start):
         lines = list(run)
-        if text is not None:
+        # Settings start alike too, and so does part of a numbered list.
+        if text is not None and not any(_HAS_A_NUMBER.search(sheet.lines[line]) for line in lines):
             yield from _listed(block, lines, [sheet.lines[line][len(text) :] for line in lines])
 
 

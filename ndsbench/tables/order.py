@@ -84,7 +84,7 @@ class Disorder:
         if "turn" in where:
             causes.append(
                 f"x turns back on {where['turn']}, as in a loop, but its sweeps are fitted as one curve; "
-                "`ndsbench diff --sweeps` fits each apart"
+                "`ndsbench diff --sweeps` fits each apart, as does --by COL if a column labels them"
             )
         if "setback" in where:
             causes.append(f"x turns back a little on {where['setback']}, and the rows around are fitted as one curve")

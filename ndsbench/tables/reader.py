@@ -91,13 +91,17 @@ def _set_events_aside(sheet: Sheet, block: Block) -> list[int]:
     events = [line for line in lines if sheet.is_event(line, block.pattern)]
     if not events:
         return []
-    # A row whose words are in a column of their own just lacks its values.
     rows = set(block.rows)
-    events = [
-        line
-        for line in events
-        if line not in rows or (TEXT, VALUE) in zip(sheet.patterns[line], block.pattern, strict=False)
-    ]
+    header = [sheet.lines[line] for line in block.header]
+
+    def stays(line: int) -> bool:
+        """Whether a line repeats the header, or is a row whose words are in a column of their own."""
+        displaces = (TEXT, VALUE) in zip(sheet.patterns[line], block.pattern, strict=False)
+        return sheet.lines[line] in header or (line in rows and not displaces)
+
+    events = [line for line in events if not stays(line)]
+    if rows.issubset(events):
+        return []
     block.rows = sorted(rows.difference(events))
     return events
 
@@ -172,7 +176,8 @@ def _only_interrupts(sheet: Sheet, line: int, above: Block) -> bool:
         return False
     if is_marker(sheet.lines[line]):
         return VALUE in own or len(above.pattern) >= len(own)
-    return sheet.delimiter != SPACES and (_is_like_row(sheet, line, above) or own.replace(EMPTY, "") == TEXT != own)
+    is_lone_remark = own.startswith(EMPTY) and own.lstrip() == TEXT
+    return sheet.delimiter != SPACES and (_is_like_row(sheet, line, above) or is_lone_remark)
 
 
 def _keeps_direction(sheet: Sheet, above: Block, below: Block, layout: Layout, *, closely: bool) -> bool | None:

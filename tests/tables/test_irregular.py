@@ -88,6 +88,16 @@ def test_fixed_width_cells_stay_in_their_columns(columns, form, header, dialect,
     assert columns(lines, *(("time", "temp") if header else ("1", "3")), dialect)[:2] == (T, expected)
 
 
+@pytest.mark.parametrize("preamble", [[], ["3", "My data set"], ["   Gain     Offset     Range"]])
+@pytest.mark.parametrize(
+    "lines",
+    [["0 9", "10 10", "20 10"], ["0 0 -4.1", "300 2 -21.0", "600 1 -18.2"], ["0        -2.5", "300      -1.5"] * 2],
+)
+def test_whole_rows_that_happen_to_align_are_split_at_spaces(columns, preamble, lines):
+    x, y, *_ = np.loadtxt(lines).T.tolist()
+    assert columns(preamble + lines, "1", "2")[:2] == (x, y)
+
+
 def test_cells_that_always_touch_are_parted_by_signs_or_by_the_header(columns):
     rows = [(1000 + t, -z, -1000 - z) for t, z in zip(T, Z, strict=True)]
     expected = [row[0] for row in rows], [row[2] for row in rows]
@@ -203,9 +213,17 @@ def test_names_listed_in_the_preamble(columns, preamble, delimiter):
     assert columns(lines, "time", "temp")[:2] == (T, Y)
 
 
-def test_a_list_that_is_too_short_names_nothing(columns):
+@pytest.mark.parametrize(
+    "preamble",
+    [
+        "# Channel 1: temp|# Channel 2: load",
+        "* made up|# name 1 = temp|# name 2 = load|# flag = none|*END*",
+        "# temp: 25 C|# load: 3|# rate: 50|Data",
+    ],
+)
+def test_settings_and_short_lists_name_nothing(columns, preamble):
     with pytest.raises(ValueError, match="unknown column"):
-        columns(["# Channel 1: temp", "# Channel 2: load", *ROWS], "1", "temp")
+        columns([*preamble.split("|"), *ROWS], "1", "temp")
 
 
 @pytest.mark.parametrize("dialect", [*DIALECTS, " ."])

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.types import Array
-from ..data.abscissa import as_floats, origin_of
 from ..data.coefficients import Coefficients
 from ..data.samples import Samples
 from .cells import MISSING_WORDS, UNCOMPUTED, VALUE, kind
 from .dates import is_clock, looks_dated
 from .finder import Layout
-from .groups import Group, find_groups
-from .notes import counted, describe_blank_lines, describe_table, line_list, noise_is_in_x, note, seem_swapped, turns
+from .groups import Group, find_groups, split_into_sweeps
+from .notes import counted, describe_blank_lines, describe_table, line_list, note
+from .offsets import Offsets
+from .order import Disorder
 from .reader import read_table
 from .table import Table
 
@@ -23,11 +24,21 @@ _MOST_OFFERED = 8  # columns
 
 
 class Column(NamedTuple):
-    """A column's values, one for each row of the table; NaN or NaT where missing. `place` is None for --step's x."""
+    """A column's values, one for each row of the table; NaN or NaT where missing. `place` is None for --step's x.
+
+    An x has `offsets` if its floats are too coarse. `rounding` bounds the error that the file's storage left in it.
+    """
 
     name: str
     values: np.ndarray
     place: int | None
+    offsets: Offsets | None = None
+    rounding: float = 0.0
+
+    @property
+    def points(self) -> np.ndarray:
+        """The offsets if there are any, and else the values."""
+        return self.offsets.values if self.offsets else self.values
 
 
 class Columns(NamedTuple):
@@ -39,6 +50,22 @@ class Columns(NamedTuple):
     ys: list[Column]
     by: list[int]
     groups: list[Group]
+
+    @property
+    def is_swept(self) -> bool:
+        """Whether the groups are the sweeps of x."""
+        return self.groups[0].sweep > 0
+
+    @property
+    def labels(self) -> list[tuple[str, list[str]]]:
+        """The name and the cells of each column that tells the groups apart."""
+        labels = [(self.table.names[place], self.table.cells(place)) for place in self.by]
+        if self.is_swept:
+            numbers = np.full(self.lines.size, "", object)
+            for group in self.groups:
+                numbers[group.rows] = str(group.sweep)
+            labels.append(("sweep", numbers.tolist()))
+        return labels
 
 
 class Record(NamedTuple):
@@ -56,6 +83,7 @@ def read_columns(
     step: str | float | None,
     by: Sequence[str] = (),
     recurring: str | None = None,
+    sweeps: bool = False,
     per: str = "second",
     others: Sequence[str] = (),
     **layout: Any,
@@ -66,11 +94,14 @@ def read_columns(
     """
     if step is not None and x is not None:
         raise ValueError("give -x or --step, not both")
+    if step is not None and sweeps:
+        raise ValueError("--sweeps follows a column of x; give -x, and not --step")
     spacing = None if step is None else fraction("--step", step)
     wanted = [word for word in (x, *y, *by, *others) if word]
-    if by and not layout.get("table"):  # groups often stand apart, and x starts again in each
+    if (by or sweeps) and not layout.get("table"):  # groups often stand apart, and x starts again in each
         layout["table"] = "all"
     table = read_table(name, Layout(**layout), wanted, one_column=step is not None)
+    table.settle_numbers(wanted, taken=[0] * (x is None and step is None and not by))
     by_places = find_columns(table, by, "--by")
     x_place, y_places = _places(table, x, find_columns(table, y, "-y"), by_places, stepped=step is not None)
     table.gather(place for place in (x_place, *y_places, *by_places) if place is not None)
@@ -92,8 +123,13 @@ def read_columns(
         points = _even_points(spacing, groups, lines.size)
         describe_blank_lines(table)
     assert points is not None
-    groups = [group._replace(rows=group.rows[placed[group.rows]]) for group in groups]
-    found = Columns(table, lines, Column(x_name, points, x_place), ys, by_places, [g for g in groups if g.rows.size])
+    groups = [group._replace(rows=rows) for group in groups if (rows := group.rows[placed[group.rows]]).size]
+    if not groups:
+        raise ValueError("--by: no row has both an x and a label")
+    x_column = _x_column(table, x_name, points, x_place)
+    if sweeps:
+        groups = split_into_sweeps(groups, x_column.points, lines)
+    found = Columns(table, lines, x_column, ys, by_places, groups)
     _describe_gaps(found, placed)
     _describe_order(found)
     return found
@@ -106,7 +142,7 @@ def read_samples(name: str, *, y: str | None, truth: str | None = None, **option
         raise ValueError(f"-y {y} names {len(found.ys)} columns, but methods are compared on one")
     rows = found.groups[0].rows
     known = found.table.numbers(found.table.find(truth, "--truth"))[rows] if truth else None
-    return Record(Samples(found.x.values[rows], found.ys[0].values[rows]), known)
+    return Record(Samples(found.x.points[rows], found.ys[0].values[rows]), known)
 
 
 def read_coefficients(
@@ -115,7 +151,9 @@ def read_coefficients(
     """Columns of coefficients, with their names. Without `y`, a first of several columns must be the index k."""
     if step is not None:
         raise ValueError("--step is for samples; coefficients take --domain")
-    table = read_table(name, Layout(**layout), [word for word in (x, *y) if word], one_column=True, least_rows=1)
+    wanted = [word for word in (x, *y) if word]
+    table = read_table(name, Layout(**layout), wanted, one_column=True, least_rows=1)
+    table.settle_numbers(wanted)
     places = find_columns(table, y, "-y") or [min(1, len(table.names) - 1)]
     table.gather(places)
     columns = [table.numbers(place) for place in places]
@@ -170,13 +208,22 @@ def _places(
     if len(free) == 1:
         raise ValueError("the table has a single column; give its spacing with --step, or check --delimiter")
     if x_place is None:
+        if len(free) > 2 and not table.first_cell(free[0]):  # such as one for comments
+            free = free[1:]
         x_place = free[0]
     if not ys:
         skipped = 1 + (x_place == free[0] and table.has_time_beside(x_place))
         ys = free[skipped : skipped + 1]
     if not ys or x_place in ys:
-        raise ValueError(f"x is column {x_place + 1}, and y must be another; choose both with -x and -y")
+        raise ValueError(f"x is column {table.ordinals[x_place]}, and y must be another; choose both with -x and -y")
     return x_place, ys
+
+
+def _x_column(table: Table, name: str, points: np.ndarray, place: int | None) -> Column:
+    if place is None:
+        return Column(name, points, place)
+    offsets = table.offsets(place, points)
+    return Column(name, points, place, offsets, table.time_rounding(place) + (offsets.rounding if offsets else 0.0))
 
 
 def _check_has_numbers(table: Table, place: int, taken: list[int | None]) -> None:
@@ -194,8 +241,8 @@ def _check_has_numbers(table: Table, place: int, taken: list[int | None]) -> Non
     offered[_MOST_OFFERED:] = ["…"] * (len(offered) > _MOST_OFFERED)
     cure = f"choose a column of numbers with -y: {', '.join(offered)}" if offered else "-y needs a column of numbers"
     raise ValueError(
-        f"y is column {place + 1} ({table.names[place]}), which holds only text, such as {word[:60]!r} on line "
-        f"{table.rows[cells.index(word)] + 1}; {cure}"
+        f"y is column {table.ordinals[place]} ({table.names[place]}), which holds only text, such as "
+        f"{word[:60]!r} on line {table.rows[cells.index(word)] + 1}; {cure}"
     )
 
 
@@ -222,40 +269,8 @@ def _describe_gaps(found: Columns, placed: np.ndarray) -> None:
 
 
 def _describe_order(found: Columns) -> None:
-    """Note an x that turns back or repeats within a group, and its likely cause."""
-    turning, repeats = [], 0
-    suspects: dict[str, list[Group]] = {}
-    swapped: list[str] = []
+    is_local = found.x.values.dtype.kind in "mM" and not found.table.is_zoned
+    disorder = Disorder(found.x.name, found.lines, is_local=is_local, is_swept=found.is_swept)
     for group in found.groups:
-        x = found.x.values[group.rows]
-        t = as_floats(x, origin_of(x))
-        repeats += int(np.count_nonzero(np.diff(np.sort(t, kind="stable")) == 0))
-        timed = x.dtype.kind in "mM"
-        ramps = [y.name for y in found.ys if not timed and noise_is_in_x(t, y.values[group.rows])]
-        for name in ramps:
-            suspects.setdefault(name, []).append(group)
-        if not ramps:
-            turning += found.lines[group.rows[turns(t)]].tolist()
-            swapped += [y.name for y in found.ys if not timed and seem_swapped(t, y.values[group.rows])]
-    swap = ""
-    if swapped:
-        swap = (
-            f"x and y may be swapped: {swapped[0]!r} is a steady ramp, while {found.x.name!r} goes up and down; "
-            "if so, exchange -x and -y"
-        )
-    if turning:
-        note(
-            f"warning: x turns back on {line_list(sorted(turning))}, but the rows around are fitted as one curve; "
-            "`ndsbench diff --by COL` fits sweeps apart" + f". Or {swap}" * bool(swap)
-        )
-    elif swap:
-        note(f"warning: {swap}")
-    for name, groups in suspects.items():
-        where = f" (first in {groups[0].title})" if groups[0].title else ""
-        note(
-            f"warning: the noise seems to be in x{where}: {name!r} is a steady ramp, while {found.x.name!r} repeats or "
-            "turns back, so peaks of the derivative come out too low; swap -x and -y, and invert the result: "
-            "dy/dx = 1 / (dx/dy)"
-        )
-    if repeats:
-        note(f"rows that repeat an x: {repeats}; values at one x count as measurements of the same thing")
+        disorder.examine(group, found.x.points[group.rows], [(y.name, y.values[group.rows]) for y in found.ys])
+    disorder.tell()

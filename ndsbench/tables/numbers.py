@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from itertools import compress
 
 import numpy as np
@@ -35,6 +36,11 @@ def decimal_mark(cells: Sequence[str]) -> str | None:
     }
     proven = [mark for mark, flags in zip(".,", zip(*fits, strict=True), strict=False) if any(flags)]
     return proven[0] if len(proven) == 1 else None
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is one number, with either decimal mark."""
+    return any(grammar.fullmatch(cell) for grammar in _GRAMMAR.values())
 
 
 def _only_one(cell: str) -> bool:
@@ -74,6 +80,13 @@ def read_numbers(
     return values
 
 
+def read_decimals(cells: list[str], given: str | None, likely: str | None, error_at: ErrorAt) -> list[Decimal]:
+    """Cells that `read_numbers` accepts, and none of which is missing, with all their digits."""
+    cells = "\n".join(cells).replace("−", "-").replace("–", "-").split("\n")
+    mark = given or _column_mark(cells, likely, error_at)
+    return list(map(Decimal, "\n".join(cells).translate(_PLAIN[mark]).split("\n")))
+
+
 def _cure(cell: str) -> str:
     return f"mend it, or if it means no value, pass --missing {cell[:60]!r}"
 
@@ -108,7 +121,7 @@ def _column_mark(cells: list[str], likely: str | None, error_at: ErrorAt) -> str
             raise error_at(
                 row, "has several dots and no decimal mark: a spreadsheet may have damaged it; export the data again"
             )
-    if not any(grammar.fullmatch(cells[marked[0]]) for grammar in _GRAMMAR.values()):
+    if not is_number(cells[marked[0]]):
         return likely or "."  # it is no number with either mark
     sign = "." if "." in cells[marked[0]] else ","
     # 998 beside 1.002 looks more like thousands than like a number that lost its decimals.

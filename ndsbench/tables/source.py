@@ -4,11 +4,14 @@ import codecs
 import io
 import sys
 import zipfile
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+
+from .jcamp import is_jcamp, read_spectra
 
 MOST_BYTES = 500_000_000
 
@@ -29,11 +32,18 @@ _OTHER_FORMATS = {
 
 
 class Page(NamedTuple):
-    """A text file, an array or one sheet. A binary format's cells are joined by `delimiter`."""
+    """A text file, an array or one sheet. A binary format's cells are joined by `delimiter`.
+
+    `time_rounding` has the seconds by which a column's dates or times may be off, by the column's place from 0.
+    `is_cut` says that the rows were cut into fixed-width columns, so that a short one is a row all the same.
+    """
 
     text: str
     origin: str
     delimiter: str | None = None
+    holds_floats: bool = False
+    time_rounding: Mapping[int, float] = {}
+    is_cut: bool = False
 
 
 def read_pages(name: str, encoding: str | None, wanted: list[str]) -> list[Page]:
@@ -59,7 +69,10 @@ def read_pages(name: str, encoding: str | None, wanted: list[str]) -> list[Page]
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
         raise ValueError("the file holds binary data, not a table; give CSV, other text, .xlsx or .npy")
-    return [Page(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), f"{encoding} text")]
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if is_jcamp(text):
+        return [Page(table, f"JCAMP-DX spectrum {k}, decoded", "\t") for k, table in enumerate(read_spectra(text), 1)]
+    return [Page(text, f"{encoding} text")]
 
 
 def _read(name: str) -> bytes:
@@ -122,7 +135,7 @@ def _array(content: bytes) -> Page:
     cells = [map(str, column if column.dtype.kind == "M" else column.tolist()) for column in columns]
     lines = ["\t".join(names)] if names else []
     origin = "a NumPy array" + (", a series in each row" if in_rows else "")
-    return Page("\n".join([*lines, *map("\t".join, zip(*cells, strict=True))]), origin, "\t")
+    return Page("\n".join([*lines, *map("\t".join, zip(*cells, strict=True))]), origin, "\t", holds_floats=True)
 
 
 def _sheets(content: bytes) -> list[Page]:
@@ -131,7 +144,10 @@ def _sheets(content: bytes) -> list[Page]:
     try:
         unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(content)).infolist())
         if unpacked <= MOST_BYTES:
-            return [Page(text, f"sheet {title!r}", "\t") for title, text in read_sheets(content).items()]
+            return [
+                Page(text, f"sheet {title!r}", "\t", holds_floats=True, time_rounding=rounding)
+                for title, (text, rounding) in read_sheets(content).items()
+            ]
     except Exception as error:  # a damaged workbook raises errors of many kinds
         raise ValueError(f"the file is a zip archive but no readable .xlsx workbook ({error})") from None
     raise _too_large()

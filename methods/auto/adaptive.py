@@ -12,10 +12,11 @@ from . import constants
 from .smoother import ModelSmoother
 from .windows import pooled
 
-_PASSES = 8
+_PASSES = 8  # and up to three times as many, while each gains much
+_MUCH = 4.0  # in deviance
 _LEAST_FREEDOM = 1e-9
 # These keep the equations well conditioned.
-_LIMITS = (1e-7, 1e5)  # of the local prior variance, relative to the uniform one
+_LIMITS = (1e-10, 1e5)  # of the local prior variance, relative to the uniform one
 _MOST_TIGHTENING = 1e-4  # of the prior variance of a jump, in one pass
 _TIED = 1e-3  # degrees of freedom, under which it need not be tightened further
 
@@ -45,7 +46,8 @@ def adapt(smoother: ModelSmoother, uniform: Fit) -> Fit:
     jumps = smoother.jump_rows(index, fit.penalty)
     higher = jumps[np.arange(fit.penalty) > smoother.is_kink[:, None]]
     smooth = np.delete(np.arange(strengths.size), jumps.ravel()) if jumps.size else slice(None)
-    for _ in range(_PASSES):
+    for count in range(1, 3 * _PASSES):
+        before = fit.deviance
         means, freedom = penalty_moments(fit)
         observed = (means * fit.strengths) ** 2 / fit.variance
         updated = _pooled_update(relative[smooth], observed[smooth], freedom[smooth])
@@ -54,6 +56,8 @@ def adapt(smoother: ModelSmoother, uniform: Fit) -> Fit:
             ratio = observed[higher] / (constants.CAUTION_AT_BREAKS * freedom[higher])
             relative[higher] *= np.maximum(ratio, np.where(freedom[higher] > _TIED, _MOST_TIGHTENING, 1))
         fit = Fit(smoother, index, fit.penalty, fit.bandwidth, strengths / np.sqrt(relative))
+        if count >= _PASSES and before - fit.deviance < _MUCH + _MUCH * smoother.u.size / 1000:
+            break
     return fit
 
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
-ONE_POLE, MOVING_AVERAGE = "one-pole", "moving average"
+ONE_POLE, TWO_POLES, MOVING_AVERAGE = "one pole", "two poles", "moving average"
 
 _MOST_LAGS = 16
+_FREQUENCIES = 8192
 _NEGLIGIBLE_PARTIAL = 0.03  # a partial autocorrelation
 
 
@@ -28,15 +29,10 @@ class Shape(NamedTuple):
     def spectrum(self, frequencies: Array) -> Array:
         """The power at frequencies in (0, π], in radians a sample."""
         half_sines = np.sin(frequencies / 2)
-        if self.kind == ONE_POLE:
-            return 1 / (1 + 4 * self.size * (half_sines / (1 - self.size)) ** 2) + self.floor
-        return (np.sin(self.size * frequencies / 2) / (self.size * half_sines)) ** 2 + self.floor
-
-    def covariances(self, lags: np.ndarray) -> Array:
-        """The inverse Fourier transform of the spectrum."""
-        if self.kind == ONE_POLE:
-            return self.size**lags * (1 - self.size) / (1 + self.size) + self.floor * (lags == 0)
-        return np.maximum(self.size - lags, 0) / self.size**2 + self.floor * (lags == 0)
+        if self.kind == MOVING_AVERAGE:
+            return (np.sin(self.size * frequencies / 2) / (self.size * half_sines)) ** 2 + self.floor
+        poles = 1 if self.kind == ONE_POLE else 2
+        return (1 + 4 * self.size * (half_sines / (1 - self.size)) ** 2) ** -poles + self.floor
 
 
 class Autoregression(NamedTuple):
@@ -63,7 +59,8 @@ class Autoregression(NamedTuple):
 @cache
 def autoregression(shape: Shape) -> Autoregression:
     """The process of few lags with the same first autocorrelations, by the recursion of Levinson and Durbin."""
-    covariances = shape.covariances(np.arange(_MOST_LAGS + 1))
+    frequencies = np.linspace(np.finfo(float).tiny ** 0.5, np.pi, _FREQUENCIES + 1)
+    covariances = np.fft.irfft(shape.spectrum(frequencies))[: _MOST_LAGS + 1]
     correlations = covariances / covariances[0]
     taps = np.zeros((_MOST_LAGS + 1, _MOST_LAGS + 1))
     taps[:, 0] = 1.0

@@ -21,7 +21,7 @@ from ndsbench import Samples
 from ndsbench.toolkit import ROUND_OFF, Array
 
 from . import constants
-from .autoregression import Autoregression
+from .autoregression import TWO_POLES, Autoregression
 from .windows import robust_scale, running_median
 
 JUMP, KINK = 0, 1  # the lowest derivative that is discontinuous
@@ -78,7 +78,8 @@ class Model:
 
     `precision` is 1 / s² as far as it is known beforehand; the `distribution` adds what the residuals show. `noise`
     is σ if that is known, and `rough_noise` a robust first estimate as if the noise were white. At no frequency is
-    the noise weaker than white noise of the size `least_noise`. `rounding` is the step between levels, which are even
+    the noise weaker than white noise of the size `least_noise`. The signal has a derivative of the `order` asked for.
+    `rounding` is the step between levels, which are even
     if `is_lattice`. `ripple` is the cycles of a sinusoid that was taken out of y. Noise that is smooth over `oversampling` readings counts as white
     noise with the same power at low frequencies.
     """
@@ -88,6 +89,7 @@ class Model:
     precision: Array
     outliers: np.ndarray
     rough_noise: float
+    order: int = 1
     noise: float | None = None
     least_noise: float = 0.0
     rounding: float = 0.0
@@ -122,6 +124,11 @@ class Model:
     def samples(self) -> Samples:
         """The targets that are no outliers."""
         return Samples(self.u[self.kept], self.targets[self.kept], domain=(0, 1))
+
+    @property
+    def has_steep_noise(self) -> bool:
+        """Whether the noise has a derivative of its own, so that only a far smoother signal can be told from it."""
+        return self.correlation is not None and self.correlation.shape.kind == TWO_POLES
 
     @property
     def is_on_intervals(self) -> bool:

@@ -46,8 +46,7 @@ def from_samples(data: Samples, order: int, known: Knowledge) -> Approximation:
     noise, precision = _noise_and_precision(known.noise, data.t.size)
     readings = read(data, precision, order + 3, find_markers=known.outliers, find_holds=not known.white)
     units, model = _first_model(data, readings, known, noise)
-    if model.u.size >= _MANY_POINTS:
-        model = model.replace(shared_degree=highest_degree(order))
+    model = model.replace(order=order, shared_degree=highest_degree(order) if model.u.size >= _MANY_POINTS else None)
 
     if model.u.size < FEWEST_POINTS:
         mixture = Mixture([Blend(members_of(model, order, None), model, order, math.inf)], [1.0], model, units, 0.0)

@@ -68,6 +68,7 @@ class Blend:
             constants.ERROR_PENALTY * math.log(error)
             + constants.ORDER_PENALTY * max(order - 0.5, 0) * member.penalty
             + constants.STATIONARY_PENALTY * (member.params["model"] == "stationary")
+            + constants.ADAPTIVE_PENALTY * member.params["model"].startswith("adaptive") * member.freedom
         )
 
     def mean(self, u: Array, order: int) -> Array:

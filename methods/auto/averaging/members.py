@@ -19,7 +19,7 @@ from ..smoother import ModelSmoother, smoother_of
 from .stationary import stationary
 
 _ORDERS = 5  # of the penalty
-_LEAST_ORDER_FOR_A_CUT_OFF = 4  # lower ones let much through beyond a stated highest frequency
+_LEAST_ORDER_FOR_A_CUT_OFF = 4  # lower ones leak beyond a stated highest frequency, or follow steep noise
 _CHEBYSHEV_PLACES = np.sin(np.linspace(0, np.pi / 2, 257)) ** 2
 # These save time.
 _NEAR = 2.0 ** (np.array([-2, -1, 1, 2, 3, 4]) / 4)  # times the likeliest bandwidth
@@ -121,7 +121,7 @@ def _splines(model: Model, order: int, start: float | None, *, graded: bool, ada
     """For each penalty order its best spline, and but for the highest, one that adapts to local roughness."""
     least = _least_penalty(order)
     penalties = [m for m in range(least, least + _ORDERS) if m == least or m <= model.samples.t.size - 3]
-    if model.bandwidths.least:
+    if model.bandwidths.least or model.has_steep_noise:
         penalties = [m for m in penalties if m >= min(_LEAST_ORDER_FOR_A_CUT_OFF, penalties[-1])]
     if start and min(1 / start, model.u.size) > _MANY_KNOTS:
         penalties = [penalties[len(penalties) // 2]]
@@ -157,7 +157,7 @@ def spline_member(fit: Fit, *, adaptive: bool) -> Member:
     name = "adaptive " * adaptive + "graded " * smoother.graded + "spline"
     params = {"model": name, "penalty": fit.penalty, "bandwidth": fit.bandwidth}
     roots = np.ascontiguousarray(fit.roots[:, : smoother.degree + 1])  # the equations' band may be wider
-    covariance = Banded(fit.factor, roots, math.sqrt(fit.variance))
+    covariance = Banded(fit.factor, roots, math.sqrt(max(fit.variance, fit.mean_square)))
     c = fit.c + smoother.offset
     return Member(params, fit.penalty, fit.octave.knots, smoother.degree, c, covariance, fit.residual, fit.freedom)
 
@@ -166,7 +166,7 @@ def _stationary(model: Model, order: int, splines: list[Member]) -> list[Member]
     """Offered where it is quick, and where nothing is known against it."""
     size = model.samples.t.size
     freedom = min(splines, key=lambda member: akaike(member, size, model.known_noise)).freedom
-    if model.breaks or model.bandwidths.least or model.bandwidths.widest < 1:
+    if model.breaks or model.has_steep_noise or model.bandwidths.least or model.bandwidths.widest < 1:
         return []
     least, most = _STATIONARY_FREEDOM
     if not least < freedom < min(most, size / 4):

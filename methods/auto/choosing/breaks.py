@@ -32,9 +32,9 @@ def with_breaks(first: Pilot) -> list[Rival]:
     if first.is_exact:
         return [Rival(1.0, first)]
     margin = -constants.TEMPERATURE * math.log(LEAST_WEIGHT)
-    best, possible, tried = first, [], np.zeros(first.model.u.size + 1, bool)
+    best, possible = first, []
     for _ in range(_ROUNDS):
-        judged = _judged(best, tried)
+        judged = _judged(best)
         possible += [item for item in judged if -margin < item.gain <= 0]
         likely = tuple(item for item in judged if item.gain > 0)
         if [item.kind for item in likely] == [item.kind for item in best.model.breaks]:
@@ -46,20 +46,18 @@ def with_breaks(first: Pilot) -> list[Rival]:
     likely = best.model.breaks
     sure = tuple(item for item in likely if item.gain > margin)
     pilots = {tuple(pilot.model.places): pilot for pilot in (first, best)}
-    for breaks in (sure, tuple(sorted([*likely, *_apart(best, possible)]))):
+    for breaks in (sure, tuple(sorted([*likely, *_apart(best.model, possible)]))):
         model = first.model.replace(breaks=breaks)
         if tuple(model.places) not in pilots:
             pilots[tuple(model.places)] = best.under(model, best.fit.penalty)
     return weighed(list(pilots.values()))
 
 
-def _judged(pilot: Pilot, tried: np.ndarray) -> list[Break]:
-    """The pilot's breaks and new offers, each in its best place and with what it gains. It marks the steps `tried`."""
+def _judged(pilot: Pilot) -> list[Break]:
+    """The pilot's breaks and new offers, each in its best place and with what it gains."""
     model = pilot.model
     uniform = pilot.uniform if pilot.fit.penalty <= MEDIUM else _uniform(model, pilot)[1]
-    offers = [item for item in proposals(model, uniform) if not tried[np.searchsorted(model.u, item.place)]]
-    offers = _apart(pilot, offers)
-    tried[np.searchsorted(model.u, [item.place for item in offers])] = True
+    offers = _apart(model, proposals(model, uniform))
     if offers:
         merged = sorted([*model.breaks, *offers])
         trial = _tested(*located(model.replace(breaks=tuple(merged)), pilot))
@@ -81,29 +79,27 @@ def _judged(pilot: Pilot, tried: np.ndarray) -> list[Break]:
     return [item._replace(gain=min(item.gain, limit)) for item, limit in zip(judged, limits, strict=True)]
 
 
-def _apart(pilot: Pilot, offers: Sequence[Break]) -> list[Break]:
+def _apart(model: Model, offers: Sequence[Break]) -> list[Break]:
     """The offers that leave some samples between any two breaks, and before each end. Earlier ones go first."""
-    u, present = pilot.model.samples.t, pilot.model.breaks
-    places = np.array([item.place for item in (*present, *offers)])
-    radius = pilot.radius(places, constants.BREAK_CLEARANCE)
-    gaps = np.searchsorted(u, places)
-    firsts = np.minimum(np.searchsorted(u, places - radius), gaps - FEWEST_IN_A_PIECE + 1).clip(0)
-    stops = np.maximum(np.searchsorted(u, places + radius) + 1, gaps + FEWEST_IN_A_PIECE)
-    is_taken = np.zeros(u.size + 1, bool)
-    is_taken[:FEWEST_IN_A_PIECE] = is_taken[-FEWEST_IN_A_PIECE:] = True
+    u = model.samples.t
+    is_free = np.ones(u.size + 1, bool)
+    is_free[:FEWEST_IN_A_PIECE] = is_free[-FEWEST_IN_A_PIECE:] = False
     accepted = []
-    for i in range(places.size):
-        if i >= len(present):
-            if is_taken[gaps[i]]:
-                continue
-            accepted.append(offers[i - len(present)])
-        is_taken[firsts[i] : stops[i]] = True
+    for count, item in enumerate((*model.breaks, *offers)):
+        step = int(np.searchsorted(u, item.place))
+        is_offer = count >= len(model.breaks)
+        if is_offer and is_free[step]:
+            accepted.append(item)
+        if is_free[step] or not is_offer:
+            is_free[max(step - FEWEST_IN_A_PIECE + 1, 0) : step + FEWEST_IN_A_PIECE] = False
     return accepted
 
 
 def _local_gains(smooth: Pilot, broken: Pilot, places: Array) -> Array:
     """By how much `broken` fits better near each of these breaks, which `smooth` lacks."""
-    radius = smooth.radius(places, constants.BREAK_REACH)
+    grid, spent = smooth.spending
+    reach = np.interp(places, grid, spent) + constants.BREAK_REACH * np.array([[-1], [1]])
+    radius = np.diff(np.interp(reach, spent, grid), axis=0)[0] / 2
     between = np.r_[0, (places[1:] + places[:-1]) / 2, 1]
     edges = np.column_stack([np.maximum(places - radius, between[:-1]), np.minimum(places + radius, between[1:])])
     variance = smooth.fit.variance
@@ -131,7 +127,7 @@ def _tested(model: Model, smoother: ModelSmoother, fit: Fit) -> list[Break]:
     for rows, at_the_break in ((after - 1 - beside, np.nextafter(model.places, 0)), (after + beside, model.places)):
         changes = slope(u[rows.clip(0, u.size - 1).ravel()]).reshape(rows.shape) - slope(at_the_break)
         flanks = np.maximum(flanks, constants.FLANK_BEND * np.abs(changes).max(axis=0))
-    step_error, bend_error = np.hypot(step_error, flanks * lengths), np.hypot(bend_error, flanks)
+    step_error, bend_error = np.hypot(step_error, flanks * lengths / _FLANK), np.hypot(bend_error, flanks)
     of_step = (np.maximum(step - bend * lengths / 2, 0) / step_error) ** 2 - break_penalty(JUMP, u.size)
     of_bend = (bend / bend_error) ** 2 - break_penalty(KINK, u.size)
     is_jump = ~model.is_kink & (of_step > np.minimum(of_bend, 0))

@@ -12,7 +12,7 @@ import numpy as np
 from ndsbench.toolkit import Array
 
 from .. import constants
-from ..autoregression import MOVING_AVERAGE, ONE_POLE, Shape
+from ..autoregression import MOVING_AVERAGE, ONE_POLE, TWO_POLES, Shape
 
 _BANDS = 96  # of equal width up to Nyquist's frequency
 _SPLIT_BANDS = 9  # the lowest, which are split geometrically instead
@@ -21,7 +21,7 @@ _MOST_SIGNAL_SHARE = 0.6  # of the frequencies; the others must show the noise
 
 
 def candidates(power: Array, highest: float | None) -> list[Shape]:
-    """The likeliest single pole, and the likeliest other shape, each if it beats white noise and the one before.
+    """The likeliest shape of each of three groups, ever less simple, if it beats white noise and those before.
 
     The ordinates I_k of the periodogram `power` are about independent and exponential (Whittle 1953). Those below a
     cut K are the signal's, and are fitted exactly, at a penalty. The level of the spectrum S makes I_k / S_k average 1
@@ -44,7 +44,7 @@ def candidates(power: Array, highest: float | None) -> list[Shape]:
     least = deviance.min(axis=1)
     to_beat = least[0] - constants.COLOUR_PENALTY
     found = []
-    for group in (table.parameters == 1, table.parameters > 1):
+    for group in (table.parameters == 1, (table.parameters > 1) & ~table.is_steep, table.is_steep):
         best = int(np.where(group, least, np.inf).argmin())
         if least[best] < to_beat:
             to_beat = least[best]
@@ -67,6 +67,7 @@ def _catalogue() -> list[Shape]:
         Shape(ONE_POLE, 0.0),
         *(Shape(ONE_POLE, float(pole)) for pole in (*weak_poles, *strong_poles)),
         *(Shape(ONE_POLE, float(pole), floor) for pole in strong_poles[::2] for floor in floors),
+        *(Shape(TWO_POLES, pole, floor) for pole in (0.4, 0.5, 0.6, 0.7) for floor in (1e-4, *floors[:4])),
         *(Shape(MOVING_AVERAGE, width, floor) for width in widths for floor in floors),
     ]
 
@@ -89,6 +90,7 @@ class _Table(NamedTuple):
     precisions: Array
     log_sums: Array
     parameters: np.ndarray
+    is_steep: np.ndarray
 
 
 @lru_cache(maxsize=8)
@@ -107,4 +109,5 @@ def _table(ordinates: int) -> _Table:
     powers = spectra @ (inside / inside.sum(axis=0))
 
     parameters = np.array([shape.parameters for shape in _catalogue()])
-    return _Table(starts, 1 / powers, 2 * _tail_sums(counts * np.log(powers)), parameters)
+    is_steep = np.array([shape.kind == TWO_POLES for shape in _catalogue()])
+    return _Table(starts, 1 / powers, 2 * _tail_sums(counts * np.log(powers)), parameters, is_steep)

@@ -13,7 +13,7 @@ from ndsbench.toolkit import ROUND_OFF
 
 from .. import constants
 from ..model import Model, long_gaps
-from .pilot import Pilot
+from .pilot import ROUGH, SMOOTH, Pilot
 
 _FEWEST_THINNED = 20  # readings
 _MOST_SAMPLED = 4000  # differences
@@ -35,9 +35,9 @@ def smooth_noise(model: Model) -> tuple[int, float] | None:
     lag = int(lags[is_level.argmax()])
     thinned = Pilot(_thinned(model, lag))
     noise = math.sqrt(thinned.fit.variance)
-    # A rough signal levels off too, but then a fit follows it.
-    is_white = thinned.leverages.mean() < constants.MOST_LEVERAGE and noise > thinned.model.rough_noise / 2
-    return (lag, noise) if is_white else None
+    # The detail of a rough signal levels off too. Noise stands apart from a signal that is smooth, and far slower.
+    is_apart = thinned.fit.penalty > ROUGH and thinned.freedom < SMOOTH + constants.THINNED_LEVERAGE * y.size / lag
+    return (lag, noise) if is_apart and noise > thinned.model.rough_noise / 2 else None
 
 
 def _size_at(y: np.ndarray, lag: int) -> float:

@@ -51,13 +51,15 @@ def _proper_deviance(fit: Fit) -> float:
 
 def _fitted(model: Model, penalty: int | None, start: float | None) -> tuple[ModelSmoother, Fit, Fit]:
     """The likeliest uniform spline near the bandwidth `start`, or anywhere, and the adaptive one that follows it."""
+    usual = (MEDIUM, SMOOTH, ROUGH) if model.order < ROUGH else (MEDIUM, SMOOTH)
+    penalty = SMOOTH if model.has_steep_noise else penalty
     uniform = []
     for graded in model.gradings:
         near = start
         if near is None or len(model.gradings) > 1:
             scan = smoother_of(model, MEDIUM + 1, graded=graded).scan(MEDIUM, model.expected_noise, 1)
             near = min(scan, key=attrgetter("deviance")).bandwidth
-        for order in (penalty,) if penalty else (MEDIUM, SMOOTH, ROUGH):
+        for order in (penalty,) if penalty else usual:
             smoother = smoother_of(model, order + 1, graded=graded)
             uniform.append((smoother, smoother.descended(near, order)))
     if len(uniform) > 1:
@@ -134,12 +136,6 @@ class Pilot:
     def freedom(self) -> float:
         """The degrees of freedom in all."""
         return float(self.spending[1][-1])
-
-    def radius(self, places: Array, freedom: float) -> Array:
-        """The distance from each place within which the fit spends this many degrees of freedom on each side."""
-        grid, spent = self.spending
-        at = np.interp(places, grid, spent)
-        return (np.interp(at + freedom, spent, grid) - np.interp(at - freedom, spent, grid)) / 2
 
     @cached_property
     def leverages(self) -> Array:

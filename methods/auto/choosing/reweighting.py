@@ -12,6 +12,7 @@ from ..windows import NODES, fourth_differences, largest_beside, running_median
 from .intervals import rounded
 from .pilot import Pilot, outlier_penalty
 from .scales import gaussian, likeliest_scale, student
+from .screening import steps_of, suspects_of
 
 _ROUNDS = 3
 _OVERLAP = 3  # every third of the fourth differences is about independent of the others
@@ -35,6 +36,16 @@ def reweighted(pilot: Pilot, *, outliers: bool) -> list[Pilot]:
         if is_settled and count and not model.is_on_intervals:
             break
     return pilots
+
+
+def with_spikes(pilot: Pilot) -> Pilot:
+    """The pilot without the readings that stand out from its uniform fit. A fast signal hides them from screening."""
+    model = pilot.model
+    u, y = model.samples.t, model.samples.y
+    steps = steps_of(u, y - pilot.uniform.derivative(0)(u), model.precision[model.kept], model.rough_noise)
+    outliers = model.outliers.copy()
+    outliers[model.kept] = suspects_of(steps, 1)
+    return pilot if np.array_equal(outliers, model.outliers) else pilot.under(model.replace(outliers=outliers))
 
 
 def from_differences(model: Model) -> Model | None:

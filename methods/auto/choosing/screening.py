@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ndsbench.toolkit import ROUND_OFF, Array
+from ndsbench.toolkit import Array
 
 from .. import constants
 from ..model import JUMP, KINK, Break, long_gaps
-from ..windows import NODES, fourth_differences, largest_beside, local_scale, running_median
+from ..windows import NODES, fourth_differences, largest_beside, local_scale, robust_scale, running_median
 
 FEWEST_POINTS = 12
 FEWEST_IN_A_PIECE = 3  # readings between two breaks; fewer show no curve of their own
@@ -32,6 +32,12 @@ class Steps(NamedTuple):
         return others < constants.FLANK_SHARE * np.abs(self.excess) + constants.FLANK_NOISE * self.error
 
     @property
+    def is_whole(self) -> np.ndarray:
+        """Whether neither neighbour continues each step, as on a front or the flank of a peak."""
+        beside = (largest_beside(sign * self.excess, (-1, 1)) for sign in (1, -1))
+        return self.dwarfs(np.where(self.excess > 0, *beside))
+
+    @property
     def is_abrupt(self) -> np.ndarray:
         """Whether the two steps on either side of each are small beside it."""
         return self.dwarfs(largest_beside(np.abs(self.excess), (-2, -1, 1, 2)))
@@ -47,8 +53,8 @@ def steps_of(u: Array, y: Array, precision: Array, least_noise: float) -> Steps:
     if np.ptp(lengths) > lengths.min():  # the median slope errs too, and more over a long step
         spread *= np.sqrt((1 + np.maximum(lengths / running_median(lengths), 1) ** 2) / 2)
     # On a clean curve most steps are their own median, and only higher differences show what is negligible.
-    noise = local_scale(np.pad(fourth_differences(u, y, precision), (1, NODES - 3), mode="edge"), least_noise)
-    return Steps(excess, spread * np.maximum(noise, local_scale(excess / spread, ROUND_OFF)))
+    noise = max(robust_scale(fourth_differences(u, y, precision)), least_noise)
+    return Steps(excess, spread * local_scale(excess / spread, noise))
 
 
 def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np.ndarray, tuple[Break, ...], Array]:
@@ -59,7 +65,7 @@ def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np
     is_outlier = np.zeros(u.size, bool)
     steps = steps_of(u, y, precision, least_noise)
     for _ in range(_PASSES):
-        suspects = _suspects(steps)
+        suspects = suspects_of(steps)
         if not suspects.any() or np.count_nonzero(~suspects) < max(FEWEST_POINTS, u.size // 2):
             break
         is_outlier[~is_outlier] = suspects
@@ -86,15 +92,13 @@ def _is_kink(u: Array, y: Array, precision: Array, least_noise: float) -> np.nda
     return np.r_[np.zeros(NODES - 2, bool), is_alone]
 
 
-def _suspects(steps: Steps) -> np.ndarray:
+def suspects_of(steps: Steps, longest: int = _LONGEST_BURST) -> np.ndarray:
     """The readings between a step away and the step back, the shortest runs first, and those cut off at an end."""
     excess, size = steps.excess, steps.excess.size
     z = np.abs(excess) / steps.error
-    # A step that its neighbour continues is part of a front, or the flank of a peak.
-    continued = np.where(excess > 0, largest_beside(excess, (-1, 1)), largest_beside(-excess, (-1, 1)))
-    is_free = steps.dwarfs(continued) & (z > constants.SUSPECT_STEP)
+    is_free = steps.is_whole & (z > constants.SUSPECT_STEP)
     is_suspect = np.zeros(size + 1, bool)
-    for length in range(1, min(_LONGEST_BURST, size // 8) + 1):
+    for length in range(1, min(longest, size // 8) + 1):
         away = np.flatnonzero(is_free[:-length])
         back = away + length
         is_pair = is_free[back] & (excess[away] * excess[back] < 0)

@@ -26,15 +26,15 @@ from .colour import candidates
 from .oversampling import smooth_noise
 from .periodogram import Periodogram
 from .pilot import LEAST_WEIGHT, ROUGH, Pilot, Rival, pruned, weighed
-from .reweighting import from_differences, is_coarse, reweighted
+from .reweighting import from_differences, is_coarse, reweighted, with_spikes
 
 _FEWEST_FOR_A_SPECTRUM = 24  # readings
 _PASS_BAND = 1.5  # a spline of penalty order 4 passes 96% of a frequency this many times under its cut-off
 _POLES = (0.5, 0.8, 0.95)
 _RANDOM_WALK = Shape(ONE_POLE, 0.999)
 _DISPERSION = 3.0  # the factor by which the variance of counts may differ from their mean
+_STIFF = 36  # degrees of freedom
 _ALIKE = 1.25  # a ratio of sizes under which two noises are one explanation
-DEBUG = []
 
 
 class Freedoms(NamedTuple):
@@ -56,6 +56,8 @@ def explanations(model: Model, free: Freedoms) -> list[Rival]:
     first = Pilot(model)
     if model.is_kink.any() and not first.is_exact:
         first = first.under(located(model, first)[0])
+    if free.outliers and not first.is_exact:
+        first = with_spikes(first)
     rivals = [Rival(1.0, _settled(first, free))]
     for question in (_about_a_ripple, _about_smooth_noise, _about_correlation):
         answers = [(weight, question(pilot, free)) for weight, pilot in rivals]
@@ -124,11 +126,7 @@ def _about_correlation(white: Pilot, free: Freedoms) -> list[Rival]:
     found, left = [], 1.0
     for smaller, pilot in reversed(list(pairwise(chain))):
         share = left * float(expit((smaller.deviance - pilot.deviance) / (2 * constants.TEMPERATURE)))
-        if not free.highest:
-            assert pilot.model.correlation
-            even = constants.RED_SIZE * (1 - pilot.model.correlation.correlation) ** constants.RED_POWER
-            share *= _chance_of_noise(_size(pilot) / _spread(pilot), even)
-        DEBUG.append((pilot.model.correlation.shape, _size(pilot) / _spread(pilot), smaller.deviance - pilot.deviance, share, pilot, plain))
+        share *= 1.0 if free.highest else _chance_of_colour(pilot)
         if share >= LEAST_WEIGHT:
             found += [Rival(share * weight, each) for weight, each in _about_breaks(_settled(pilot, free), free)]
             left -= share
@@ -141,7 +139,7 @@ def _coloured_pilots(white: Pilot, free: Freedoms) -> list[Pilot]:
     if not free.correlation or model.u.size < _FEWEST_FOR_A_SPECTRUM or white.is_exact or model.oversampling > 1:
         return []
     residuals = white.residuals[model.kept]
-    is_stiff = white.freedom < model.u.size / 8  # such a fit cannot have followed the noise, so this saves time
+    is_stiff = white.freedom < min(model.u.size / 8, _STIFF)  # such a fit cannot have followed the noise, so this saves time
     if is_stiff and abs(residuals[1:] @ residuals[:-1]) < 2 * (residuals @ residuals) / math.sqrt(residuals.size):
         return []
     highest = free.highest and 2 * np.pi * free.highest / model.u.size
@@ -154,6 +152,8 @@ def _coloured_pilots(white: Pilot, free: Freedoms) -> list[Pilot]:
         model = from_differences(model) or model
 
     pilots = [Pilot(model.replace(correlation=autoregression(shape))) for shape in shapes]
+    if pilots and pilots[-1].model.has_steep_noise and _chance_of_colour(pilots[-1]) > LEAST_WEIGHT:
+        pilots[-1] = _settled(pilots[-1], free)  # such noise comes in bursts, which so stiff a fit leaves whole
     proposed = {shape.size: pilot for shape, pilot in zip(shapes, pilots, strict=True) if shape.parameters == 1}
     before = white
     for pole in _POLES if shapes else ():
@@ -188,7 +188,8 @@ def _as_counts(*pilots: Pilot) -> Pilot | None:
 
 
 def _about_breaks(pilot: Pilot, free: Freedoms) -> list[Rival]:
-    return with_breaks(pilot) if free.breaks else [Rival(1.0, pilot)]
+    is_sought = free.breaks and not pilot.model.has_steep_noise  # one large innovation of that is a kink
+    return with_breaks(pilot) if is_sought else [Rival(1.0, pilot)]
 
 
 def _size(pilot: Pilot) -> float:
@@ -201,6 +202,13 @@ def _spread(pilot: Pilot) -> float:
     u, y = pilot.model.samples.t, pilot.model.y[pilot.model.kept]
     u = u - u.mean()
     return max(float(np.std(y - u * (u @ y) / (u @ u))), ROUND_OFF)
+
+
+def _chance_of_colour(pilot: Pilot) -> float:
+    """The prior probability that what the pilot takes for correlated noise is noise."""
+    assert pilot.model.correlation
+    even = constants.RED_SIZE * (1 - pilot.model.correlation.correlation) ** constants.RED_POWER
+    return _chance_of_noise(_size(pilot) / _spread(pilot), constants.STEEP_SIZE if pilot.model.has_steep_noise else even)
 
 
 def _chance_of_noise(size: float, even: float) -> float:

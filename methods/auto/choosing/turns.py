@@ -5,30 +5,32 @@ each place it is a running sum of V⁻¹r, and for a ramp the integral of that.
 """
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ndsbench.toolkit import ROUND_OFF
 
 from ...psplines.smoother import Fit
 from .. import constants
 from ..model import JUMP, KINK, Break, Model
-from ..windows import largest_beside, robust_scale
+from ..windows import robust_scale
 from .pilot import break_penalty
-from .screening import steps_of
+from .screening import FEWEST_IN_A_PIECE, steps_of
 
 
 def proposals(model: Model, fit: Fit) -> list[Break]:
-    """The places at which a score peaks far above its usual size, the highest first."""
+    """The places at which a score peaks far above its usual size."""
     u, y = model.samples.t, model.samples.y
     whitened = model.equation_precision * model.innovations(y - fit.derivative(0)(u))
     of_steps = -np.cumsum(model.innovations(whitened, transposed=True))[:-1]
     of_ramps = np.cumsum(of_steps * np.diff(u)) - of_steps * np.diff(u) / 2
     z = np.abs([scores / max(robust_scale(scores), ROUND_OFF**2) for scores in (of_steps, of_ramps)])
-    least = np.sqrt([constants.BREAK_SCORE * break_penalty(kind, u.size) for kind in (JUMP, KINK)])
-    z *= z > least[:, None]
-    if z[JUMP].any():  # a rise that is shared among steps is a front, and stays in f′
-        steps = steps_of(u, model.y[model.kept], model.precision[model.kept], max(model.least_noise, ROUND_OFF))
-        z[JUMP] *= steps.is_abrupt & (steps.excess * np.sign(of_steps) > steps.error + model.rounding)
+    # A rise that is shared among steps is a front, and stays in the derivative. One that is not adds its evidence.
+    steps = steps_of(u, model.y[model.kept], model.precision[model.kept], max(model.least_noise, ROUND_OFF))
+    of_the_step = (steps.excess * np.sign(of_steps) - model.rounding) / steps.error
+    is_step = steps.is_whole & (np.minimum(of_the_step, z[JUMP]) > constants.STEP_SCORE)
+    z[JUMP] = is_step * np.hypot(z[JUMP], of_the_step)
+    z *= z**2 > constants.BREAK_SCORE * np.array([[break_penalty(kind, u.size)] for kind in (JUMP, KINK)])
     highest = z.max(axis=0)
-    peaks = np.flatnonzero((highest > 0) & (highest >= largest_beside(highest, (-2, -1, 1, 2))))
-    peaks = peaks[np.argsort(-highest[peaks])]
-    return [Break(float(u[i] + u[i + 1]) / 2, JUMP if z[JUMP, i] > z[KINK, i] else KINK) for i in peaks]
+    reach = FEWEST_IN_A_PIECE + int(constants.BREAK_CLEARANCE * fit.bandwidth * u.size)
+    peaks = np.flatnonzero((highest > 0) & (highest == maximum_filter1d(highest, 2 * reach + 1)))
+    return [Break(float(u[i] + u[i + 1]) / 2, int(z[:, i].argmax())) for i in peaks]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.fft import next_fast_len
 
 from ndsbench import Samples
 from ndsbench.toolkit import ROUND_OFF, Array
@@ -13,7 +13,9 @@ from ..windows import NODES, fourth_differences
 
 _EVEN = 1e-6  # of a step
 _GROSS = 5.0  # times the upper decile of the differences
-_WINDOW = 9  # rows, whose mean offset from a clock shows a lost tick through the jitter
+_FEWEST_ROWS = 20
+_BINS, _PADDING = 8, 2  # for each step, and times the record: the resolution of the stamps' spectrum
+_PERIOD_RANGE = 0.15  # on each side of the median step
 
 
 class Clock(NamedTuple):
@@ -30,12 +32,12 @@ def even_clock(t: Array, y: Array, rows: np.ndarray) -> Clock | None:
     `rows` are their numbers in the record, which count those that were left out.
     """
     steps = np.diff(t)
-    if t.size <= 2 * _WINDOW or np.ptp(steps) <= _EVEN * steps.mean() + 2 * np.spacing(np.abs(t).max()):
+    if t.size < _FEWEST_ROWS or np.ptp(steps) <= _EVEN * steps.mean() + 2 * np.spacing(np.abs(t).max()):
         return None
     ticks = np.abs(rows - rows[0]).astype(float)
     if not (np.diff(ticks) > 0).all():
         ticks = np.arange(float(t.size))
-    clocks = [clock for count in (ticks, _with_lost_ticks(t, ticks)) if (clock := _fitted(count, t))]
+    clocks = [clock for count in (ticks, _nearest_ticks(t)) if count is not None and (clock := _fitted(count, t))]
     if not clocks:
         return None
     as_stamped = _roughness(t, y)
@@ -46,20 +48,21 @@ def even_clock(t: Array, y: Array, rows: np.ndarray) -> Clock | None:
     return clocks[np.argmin(clocked)] if min(clocked) < constants.CLOCK_GAIN * stamped else None
 
 
-def _with_lost_ticks(t: Array, ticks: Array) -> Array:
-    """Ticks are added where the stamps' offset from the clock rises by a whole step, and stays there."""
-    step = float(np.median((t[_WINDOW:] - t[:-_WINDOW]) / (ticks[_WINDOW:] - ticks[:-_WINDOW])))
-    if step <= 0:
-        return ticks
-    offsets = (t - t[0]) / step - ticks
-    means = np.pad(uniform_filter1d(offsets, _WINDOW, mode="nearest"), _WINDOW // 2, mode="edge")
-    rises = means[_WINDOW:] - means[:-_WINDOW]
-    lost = np.where(rises == maximum_filter1d(rises, _WINDOW), np.round(rises), 0)
-    counted = ticks + np.r_[0, np.cumsum(np.maximum(lost, 0))]
-    # That places each loss to a row or two. The nearest tick places it exactly, unless the jitter is too wide.
-    slope, start = np.polyfit(counted, t - t[0], 1)
-    nearest = np.round((t - t[0] - start) / slope)
-    return nearest if (np.diff(nearest) > 0).all() else counted
+def _nearest_ticks(t: Array) -> Array | None:
+    """The tick of each stamp, with some ticks lost, on the clock whose frequency is strongest in the stamps' spectrum."""
+    since = t - t.min()
+    usual = float(np.median(np.diff(t)))
+    if since.max() >= 2 * t.size * usual:
+        return None
+    bins = np.round(since / usual * _BINS).astype(int)
+    length = next_fast_len(_PADDING * int(bins.max()))
+    spectrum = np.fft.rfft(np.bincount(bins), length)
+    first, last = (int(length / _BINS * (1 + side * _PERIOD_RANGE)) for side in (-1, 1))
+    peak = first + int(np.abs(spectrum[first:last]).argmax())
+    ticks = np.round(since / usual * _BINS * peak / length + np.angle(spectrum[peak]) / (2 * np.pi))
+    step, start = np.polyfit(ticks, since, 1)
+    lost = np.round((since - start) / step) - np.arange(t.size)
+    return np.minimum.accumulate(lost[::-1])[::-1] + np.arange(t.size)  # a stamp may be late, but takes no other's tick
 
 
 def _fitted(ticks: Array, t: Array) -> Clock | None:

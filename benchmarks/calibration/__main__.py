@@ -25,6 +25,7 @@ from . import cases
 
 RATIO = 1.3
 MOST_MOVES = 3
+BATCHES = 5  # of the cases; a trial ends after the first that leaves it no gain
 LEAST_Z = 1.5  # standard errors of the paired gain
 LEAST_GAIN = 0.002  # in the mean loss
 LEVEL = 0.95
@@ -35,13 +36,13 @@ MEASURED = ("recorded", "corpus, white", "corpus, ar")
 GENERAL = ("white", "levels", "sizes", "ar 0.9", "short", *MEASURED)
 # The groups of cases that each constant can change, by a pattern for its name. The first that matches counts.
 GROUPS = {
-    "MARKER|CLOCK|GAP|GRADED": ("jitter", "grids", "faults"),
+    "MARKER|DISPERSION|CLOCK|GAP|GRADED": ("jitter", "grids", "faults"),
     "LATTICE|HOLD|REPEATS|TREAD|DITHER": ("rounded", "coarse", "held", "faults"),
     "OUTLIER|SUSPECT|UNRESOLVED|TAILS": ("outliers", "student", "sizes", "faults"),
     "VARYING|SCALE|ALTERNATION|MOST_LEVERAGE": ("multiplicative", "student", "faults", "recorded"),
-    "JUMP|KINK|BREAK|FLANK|EVIDENT|LOCAL": ("white", "held", "corpus, white"),
+    "JUMP|KINK|BREAK|FLANK|EVIDENT|LOCAL|STEP_SCORE": ("white", "held", "corpus, white"),
     "RIPPLE|LINE|SMOOTH|STEEP|LEVEL_POWER|THINNED": ("smooth noise", "faults", "recorded"),
-    "COLOUR|SHAPE|RED|ORDINATE|EXPONENT": ("ar 0.5", "ar 0.9", *MEASURED),
+    "COLOUR|FLOOR|RED|OVERLAP|ORDINATE|EXPONENT": ("ar 0.5", "ar 0.9", *MEASURED),
     "BAND": ("white", "short", "ar 0.9", "coarse"),
     "": GENERAL,
 }
@@ -97,8 +98,12 @@ def calibrate(names: list[str], corpus: Path, seed: int) -> None:
             for ratio in (RATIO, 1 / RATIO):
                 for _ in range(MOST_MOVES):
                     trial = values | {name: float(f"{values[name] * ratio:.2g}")}
-                    after = losses(trial, rows)
-                    if not is_better(known[rows], after, weights):
+                    after = known[rows].copy()
+                    for batch in range(BATCHES):
+                        after[batch::BATCHES] = losses(trial, rows[batch::BATCHES])
+                        if weights @ (known[rows] - after) < LEAST_GAIN * weights.sum() * batch / BATCHES + 1e-9:
+                            break
+                    if batch < BATCHES - 1 or not is_better(known[rows], after, weights):
                         break
                     values, known = trial, np.full(groups.size, np.nan)
                     known[rows] = after

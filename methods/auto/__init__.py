@@ -9,7 +9,8 @@ from ndsbench import Approximation, Coefficients, Declined, Method, Samples
 from ndsbench.toolkit import ROUND_OFF, Array, Data, Spectrum, positive_number
 
 from .blas import one_thread
-from .samples import Knowledge, from_samples
+from .model import Knowledge
+from .samples import from_samples
 from .series import from_coefficients, polynomial
 
 _MOST_ORDER = 8
@@ -74,8 +75,8 @@ class Auto(Method):
             return polynomial(data, order, points - 1, None if noise is None else float(noise.max()))
         if order > _MOST_ORDER:
             raise Declined(f"auto differentiates noisy samples {_MOST_ORDER} times at most; use a series method")
-        known = Knowledge(noise, bool(self.white), self.outliers in (None, True), self.breaks, self.highest_frequency)
-        return from_samples(data, order, known)
+        known = Knowledge(bool(self.white), self.outliers in (None, True), self.breaks, self.highest_frequency)
+        return from_samples(data, order, noise, known)
 
     def _noise_of_each(self, data: Samples) -> Array | None:
         if not isinstance(self.noise, tuple):

@@ -39,10 +39,10 @@ def adapt(smoother: ModelSmoother, uniform: Fit) -> Fit:
     strengths = fit.strengths
     relative = np.ones(strengths.size)
     least, most = _LIMITS
-    if smoother.limits.widest < 1:
-        least = max(least, (uniform.bandwidth / smoother.limits.widest) ** (2 * fit.penalty))
-    if smoother.limits.least:
-        most = min(most, (uniform.bandwidth / smoother.limits.least) ** (2 * fit.penalty))
+    if smoother.widest < 1:
+        least = max(least, (uniform.bandwidth / smoother.widest) ** (2 * fit.penalty))
+    if smoother.least:
+        most = min(most, (uniform.bandwidth / smoother.least) ** (2 * fit.penalty))
     jumps = smoother.jump_rows(index, fit.penalty)
     higher = jumps[np.arange(fit.penalty) > smoother.is_kink[:, None]]
     smooth = np.delete(np.arange(strengths.size), jumps.ravel()) if jumps.size else slice(None)

@@ -7,6 +7,8 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
+from . import constants
+
 ONE_POLE, TWO_POLES, MOVING_AVERAGE = "one pole", "two poles", "moving average"
 
 _MOST_LAGS = 16
@@ -22,9 +24,9 @@ class Shape(NamedTuple):
     floor: float = 0.0
 
     @property
-    def parameters(self) -> int:
-        """How many were chosen. A moving average always has a floor, to fill its zeros."""
-        return 1 + (self.floor > 0)
+    def penalty(self) -> float:
+        """What it must gain in deviance over white noise."""
+        return constants.COLOUR_PENALTY * (self.size != 0) + constants.FLOOR_PENALTY * (self.floor > 0)
 
     def spectrum(self, frequencies: Array) -> Array:
         """The power at frequencies in (0, π], in radians a sample."""

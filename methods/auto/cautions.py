@@ -10,7 +10,6 @@ from ndsbench import DataWarning
 
 from .averaging.mixture import Mixture
 from .choosing.pilot import Pilot, Rival
-from .choosing.search import Freedoms
 from .units import Units
 from .windows import largest_beside
 
@@ -25,13 +24,13 @@ _STEEP = 5.0  # a rise over those two and three steps away
 _CLEAR = 30.0  # a rise over the noise
 
 
-def warn(rivals: Sequence[Rival], mixture: Mixture, units: Units, order: int, free: Freedoms) -> None:
+def warn(rivals: Sequence[Rival], mixture: Mixture, units: Units, order: int) -> None:
     """`rivals` come heaviest first, and `mixture` holds their blends."""
     pilot = rivals[0].pilot
     messages = list(_about_stated_noise(pilot))
     if not messages:  # a wrong level would explain the rest
         messages += _about_fronts(rivals, mixture.blends[0].noise, units)
-        if not free.highest:
+        if not pilot.model.known.highest_frequency:
             messages += _about_wiggles(rivals, units)
     messages += _about_what_is_left_out(pilot, mixture, units, order)
     for message in messages:
@@ -65,7 +64,7 @@ def _about_wiggles(rivals: Sequence[Rival], units: Units) -> Iterator[str]:
             )
     stiffest = min((rival.pilot for rival in rivals), key=lambda pilot: pilot.freedom)
     weight = sum(rival.weight for rival in rivals if rival.pilot.freedom < _MUCH * stiffest.freedom)
-    size = float(stiffest.residuals[stiffest.model.kept].std()) * units.size
+    size = stiffest.scatter * units.size
     is_large = size > _LARGE * stiffest.model.samples.y.std() * units.size
     is_open = is_large or weight < 1 - _MINORITY or stiffest.model.oversampling > _SLOW
     if weight < _MINORITY or not is_open:

@@ -1,7 +1,8 @@
-"""Every empirical constant of `auto`. `python -m benchmarks.calibration` sets them, and rewrites this file.
+"""The empirical constants of `auto`. `python -m benchmarks.calibration` sets them, and rewrites this file.
 
 A penalty is in units of deviance, -2 log(likelihood). A size is a share of the record's standard deviation about a
-straight line. Numbers elsewhere in `auto` follow from a formula, or trade time against resolution.
+straight line. Numbers elsewhere in `auto` are windows, search grids, limits on time and round-off, and the thresholds
+of warnings.
 """
 
 # Cleaning
@@ -16,17 +17,17 @@ TREAD_SCATTER = 0.15  # of a stair's height, within which its tread is flat
 FREEDOM_PENALTY = 0.75  # for each degree of freedom, since the local bandwidths are fitted too
 CROWDING_PENALTY = 2.0  # more, times the share of the readings that the fit spends
 OUTLIER_PENALTY = 13.0  # beyond the 2 log n that its place costs
-JUMP_PENALTY = 4.5  # beyond the log n that its place costs
-KINK_PENALTY = 1.5  # likewise
+JUMP_PENALTY = 1.8  # times log n, for n readings
+KINK_PENALTY = 1.4  # likewise
 VARYING_PENALTY = 16.0  # for noise whose scale varies
 TAILS_PENALTY = 12.0  # for Student's t
-COLOUR_PENALTY = 4.0  # for correlated noise
-SHAPE_PENALTY = 6.0  # for each parameter of its spectrum
+COLOUR_PENALTY = 10.0  # for correlated noise
+FLOOR_PENALTY = 6.0  # more, for a white floor under its spectrum
 TEMPERATURE = 2.0  # divides the deviance in the weights of rival explanations
 
 # The odds that a component is noise, where it would be as likely as signal
-RED_SIZE = 0.9  # at which they are even, for noise whose neighbours have the correlation ρ,
-RED_POWER = 0.5  # times 1 - ρ to this power: the slower a wander, the more it is like a signal
+RED_SIZE = 1.0  # at which they are even, for correlated noise that stands apart from the signal
+OVERLAP_POWER = 1.9  # of 1 + their overlap, by which that size is divided
 STEEP_SIZE = 0.005  # the same for noise behind two poles, whose spectrum is that of many a rough signal
 SMOOTH_SIZE = 0.05  # the same for noise that was filtered steeply or resampled
 RIPPLE_SIZE = 0.08  # the same for a sinusoid,
@@ -46,6 +47,7 @@ BREAK_SCORE = 1.2  # times its penalty, for the squared score from which a break
 BREAK_CLEARANCE = 4.0  # bandwidths, within which the lesser peaks of that score are its ringing
 BREAK_REACH = 6.0  # degrees of freedom on each side of a break, over which it is compared with a smooth turn
 LOCAL_FREEDOM_PENALTY = 5.0  # in that comparison
+DISPERSION = 3.0  # the factor by which the variance of counts may differ from their mean
 ORDINATE_PENALTY = 3.0  # for each frequency that is the signal's; fitting one of pure noise gains 1.15
 STEEP_POWER = 2.0  # of their lag, as which differences grow where the readings are smooth
 LEVEL_POWER = 1.2  # under which they may be white noise

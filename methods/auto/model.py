@@ -22,7 +22,7 @@ from ndsbench.toolkit import ROUND_OFF, Array
 
 from . import constants
 from .autoregression import TWO_POLES, Autoregression
-from .windows import robust_scale, running_median
+from .windows import fourth_differences, robust_scale, running_median
 
 JUMP, KINK = 0, 1  # the lowest derivative that is discontinuous
 ROUNDING_NOISE = 12**-0.5  # the standard deviation of an error that is uniform over a step of 1
@@ -39,11 +39,13 @@ class Break(NamedTuple):
     gain: float = math.inf
 
 
-class Bandwidths(NamedTuple):
-    """Limits on the bandwidth: it is `least` or more, and `widest` or less, everywhere."""
+class Knowledge(NamedTuple):
+    """What the user has stated; see `Auto`. In a `Model`, the frequency is in cycles of the whole record."""
 
-    least: float = 0.0
-    widest: float = 1.0
+    white: bool = False
+    outliers: bool = True
+    breaks: tuple[float, ...] | None = None
+    highest_frequency: float | None = None
 
 
 class Distribution(NamedTuple):
@@ -63,6 +65,11 @@ class Distribution(NamedTuple):
     noise: float | None = None
 
 
+def passing(cycles: float) -> float:
+    """The widest bandwidth that passes this frequency: at penalty order 4, it keeps 96% of it."""
+    return min(1 / (3 * np.pi * cycles), 1.0)
+
+
 def long_gaps(u: Array) -> np.ndarray:
     """The index of each step between the points `u` that is far longer than those beside it."""
     steps = np.diff(u)
@@ -74,33 +81,26 @@ def long_gaps(u: Array) -> np.ndarray:
 @final
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Ascending points `u` of [0, 1], values `y` of size 1, and what is assumed of them.
-
-    `precision` is 1 / s² as far as it is known beforehand; the `distribution` adds what the residuals show. `noise`
-    is σ if that is known, and `rough_noise` a robust first estimate as if the noise were white. At no frequency is
-    the noise weaker than white noise of the size `least_noise`. The signal has a derivative of the `order` asked for.
-    `rounding` is the step between levels, which are even
-    if `is_lattice`. `ripple` is the cycles of a sinusoid that was taken out of y. Noise that is smooth over `oversampling` readings counts as white
-    noise with the same power at low frequencies.
-    """
+    """Ascending points `u` of [0, 1], values `y` of size 1, and what is assumed of them."""
 
     u: Array
     y: Array
-    precision: Array
+    precision: Array  # 1 / s², as far as it is known beforehand
     outliers: np.ndarray
-    rough_noise: float
-    order: int = 1
-    noise: float | None = None
-    least_noise: float = 0.0
-    rounding: float = 0.0
-    is_lattice: bool = True
-    ripple: float | None = None
-    oversampling: int = 1
+    rough_noise: float  # a robust first estimate of σ, as if the noise were white
+    order: int = 1  # of a derivative that the signal is known to have
+    known: Knowledge = Knowledge()  # noqa: RUF009
+    noise: float | None = None  # σ, if it is known
+    least_noise: float = 0.0  # of an innovation
+    rounding: float = 0.0  # the step between levels
+    is_lattice: bool = True  # whether those levels are even and exact
+    ripple: float | None = None  # the cycles of a sinusoid that was taken out of y
+    oversampling: int = 1  # readings over which the noise is smooth; it then counts as white, of the same low power
     correlation: Autoregression | None = None
     distribution: Distribution | None = None
     breaks: tuple[Break, ...] = ()
-    gaps: np.ndarray = field(default_factory=lambda: np.empty(0, int))
-    bandwidths: Bandwidths = Bandwidths()  # noqa: RUF009
+    gaps: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # see `long_gaps`
+    widest: float = 1.0  # bandwidth, anywhere
     shared_degree: int | None = None  # for splines of all penalty orders, which then share their passes over the data
     smoothers: dict[tuple[int, bool], Any] = field(default_factory=dict, init=False)
 
@@ -154,7 +154,7 @@ class Model:
     def gradings(self) -> tuple[bool, ...]:
         """Whether a bandwidth follows the spacing: False, and on a grid such as a logarithmic one also True."""
         spans = np.diff(self.u[:: max(self.u.size // _SPANS, 1)])
-        is_graded = spans.max() > constants.GRADED * spans.min() and not self.bandwidths.least
+        is_graded = spans.max() > constants.GRADED * spans.min() and not self.known.highest_frequency
         return (False, True) if is_graded else (False,)
 
     @cached_property
@@ -193,12 +193,8 @@ class Model:
 
     @cached_property
     def expected_noise(self) -> float:
-        """About σ, without any fit: from how far each whitened value lies from the line through its neighbours."""
+        """About σ, without any fit: from differences of the whitened values."""
         if self.known_noise or (self.correlation is None and self.distribution is None):
             return self.known_noise or self.rough_noise
-        u = self.samples.t
-        whitened = self.innovations(self.samples.y)
-        share = (u[1:-1] - u[:-2]) / (u[2:] - u[:-2])
-        contrasts = whitened[1:-1] - (1 - share) * whitened[:-2] - share * whitened[2:]
-        precision = self.equation_precision[1:-1] / (1 + share**2 + (1 - share) ** 2)
-        return max(robust_scale(contrasts * np.sqrt(precision)), self.least_noise, ROUND_OFF)
+        differences = fourth_differences(self.samples.t, self.innovations(self.samples.y), self.equation_precision)
+        return max(robust_scale(differences), self.least_noise, ROUND_OFF)

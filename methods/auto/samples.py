@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,37 +13,26 @@ from . import cautions
 from .averaging.blend import Blend
 from .averaging.members import highest_degree, members_of, spline_member
 from .averaging.mixture import Mixture
-from .choosing.exact import between_lines
 from .choosing.pilot import Pilot
-from .choosing.screening import FEWEST_POINTS, screen
-from .choosing.search import Freedoms, explanations, passing
-from .cleaning.readings import Readings, read, user_rows
+from .choosing.screening import FEWEST_POINTS, between_lines, screen
+from .choosing.search import explanations
+from .cleaning.readings import Readings, read
 from .cleaning.rounding import stair_height
-from .model import JUMP, ROUNDING_NOISE, Bandwidths, Break, Model, long_gaps
+from .model import JUMP, ROUNDING_NOISE, Break, Knowledge, Model, long_gaps
 from .units import Units
 from .windows import fourth_differences, robust_scale
 
 _MANY_POINTS = 50_000  # from here on all penalty orders share one degree, and so one pass over the data
 _CORE = (0.1, 0.9)  # quantiles of the values, whose range no gross outlier sets
+_WILDEST = 1e50  # times that range; beyond it squares could overflow
 _VISIBLE_STEP = 0.2  # of the noise; finer rounding is not worth a word
 _MINOR = 0.2  # a weight under which a rival makes do with one adaptive spline, to save time
 _WANDERING = 0.98  # a correlation, from which σ is far more than the noise within one record
-_WILDEST = 1e50  # times that range; beyond it squares could overflow
 
 
-class Knowledge(NamedTuple):
-    """What the user has stated; see `Auto`. `noise` has an entry for each sample."""
-
-    noise: Array | None
-    white: bool
-    outliers: bool
-    breaks: tuple[float, ...] | None
-    highest_frequency: float | None
-
-
-def from_samples(data: Samples, order: int, known: Knowledge) -> Approximation:
-    """The derivative of one series with order + 3 distinct points or more."""
-    noise, precision = _noise_and_precision(known.noise, data.t.size)
+def from_samples(data: Samples, order: int, stated_noise: Array | None, known: Knowledge) -> Approximation:
+    """The derivative of one series with order + 3 distinct points or more. `stated_noise` is each sample's."""
+    noise, precision = _noise_and_precision(stated_noise, data.t.size)
     readings = read(data, precision, order + 3, find_markers=known.outliers, find_holds=not known.white)
     units, model = _first_model(data, readings, known, noise)
     model = model.replace(order=order, shared_degree=highest_degree(order) if model.u.size >= _MANY_POINTS else None)
@@ -51,13 +40,11 @@ def from_samples(data: Samples, order: int, known: Knowledge) -> Approximation:
     if model.u.size < FEWEST_POINTS:
         mixture = Mixture([Blend(members_of(model, order, None), model, order, math.inf)], [1.0], model, units, 0.0)
     else:
-        highest = known.highest_frequency and known.highest_frequency * units.length
-        free = Freedoms(not known.white, known.outliers, known.breaks is None and model.is_lattice, highest)
-        rivals = explanations(model, free)
+        rivals = explanations(model)
         model = rivals[0].pilot.model
         blends = [_blend(rival.pilot, order, is_minor=rival.weight < _MINOR) for rival in rivals]
         mixture = Mixture(blends, [rival.weight for rival in rivals], model, units, readings.clock_error / units.length)
-        cautions.warn(rivals, mixture, units, order, free)
+        cautions.warn(rivals, mixture, units, order)
 
     params = _params(model, mixture.blends[0], units, order) | readings.found
     params["outliers"] = _outlying_rows(data, readings, model, mixture)
@@ -112,11 +99,12 @@ def _first_model(data: Samples, readings: Readings, known: Knowledge, noise: flo
     if known.breaks is not None:
         breaks = _stated_breaks(known.breaks, u, units)
     least_noise = ROUNDING_NOISE * step / size * math.sqrt(precision.mean())
-    model = Model(
+    return units, Model(
         u,
         y / size,
         precision,
         outliers,
+        known=known._replace(highest_frequency=known.highest_frequency and known.highest_frequency * units.length),
         rough_noise=max(rough_noise / size, least_noise, ROUND_OFF),
         noise=noise and noise / units.size,
         least_noise=least_noise,
@@ -125,9 +113,6 @@ def _first_model(data: Samples, readings: Readings, known: Knowledge, noise: flo
         breaks=breaks,
         gaps=long_gaps(u),
     )
-    if known.highest_frequency:
-        model = model.replace(bandwidths=Bandwidths(least=passing(known.highest_frequency * units.length)))
-    return units, model
 
 
 def _stated_breaks(places: tuple[float, ...], u: Array, units: Units) -> tuple[Break, ...]:
@@ -187,4 +172,5 @@ def _outlying_rows(data: Samples, readings: Readings, model: Model, mixture: Mix
     if rows.size:
         fitted = mixture.mean(readings.t[owners], 0)
         rows = rows[np.abs(data.y[rows] - fitted) >= np.abs(readings.y[owners] - fitted) / 2]
-    return user_rows(data)[np.sort(np.r_[rows, readings.marked])].tolist()
+    rows = np.sort(np.r_[rows, readings.marked])
+    return (rows if data.present is None else np.flatnonzero(data.present)[rows]).tolist()

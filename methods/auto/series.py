@@ -24,7 +24,7 @@ def from_coefficients(data: Coefficients, order: int, stated_noise: float | None
         kept = z.size if degree is None else degree + 1
         factors, variances, level = np.ones(kept), np.full(kept, ROUND_OFF**2), 0.0
     else:
-        factors, variances, level = shrink(z, 0.0, z.size, stated_noise and stated_noise / size)
+        factors, variances, level = shrink(z, stated_noise and stated_noise / size)
     params = {"degree": int(np.count_nonzero(factors > 0.5)) - 1, "noise": size * level**0.5}
     c = data.like(factors * data.array[: factors.size]).standard()
     result = from_series(c, order, data.domain, params)

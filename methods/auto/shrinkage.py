@@ -18,13 +18,13 @@ class Shrunk(NamedTuple):
     noise_variance: float
 
 
-def shrink(z: Array, beyond: float, size: int, noise: float | None = None) -> Shrunk:
+def shrink(z: Array, noise: float | None = None) -> Shrunk:
     """Wiener filters averaged by their likelihood, over priors that decay like a power or an exponential.
 
-    `z` are coefficients in a basis that is orthonormal for `size` observations, which leave the sum of squares
-    `beyond`. The constant is never shrunk.
+    `z` are orthonormal coefficients. The constant is never shrunk.
     """
-    tails = beyond + np.r_[np.cumsum(z[:0:-1] ** 2)[::-1], 0.0] + ROUND_OFF**2
+    size = z.size
+    tails = np.r_[np.cumsum(z[:0:-1] ** 2)[::-1], 0.0] + ROUND_OFF**2
     terms = np.arange(1, z.size + 1)
     schwarz = size * np.log(tails) + np.log(size) * terms * size / np.maximum(size - terms - 0.5, 1e-9)
     clear = int(schwarz.argmin())

@@ -15,10 +15,11 @@ from ndsbench.toolkit import Array
 from ..psplines import bspline
 from ..psplines.smoother import Fit, Octave, Smoother
 from . import constants
-from .model import Model
+from .model import Model, passing
 
 _TIGHT = 30.0  # times the weight of all the data, for the row that keeps f continuous at a kink
 _SHARE_OF_PIECE = 0.1  # the vague prior of a jump in f^(k) is the data's size over this much of a piece, to the k
+_FINEST = 8  # times the narrowest bandwidth is the spacing of the points; such a fit interpolates
 _MOST_OCTAVES = 30
 _IN_A_GAP = np.arange(1, 8) / 8  # knots, without which one polynomial would claim to know all of a long gap
 
@@ -39,7 +40,9 @@ class ModelSmoother(Smoother):
         super().__init__(model.samples, degree, model.equation_precision, graded=graded)
         self.noise = model.known_noise
         self.least_noise = model.least_noise
-        self.limits = model.bandwidths
+        cycles = model.known.highest_frequency
+        self.least, self.widest = passing(cycles) if cycles else 0.0, model.widest  # bandwidths
+        self._narrowest = self.close_gap / _FINEST
         self.places = model.places
         self.is_kink = model.is_kink
         self._correlation = model.correlation
@@ -63,11 +66,7 @@ class ModelSmoother(Smoother):
 
     def allowed(self, bandwidth: float) -> float:
         """The nearest bandwidth within the model's limits."""
-        return max(min(max(bandwidth, self._narrowest), self.limits.widest), self.limits.least)
-
-    @cached_property
-    def _narrowest(self) -> float:
-        return super().bandwidths(1)[-1]
+        return max(min(max(bandwidth, self._narrowest), self.widest), self.least)
 
     def bandwidths(self, per_octave: int) -> list[float]:
         return list(dict.fromkeys(map(self.allowed, super().bandwidths(per_octave))))

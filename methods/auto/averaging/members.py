@@ -102,7 +102,7 @@ def members_of(model: Model, order: int, start: float | None, *, adaptive: bool 
 
     `start` is a bandwidth that is about right.
     """
-    splines = []
+    splines: list[Member] = []
     for graded in model.gradings:
         splines += _splines(model, order, start, graded=graded, adaptive=adaptive)
     return splines + _stationary(model, order, splines)
@@ -121,7 +121,7 @@ def _splines(model: Model, order: int, start: float | None, *, graded: bool, ada
     """For each penalty order its best spline, and but for the highest, one that adapts to local roughness."""
     least = _least_penalty(order)
     penalties = [m for m in range(least, least + _ORDERS) if m == least or m <= model.samples.t.size - 3]
-    if model.bandwidths.least or model.has_steep_noise:
+    if model.known.highest_frequency or model.has_steep_noise:
         penalties = [m for m in penalties if m >= min(_LEAST_ORDER_FOR_A_CUT_OFF, penalties[-1])]
     if start and min(1 / start, model.u.size) > _MANY_KNOTS:
         penalties = [penalties[len(penalties) // 2]]
@@ -166,7 +166,7 @@ def _stationary(model: Model, order: int, splines: list[Member]) -> list[Member]
     """Offered where it is quick, and where nothing is known against it."""
     size = model.samples.t.size
     freedom = min(splines, key=lambda member: akaike(member, size, model.known_noise)).freedom
-    if model.breaks or model.has_steep_noise or model.bandwidths.least or model.bandwidths.widest < 1:
+    if model.breaks or model.has_steep_noise or model.known.highest_frequency or model.widest < 1:
         return []
     least, most = _STATIONARY_FREEDOM
     if not least < freedom < min(most, size / 4):

@@ -5,7 +5,6 @@ Särkkä 2020), plus a free line. The term of frequency ω has the prior varianc
 interpolated by a spline, so that the samples are needed only as that spline's reduced equations.
 """
 
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -39,18 +38,6 @@ class Stationary(NamedTuple):
     freedom: float
 
 
-class _Trial(NamedTuple):
-    """At one ℓ: eigenvectors as sine amplitudes, their eigenvalues and the data along them, and the best a / σ²."""
-
-    deviance: float
-    variance: float
-    length_scale: float
-    directions: Array
-    gains: Array
-    scores: Array
-    ratio: float
-
-
 def stationary(smoother: ModelSmoother, index: int, freedom: float) -> Stationary:
     """The fit whose ℓ and a REML chooses, near the cut-off of a spline with this `freedom` on the octave `index`."""
     octave = smoother.octave(index)
@@ -65,21 +52,23 @@ def stationary(smoother: ModelSmoother, index: int, freedom: float) -> Stationar
     rest = z - line @ (line.T @ z)
     gram, projections = waves.T @ waves, waves.T @ rest
     total = max(float(rest @ rest + octave.residual[0]), ROUND_OFF**2)
-    length_scales = _CUT_OFF_DECAY / (np.pi * freedom * _CUT_OFFS)
-    trials = [_likeliest(smoother, gram, projections, total, frequencies, scale) for scale in length_scales]
-    best = min(trials, key=attrgetter("deviance"))
+    lengths = _CUT_OFF_DECAY / (np.pi * freedom * _CUT_OFFS)
+    priors = np.exp(-(np.outer(lengths, frequencies) ** 2) / 4)
+    trials = [_likeliest(smoother, gram, projections, total, deviations) for deviations in priors]
+    best = int(np.argmin([trial[0] for trial in trials]))
+    _, noise_variance, ratio, directions, gains = trials[best]
 
     # In the eigenvectors of the prior-weighted Gram matrix, the posterior is independent.
-    variances = best.ratio / (1 + best.ratio * best.gains)
+    variances = ratio / (1 + ratio * gains)
     to_line = np.linalg.solve(triangle, line.T)
     free_basis = basis[:, :_LINE]
-    wave_basis = (basis[:, _LINE:] - free_basis @ (to_line @ design[:, _LINE:])) @ best.directions
-    amplitudes = variances * best.scores
+    wave_basis = (basis[:, _LINE:] - free_basis @ (to_line @ design[:, _LINE:])) @ directions
+    amplitudes = variances * (projections @ directions)
     c = free_basis @ (to_line @ z) + wave_basis @ amplitudes
-    modes = np.c_[free_basis @ np.linalg.inv(triangle), wave_basis * np.sqrt(variances)] * np.sqrt(best.variance)
-    residual = np.square(rest - waves @ (best.directions @ amplitudes)).sum() + octave.residual[0]
-    spent = _LINE + float(variances @ best.gains)
-    return Stationary(octave.knots, c + smoother.offset, modes, best.length_scale, float(residual), spent)
+    modes = np.c_[free_basis @ np.linalg.inv(triangle), wave_basis * np.sqrt(variances)] * np.sqrt(noise_variance)
+    residual = np.square(rest - waves @ (directions @ amplitudes)).sum() + octave.residual[0]
+    spent = _LINE + float(variances @ gains)
+    return Stationary(octave.knots, c + smoother.offset, modes, lengths[best], float(residual), spent)
 
 
 def _basis(octave: Octave, degree: int, frequencies: Array) -> Array:
@@ -96,10 +85,9 @@ def _banded_product(factor: Array, columns: Array) -> Array:
 
 
 def _likeliest(
-    smoother: ModelSmoother, gram: Array, projections: Array, total: float, frequencies: Array, length_scale: float
-) -> _Trial:
-    """One eigendecomposition gives the deviance at every ratio a / σ²."""
-    deviations = np.exp(-((frequencies * length_scale) ** 2) / 4)
+    smoother: ModelSmoother, gram: Array, projections: Array, total: float, deviations: Array
+) -> tuple[float, float, float, Array, Array]:
+    """At one ℓ: the least deviance, σ² and a / σ² there, and the eigenvectors as amplitudes, with their eigenvalues."""
     gains, vectors = np.linalg.eigh(gram * np.outer(deviations, deviations))
     gains = np.maximum(gains, 0)
     directions = deviations[:, None] * vectors
@@ -113,4 +101,4 @@ def _likeliest(
         variances[:] = smoother.noise**2
     deviances = contrasts * (np.log(variances) + mean_squares / variances) + np.log(inflations).sum(axis=1)
     at = deviances.argmin()
-    return _Trial(deviances[at], variances[at], length_scale, directions, gains, scores, ratios[at])
+    return deviances[at], variances[at], ratios[at], directions, gains

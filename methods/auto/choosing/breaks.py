@@ -1,4 +1,4 @@
-"""Jumps and kinks: tried, moved to where they fit best, and weighed against a smooth turn."""
+"""Jumps and kinks: tried, placed, and weighed against a smooth turn."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +21,6 @@ _ROUNDS = 3  # a fit with some breaks is stiffer, and shows weaker ones
 _MOST_MOVES = 6
 _SETTLED = 0.3  # standard errors, under which a kink is not moved
 _FLANK = 5  # readings on each side of a break
-_STEPS_SEARCHED = 16  # on each side of a jump
 
 
 def with_breaks(first: Pilot) -> list[Rival]:
@@ -29,7 +28,9 @@ def with_breaks(first: Pilot) -> list[Rival]:
 
     Offers are fitted all at once. The deviance that each gains near its own place sorts them into those sets.
     """
-    if first.is_exact:
+    model = first.model
+    # The steps of an uneven staircase are no breaks, and nor is one large innovation of steep noise.
+    if model.known.breaks is not None or not model.is_lattice or model.has_steep_noise or first.is_exact:
         return [Rival(1.0, first)]
     margin = -constants.TEMPERATURE * math.log(LEAST_WEIGHT)
     best, possible = first, []
@@ -146,9 +147,9 @@ def _uniform(model: Model, like: Pilot) -> tuple[ModelSmoother, Fit]:
 
 
 def located(model: Model, like: Pilot) -> tuple[Model, ModelSmoother, Fit]:
-    """The model with its breaks moved to where they fit best, and its uniform fit."""
+    """The model with its kinks moved to where they fit best, and its uniform fit."""
     smoother, fit = _uniform(model, like)
-    for move in range(_MOST_MOVES if model.breaks else 0):
+    for move in range(_MOST_MOVES if model.is_kink.any() else 0):
         before = model.places
         model = model.replace(breaks=_moved(model, smoother, fit))
         if np.abs(model.places - before).max() <= ROUND_OFF:
@@ -159,7 +160,7 @@ def located(model: Model, like: Pilot) -> tuple[Model, ModelSmoother, Fit]:
 
 
 def _moved(model: Model, smoother: ModelSmoother, fit: Fit) -> tuple[Break, ...]:
-    """A Gauss–Newton step for each kink, to where its sides would cross if let go; and each jump in its best step."""
+    """A Gauss–Newton step for each kink, to where its sides would cross if let go."""
     u = model.samples.t
     steps, bends = smoother.jump_rows(fit.index, fit.penalty)[:, :2].T
     means, freedom = penalty_moments(fit)
@@ -168,23 +169,9 @@ def _moved(model: Model, smoother: ModelSmoother, fit: Fit) -> tuple[Break, ...]
     step_error = np.sqrt(fit.variance / freedom[steps]) / fit.strengths[steps]
     bend = np.where(means[bends] == 0, ROUND_OFF, means[bends])
     longest = 2 * fit.bandwidth + 1 / u.size
-    shifts = np.clip(-step / bend, -longest, longest) * (np.abs(step) > _SETTLED * step_error)
+    shifts = np.clip(-step / bend, -longest, longest) * (np.abs(step) > _SETTLED * step_error) * model.is_kink
     spreads = np.minimum(step_error / np.abs(bend), fit.bandwidth) * model.is_kink
-    for i in np.flatnonzero(~model.is_kink):
-        shifts[i] = _best_step(model, fit, model.places[i], means[steps[i]], means[bends[i]]) - model.places[i]
     room = np.diff(np.r_[u[0], model.places, u[-1]]) / 3
     places = model.places + np.clip(shifts, -room[:-1], room[1:])
     moved = zip(model.breaks, places.tolist(), spreads.tolist(), strict=True)
     return tuple(item._replace(place=place, spread=spread) for item, place, spread in moved)
-
-
-def _best_step(model: Model, fit: Fit, place: float, step: float, bend: float) -> float:
-    """The middle of the step near a jump that gives each sample to the side that it fits."""
-    u = model.samples.t
-    after = int(np.searchsorted(u, place))
-    near = slice(max(after - _STEPS_SEARCHED, 1), min(after + _STEPS_SEARCHED, u.size - 1))
-    difference = step + bend * (u[near] - place)
-    to_the_left = model.samples.y[near] - fit.derivative(0)(u[near]) + difference * (u[near] >= place)
-    to_the_right = to_the_left - difference
-    best = near.start + int(np.r_[0, np.cumsum(to_the_left**2 - to_the_right**2)].argmin())
-    return float(u[best - 1] + u[best]) / 2

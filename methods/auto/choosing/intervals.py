@@ -31,8 +31,9 @@ def rounded(pilot: Pilot, scale: Array | None) -> Distribution:
     model, fit = pilot.model, pilot.fit
     step, varies = model.rounding, scale is not None
     of_rounding = (ROUNDING_NOISE * step) ** 2
-    if scale is not None or model.noise:
-        dither = np.square(scale if varies else model.noise) / model.precision - of_rounding
+    stated = model.noise if scale is None else scale
+    if stated is not None:
+        dither = np.square(stated) / model.precision - of_rounding
     else:  # a dither d carries a reading beyond its interval by d² / 2q on average
         dither = 2 * step * np.maximum(np.abs(pilot.residuals[model.kept]) - step / 2, 0).mean()
     dither = np.maximum(dither, np.full(model.u.size, (constants.LEAST_DITHER * step) ** 2))

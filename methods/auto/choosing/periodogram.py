@@ -9,6 +9,8 @@ from ndsbench.toolkit import ROUND_OFF, Array
 from .. import constants
 from .pilot import Pilot
 
+FEWEST_READINGS = 24
+
 _TAPERED_SHARE = 0.15  # of the record, at each end
 _LOBE = 4  # ordinates on each side, over which the taper spreads a line
 _BELOW = 3.2  # a line stands alone down to this fraction of its frequency, so that it is no harmonic of another
@@ -52,14 +54,15 @@ class Periodogram:
         return None
 
     def _sinusoid(self, cycles: int) -> Ripple:
-        """The first differences of Re(A e^{iωk}) are Re(A (e^{iω} - 1) e^{iωk})."""
+        """The sinusoid near this ordinate whose first differences fit the readings' best."""
         count = np.arange(self._tapered.size)
         frequencies = 2 * np.pi * (cycles + _ZOOM) / count.size
         sums = np.array([self._tapered @ np.exp(-1j * frequency * count) for frequency in frequencies])
-        best = np.abs(sums).argmax()
-        amplitude = 2 * sums[best] / self._taper.sum() / np.expm1(1j * frequencies[best])
-        values = (amplitude * np.exp(1j * frequencies[best] * np.arange(self._readings))).real
-        return Ripple(float(frequencies[best]) * (self._readings - 1) / (2 * np.pi), values)
+        frequency = float(frequencies[np.abs(sums).argmax()])
+        phases = frequency * np.arange(self._readings)
+        waves = np.column_stack([np.cos(phases), np.sin(phases)])
+        amplitudes = np.linalg.lstsq(np.diff(waves, axis=0)[: count.size] * self._taper[:, None], self._tapered, 0.1)[0]
+        return Ripple(frequency * (self._readings - 1) / (2 * np.pi), waves @ amplitudes)
 
 
 def _steps(pilot: Pilot) -> Array:

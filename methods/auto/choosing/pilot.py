@@ -13,6 +13,7 @@ from operator import attrgetter
 from typing import NamedTuple, final
 
 import numpy as np
+from scipy.special import expit
 
 from ndsbench.toolkit import Array
 
@@ -34,7 +35,7 @@ _MOST_LEVERAGE = 0.95
 
 def break_penalty(kind: int, size: int) -> float:
     """What a JUMP or a KINK among so many readings must gain in deviance."""
-    return (constants.JUMP_PENALTY if kind == JUMP else constants.KINK_PENALTY) + math.log(size)
+    return (constants.JUMP_PENALTY if kind == JUMP else constants.KINK_PENALTY) * math.log(size)
 
 
 def outlier_penalty(size: int) -> float:
@@ -108,8 +109,12 @@ class Pilot:
         if model.distribution:
             total += model.distribution.correction
         if model.correlation:
-            total += constants.COLOUR_PENALTY + constants.SHAPE_PENALTY * model.correlation.shape.parameters
+            total += model.correlation.shape.penalty
         return total
+
+    def chance_against(self, other: "Pilot") -> float:
+        """This pilot's weight, if the other is its only rival."""
+        return float(expit((other.deviance - self.deviance) / (2 * constants.TEMPERATURE)))
 
     @cached_property
     def values(self) -> Array:
@@ -120,6 +125,11 @@ class Pilot:
     def residuals(self) -> Array:
         """The readings less the fit, outliers too."""
         return self.model.y - self.values
+
+    @cached_property
+    def scatter(self) -> float:
+        """The standard deviation of what the pilot takes for noise."""
+        return float(self.residuals[self.model.kept].std())
 
     @cached_property
     def spending(self) -> tuple[Array, Array]:

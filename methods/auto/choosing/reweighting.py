@@ -10,7 +10,7 @@ from .. import constants
 from ..model import Distribution, Model
 from ..windows import NODES, fourth_differences, largest_beside, running_median
 from .intervals import rounded
-from .pilot import Pilot, outlier_penalty
+from .pilot import Pilot, outlier_penalty, weighed
 from .scales import gaussian, likeliest_scale, student
 from .screening import steps_of, suspects_of
 
@@ -19,28 +19,35 @@ _OVERLAP = 3  # every third of the fourth differences is about independent of th
 _CLIP, _CLIP_REACH = 5.0, 10  # times the median of the differences within so many places
 
 
-def reweighted(pilot: Pilot, *, outliers: bool) -> list[Pilot]:
-    """The iterates from this pilot to the likeliest distribution, and if there may be `outliers`, to those."""
-    pilots = [pilot]
+def settled(first: Pilot) -> Pilot:
+    """The pilot with the distribution and the outliers that suit its model."""
+    pilots = [first]
+    if not (first.is_exact or first.model.distribution) and (varying := from_differences(first.model)):
+        pilots.append(Pilot(varying))
+    pilot = weighed(pilots)[0].pilot
     for count in range(_ROUNDS):
         before = pilot.model
-        distribution = _distribution(pilot, tails=outliers)
-        is_outlier = _outliers(pilot, distribution) if outliers else before.outliers
-        is_settled = np.array_equal(is_outlier, before.outliers)
-        if is_settled and distribution is before.distribution:
+        distribution = _distribution(pilot, tails=before.known.outliers)
+        is_outlier = _outliers(pilot, distribution) if before.known.outliers else before.outliers
+        has_settled = np.array_equal(is_outlier, before.outliers)
+        if has_settled and distribution is before.distribution:
             break
         model = before.replace(distribution=distribution, outliers=is_outlier)
         # A fit that traced the stairs of rounding had to be rough.
         pilot = pilot.under(model, None if model.is_on_intervals else pilot.fit.penalty)
         pilots.append(pilot)
-        if is_settled and count and not model.is_on_intervals:
+        if has_settled and count and not model.is_on_intervals:
             break
-    return pilots
+    if pilot.model.is_on_intervals:  # beside which a Gaussian density is no probability
+        return pilot
+    return weighed([other for other in pilots if np.array_equal(other.model.outliers, pilot.model.outliers)])[0].pilot
 
 
 def with_spikes(pilot: Pilot) -> Pilot:
     """The pilot without the readings that stand out from its uniform fit. A fast signal hides them from screening."""
     model = pilot.model
+    if pilot.is_exact or not model.known.outliers:
+        return pilot
     u, y = model.samples.t, model.samples.y
     steps = steps_of(u, y - pilot.uniform.derivative(0)(u), model.precision[model.kept], model.rough_noise)
     outliers = model.outliers.copy()

@@ -26,18 +26,13 @@ class Clock(NamedTuple):
     error: float
 
 
-def even_clock(t: Array, y: Array, rows: np.ndarray) -> Clock | None:
-    """The clock that rows in this order were taken on, if it explains their values better than the stamps `t` do.
-
-    `rows` are their numbers in the record, which count those that were left out.
-    """
+def even_clock(t: Array, y: Array) -> Clock | None:
+    """The clock that rows in this order were taken on, if it explains their values better than the stamps `t`."""
     steps = np.diff(t)
     if t.size < _FEWEST_ROWS or np.ptp(steps) <= _EVEN * steps.mean() + 2 * np.spacing(np.abs(t).max()):
         return None
-    ticks = np.abs(rows - rows[0]).astype(float)
-    if not (np.diff(ticks) > 0).all():
-        ticks = np.arange(float(t.size))
-    clocks = [clock for count in (ticks, _nearest_ticks(t)) if count is not None and (clock := _fitted(count, t))]
+    counts = (np.arange(float(t.size)), _nearest_ticks(t))
+    clocks = [clock for ticks in counts if ticks is not None and (clock := _fitted(ticks, t))]
     if not clocks:
         return None
     as_stamped = _roughness(t, y)
@@ -49,7 +44,7 @@ def even_clock(t: Array, y: Array, rows: np.ndarray) -> Clock | None:
 
 
 def _nearest_ticks(t: Array) -> Array | None:
-    """The tick of each stamp, with some ticks lost, on the clock whose frequency is strongest in the stamps' spectrum."""
+    """The tick of each stamp, with some lost, on the clock whose frequency is strongest in the stamps' spectrum."""
     since = t - t.min()
     usual = float(np.median(np.diff(t)))
     if since.max() >= 2 * t.size * usual:
@@ -79,5 +74,5 @@ def _roughness(t: Array, y: Array) -> Array:
     """Sizes that would be the noise's if the times were `t`: of fourth differences, and of changes within a stamp."""
     times, means, counts = Samples(t, y / (np.abs(y).max() or 1.0)).merged
     within = np.diff(y)[t[1:] == t[:-1]] / (np.abs(y).max() or 1.0) / np.sqrt(2)
-    between = fourth_differences(times, means, counts) if times.size >= NODES else []
+    between = fourth_differences(times, means, counts) if times.size >= NODES else within
     return np.abs(np.r_[between, within, 0.0])

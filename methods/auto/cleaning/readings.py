@@ -33,11 +33,6 @@ class Readings(NamedTuple):
     found: dict[str, Any]
 
 
-def user_rows(data: Samples) -> np.ndarray:
-    """The index of each sample in the array that the user gave, which may have had missing values."""
-    return np.arange(data.t.size) if data.present is None else np.flatnonzero(data.present)
-
-
 def read(data: Samples, precision: Array, fewest: int, *, find_markers: bool, find_holds: bool) -> Readings:
     """`precision` is each sample's. At least `fewest` readings stay."""
     found: dict[str, Any] = {}
@@ -48,7 +43,7 @@ def read(data: Samples, precision: Array, fewest: int, *, find_markers: bool, fi
         rows, marked = rows[~is_marked], rows[is_marked]
         found["markers"] = values
 
-    if clock := even_clock(data.t[rows], data.y[rows], user_rows(data)[rows]):
+    if clock := even_clock(data.t[rows], data.y[rows]):
         t = clock.t
         found["clock"] = clock.step
     else:

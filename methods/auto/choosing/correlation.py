@@ -1,0 +1,90 @@
+"""Correlated noise as a rival to a rough signal under white noise."""
+
+import math
+from operator import attrgetter
+
+import numpy as np
+
+from .. import constants
+from ..autoregression import ONE_POLE, Shape, autoregression
+from .colour import candidates
+from .periodogram import FEWEST_READINGS, Periodogram
+from .pilot import LEAST_WEIGHT, ROUGH, Pilot, Rival
+from .priors import chance_of_colour
+from .reweighting import from_differences, is_coarse, settled
+
+_POLES = (0.5, 0.8, 0.95)
+_RANDOM_WALK = Shape(ONE_POLE, 0.999)
+_STIFF = 36  # degrees of freedom
+
+
+def with_correlation(white: Pilot) -> list[Rival]:
+    """The rivals with correlated noise. The weight that they leave is that of `white`.
+
+    The likeliest takes its share, and leaves the rest to the next, and so on.
+    """
+    pilots = _trials(white)
+    if pilots and (counts := _as_counts(min(white, *pilots, key=attrgetter("deviance")))):
+        return [Rival(1.0, settled(counts))]
+    rivals, left = [], 1.0
+    for pilot in sorted(pilots, key=attrgetter("deviance")):
+        prior = 1.0 if white.model.known.highest_frequency else chance_of_colour(pilot)
+        share = left * prior * pilot.chance_against(white)
+        if share >= LEAST_WEIGHT:
+            rivals.append(Rival(share, settled(pilot)))
+            left -= share
+        if prior > 1 - LEAST_WEIGHT:  # the others are less likely versions of it
+            break
+    return rivals
+
+
+def _trials(white: Pilot) -> list[Pilot]:
+    """The shapes that the periodogram proposes, and if it does, a few single poles: sharp events can mislead it."""
+    model, cycles = white.model, white.model.known.highest_frequency
+    if model.known.white or model.oversampling > 1 or model.u.size < FEWEST_READINGS or _is_plainly_white(white):
+        return []
+    shapes = candidates(Periodogram(white).power, cycles and 2 * np.pi * cycles / model.u.size)
+    if not shapes:
+        return []
+    is_stairs = model.is_on_intervals
+    if is_stairs or not model.distribution:
+        # With this much noise, no density claims more than certainty for a reading's interval.
+        least_noise = max(model.least_noise, is_stairs * model.rounding / math.sqrt(2 * math.pi))
+        model = model.replace(distribution=None, least_noise=least_noise)
+        model = from_differences(model) or model  # under white noise, a rough signal could hide a noisy stretch
+
+    pilots = [Pilot(model.replace(correlation=autoregression(shape))) for shape in shapes]
+    if pilots[-1].model.has_steep_noise and chance_of_colour(pilots[-1]) > LEAST_WEIGHT:
+        pilots[-1] = settled(pilots[-1])  # such noise comes in bursts, which so stiff a fit leaves whole
+    before = white
+    for shape in (Shape(ONE_POLE, pole) for pole in _POLES):
+        penalty = ROUGH if before is not white and before.fit.penalty == ROUGH else None
+        pilots.append(before.under(model.replace(correlation=autoregression(shape)), penalty))
+        if pilots[-1].deviance > before.deviance + shape.penalty:
+            break
+        before = pilots[-1]
+    # The errors along stairs are correlated too, and the likelihood of rounding has allowed for them.
+    return [pilot for pilot in pilots if not (is_stairs and is_coarse(model, pilot.scatter))]
+
+
+def _is_plainly_white(pilot: Pilot) -> bool:
+    """A fit too stiff to have followed the noise leaves residuals that are uncorrelated. This only saves time."""
+    residuals = pilot.residuals[pilot.model.kept]
+    is_uncorrelated = abs(residuals[1:] @ residuals[:-1]) < 2 * (residuals @ residuals) / math.sqrt(residuals.size)
+    return pilot.is_exact or (is_uncorrelated and pilot.freedom < min(residuals.size / 8, _STIFF))
+
+
+def _as_counts(best: Pilot) -> Pilot | None:
+    """The pilot of a running total of Poisson counts, whose noise is a random walk, if the readings may be one.
+
+    They then rise by whole steps, with a variance near the mean rise. That is no accident, and outweighs the penalty.
+    """
+    model = best.model
+    rises = np.diff(model.y[model.kept])
+    if not (model.rounding and model.correlation) or rises.min() * rises.max() < 0:
+        return None
+    walk = autoregression(_RANDOM_WALK)
+    pilot = best.under(model.replace(correlation=walk))
+    dispersion = pilot.fit.variance * walk.variances[-1] / (model.rounding * abs(rises.mean()))
+    is_poisson = 1 / constants.DISPERSION < dispersion < constants.DISPERSION and pilot.scatter > model.rounding
+    return pilot if is_poisson and pilot.deviance < best.deviance + 2 * _RANDOM_WALK.penalty else None

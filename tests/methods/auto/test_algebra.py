@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
-from ndsbench_methods.auto.autoregression import BUTTERWORTH, MOVING_AVERAGE, ONE_POLE, Shape, autoregression
+from ndsbench_methods.auto.autoregression import MOVING_AVERAGE, ONE_POLE, TWO_POLES, Shape, autoregression
+from ndsbench_methods.auto.averaging.stationary import stationary
 from ndsbench_methods.auto.blas import one_thread
+from ndsbench_methods.auto.choosing.intervals import _log_mass
 from ndsbench_methods.auto.model import Model
 from ndsbench_methods.auto.smoother import smoother_of
-from ndsbench_methods.auto.stationary import stationary
 from scipy.interpolate import BSpline
 from scipy.linalg import solve_toeplitz, toeplitz
 from scipy.optimize import minimize_scalar
-from scipy.signal import butter, freqz
+from scipy.signal import freqz
+from scipy.stats import norm, truncnorm
 from threadpoolctl import threadpool_info, threadpool_limits
 
 
@@ -46,10 +48,29 @@ def test_the_taps_solve_the_yule_walker_equations():
     np.testing.assert_allclose(-process.taps[-1, 1:], solve_toeplitz(covariances[:-1], covariances[1:]), atol=1e-8)
 
 
-def test_the_butterworth_spectrum_is_scipy_s():
-    frequencies, response = freqz(*butter(3, 0.2), np.linspace(0.01, 2.5, 50))
-    found = Shape(BUTTERWORTH, 0.2 * np.pi, poles=3).spectrum(frequencies)
-    np.testing.assert_allclose(found, np.abs(response) ** 2, rtol=0.01)
+def test_the_spectrum_of_two_poles_is_scipy_s():
+    frequencies, response = freqz(0.4**2, np.poly([0.6, 0.6]), np.linspace(0.01, 3, 50))
+    np.testing.assert_allclose(Shape(TWO_POLES, 0.6).spectrum(frequencies), np.abs(response) ** 2)
+
+
+def test_the_transposed_whitening_filter_is_its_adjoint():
+    rng = np.random.default_rng(0)
+    u, correlation = np.linspace(0, 1, 60), autoregression(Shape(MOVING_AVERAGE, 4, floor=0.1))
+    model = Model(u, u, np.ones(u.size), np.arange(u.size) == 20, 0.1, correlation=correlation)
+    first, second = rng.standard_normal((2, u.size - 1))
+    assert first @ model.innovations(second) == pytest.approx(model.innovations(first, transposed=True) @ second)
+
+
+@pytest.mark.parametrize("offset", [-9.0, -0.6, 0.0, 0.2, 3.0])
+def test_the_moments_of_an_interval_are_the_truncated_normal_s(offset):
+    deviation, low, high = 0.7, (offset - 0.5) / 0.7, (offset + 0.5) / 0.7
+    log_mass, slope, curvature = (term[0] for term in _log_mass(np.array([offset]), 1.0, np.array([deviation])))
+    mean, variance = truncnorm.stats(low, high, scale=deviation)
+    assert np.exp(log_mass) == pytest.approx(
+        norm.cdf(-abs(offset) + 0.5, 0, 0.7) - norm.cdf(-abs(offset) - 0.5, 0, 0.7)
+    )
+    assert deviation**2 * slope == pytest.approx(mean, abs=1e-9)
+    assert deviation**2 - deviation**4 * curvature == pytest.approx(variance, rel=1e-6)
 
 
 def test_a_fit_under_correlated_noise_is_generalised_least_squares():

@@ -156,7 +156,7 @@ def test_the_stairs_of_rounded_data_are_no_breaks(y):
 
 
 @pytest.mark.parametrize("periods", [1, 2, 5])
-def test_inside_a_long_gap_the_band_holds_the_truth_and_a_wild_curve_warns(periods):
+def test_inside_a_long_gap_the_band_holds_the_truth_and_the_curve_stays_tame(periods):
     t = np.arange(0, 26, 0.02)
     y = np.random.default_rng(7).normal(100 * np.sin(3 * t), 0.5)
     hidden = (t > 7) & (t < 7 + 2 * periods)
@@ -166,8 +166,8 @@ def test_inside_a_long_gap_the_band_holds_the_truth_and_a_wild_curve_warns(perio
     truth = 300 * np.cos(3 * t)
     assert np.mean(((lower < truth) & (truth < upper))[hidden]) > 0.9
     assert (upper - lower)[~hidden].max() < 30
-    is_wild = np.abs(result.smoothed(t)).max() > 300
-    assert any("gap from t = 7" in str(warning.message) for warning in caught) == is_wild == (periods > 1)
+    assert np.abs(result.smoothed(t)).max() < 300
+    assert any("gap from t = 7" in str(warning.message) for warning in caught) == (periods > 1)
 
 
 def test_many_wiggles_do_not_make_jumps_by_chance():

@@ -9,19 +9,20 @@ import numpy as np
 from ndsbench import DataWarning
 
 from .averaging.mixture import Mixture
+from .choosing.periodogram import FEWEST_READINGS
 from .choosing.pilot import Pilot, Rival
 from .units import Units
-from .windows import largest_beside
+from .windows import largest_beside, local_scale
 
 # When a doubt is worth the user's attention. These change no number.
-_MINORITY = 0.15  # the weight of the rivals that disagree
+_MINORITY = 0.25  # the weight of the rivals that disagree
 _MUCH = 1.5  # the ratio of two rivals' degrees of freedom
 _LARGE = 0.35  # correlated noise, over the standard deviation of the data
 _SLOW = 6  # readings, over which noise that is smooth looks like any signal
 _MISMATCH = 2.0  # between the noise that was given and the noise that shows
 _MOST_OUTLIERS = 0.1  # of the readings
 _STEEP = 5.0  # a rise over those two and three steps away
-_CLEAR = 30.0  # a rise over the noise
+_CLEAR = 10.0  # a rise over the usual one near it
 
 
 def warn(rivals: Sequence[Rival], mixture: Mixture, units: Units, order: int) -> None:
@@ -29,7 +30,7 @@ def warn(rivals: Sequence[Rival], mixture: Mixture, units: Units, order: int) ->
     pilot = rivals[0].pilot
     messages = list(_about_stated_noise(pilot))
     if not messages:  # a wrong level would explain the rest
-        messages += _about_fronts(rivals, mixture.blends[0].noise, units)
+        messages += _about_fronts(rivals, units)
         if not pilot.model.known.highest_frequency:
             messages += _about_wiggles(rivals, units)
     messages += _about_what_is_left_out(pilot, mixture, units, order)
@@ -42,7 +43,7 @@ def _about_stated_noise(pilot: Pilot) -> Iterator[str]:
     if not model.noise or model.oversampling > 1:
         return
     signs = np.sign(np.diff(model.samples.y, 4))
-    is_jagged = signs.size > _CLEAR and np.mean(signs[1:] * signs[:-1] < 0) > 2 / 3  # white noise has 0.8
+    is_jagged = signs.size > FEWEST_READINGS and np.mean(signs[1:] * signs[:-1] < 0) > 2 / 3  # white noise has 0.8
     if fit.mean_square > _MISMATCH**2 * fit.variance:
         ratio = math.sqrt(fit.mean_square / fit.variance)
         yield f"the residuals are {ratio:.2g} times the noise that was given; raise noise=…, or leave it out"
@@ -87,7 +88,7 @@ def _taken(weight: float) -> str:
     return f"taken {weight:.0%} for noise and {1 - weight:.0%} for signal"
 
 
-def _about_fronts(rivals: Sequence[Rival], noise: float, units: Units) -> Iterator[str]:
+def _about_fronts(rivals: Sequence[Rival], units: Units) -> Iterator[str]:
     """A large rise within a step or two, that not all rivals take for a jump."""
     model = rivals[0].pilot.model
     u, y = model.samples.t, model.y[model.kept]
@@ -105,7 +106,9 @@ def _about_fronts(rivals: Sequence[Rival], noise: float, units: Units) -> Iterat
         return
     rises = np.abs(np.diff(y))
     slopes = rises / np.diff(u)
-    is_front = (rises > _CLEAR * noise) & (slopes > _STEEP * largest_beside(slopes, (-3, -2, 2, 3)))
+    is_front = (rises > _CLEAR * local_scale(rises, model.rough_noise)) & (
+        slopes > _STEEP * largest_beside(slopes, (-3, -2, 2, 3))
+    )
     is_front[np.clip(np.searchsorted(u, model.places)[:, None] + np.arange(-2, 1), 0, rises.size - 1)] = False
     if is_front.any():
         yield (

@@ -42,7 +42,7 @@ EVIDENT_STEP = 7.0  # standard errors, of a jump that the first fit allows for
 FLANK_SHARE = 0.12  # of an abrupt step, in the steps beside it
 FLANK_NOISE = 2.5  # standard errors more
 FLANK_BEND = 1.4  # of the change of slope beside a break, as the error of its own
-STEP_SCORE = 2.0  # standard errors, of both a step and its score, from which it may be a jump
+STEP_SCORE = 1.5  # standard errors, of both a step and its score, from which it may be a jump
 BREAK_SCORE = 1.2  # times its penalty, for the squared score from which a break is tried
 BREAK_CLEARANCE = 4.0  # bandwidths, within which the lesser peaks of that score are its ringing
 BREAK_REACH = 6.0  # degrees of freedom on each side of a break, over which it is compared with a smooth turn
@@ -71,11 +71,11 @@ CAUTION_AT_BREAKS = 3.0  # a higher derivative jumps only if its z² is well abo
 
 # Averaging
 AKAIKE_PENALTY = 2.5  # for each degree of freedom; Akaike's is 2, and tuning on the same data spends some more
-ERROR_PENALTY = 6.0  # times the logarithm of the derivative's own standard error
-ORDER_PENALTY = 4.0  # high penalty orders fit well, and then extrapolate the derivative at the ends
+ERROR_PENALTY = 10.0  # times the logarithm of the derivative's own standard error
+ORDER_PENALTY = 3.0  # high penalty orders fit well, and then extrapolate the derivative at the ends
 STATIONARY_PENALTY = 2.0  # where stationarity is slightly wrong, it extrapolates too boldly
 ADAPTIVE_PENALTY = 0.3  # more for each degree of freedom of an adaptive spline, whose bandwidths are fitted too
 REML_SHARE = 0.3  # in choosing a bandwidth; the rest is Akaike's criterion
 BLEND_TEMPERATURE = 1.5  # divides that criterion in the weights of the fits
-BAND_FACTOR = 0.9  # on the standard error: the priors are rougher than smooth signals
-BAND_FREEDOM = 1.0  # and 1 + this / (degrees of freedom): a stiff fit's bandwidth is itself uncertain
+BAND_FACTOR = 0.88  # on the standard error: the priors are rougher than smooth signals
+BAND_FREEDOM = 0.8  # and 1 + this / (degrees of freedom): a stiff fit's bandwidth is itself uncertain

@@ -9,8 +9,8 @@ NODES = 5  # of a fourth difference
 
 _MAD_TO_DEVIATION = 1.4826  # for Gaussian noise
 _MOST_SAMPLED = 20_000  # enough for 1%
-_BLOCK = 32  # values that give a local scale
-_BLOCK_ERROR = 1.17 / _BLOCK**0.5  # the relative standard error of that scale
+_REACH = 8  # values on each side, which give a local scale
+_NEARBY_ERROR = 1.17 / (2 * _REACH + 1) ** 0.5  # the relative standard error of that scale
 
 
 @kernel
@@ -72,11 +72,6 @@ def robust_scale(values: Array) -> float:
 
 
 def local_scale(values: Array, least: float) -> Array:
-    """A robust scale at each value, which rises where a block's exceeds the record's by more than its own error."""
-    scale = np.full(values.size, max(robust_scale(values), least))
-    blocks = values.size // _BLOCK
-    if blocks > 1:
-        medians = np.sort(np.abs(values[: blocks * _BLOCK]).reshape(blocks, _BLOCK))[:, _BLOCK // 2]
-        lengths = np.r_[np.full(blocks - 1, _BLOCK), _BLOCK + values.size % _BLOCK]
-        np.maximum(scale, np.repeat(medians * (_MAD_TO_DEVIATION * (1 - _BLOCK_ERROR)), lengths), out=scale)
-    return scale
+    """A robust scale at each value, which rises where that of its neighbours clearly exceeds the record's."""
+    nearby = _MAD_TO_DEVIATION * running_median(np.abs(values), _REACH)
+    return np.maximum(nearby * (1 - _NEARBY_ERROR), max(robust_scale(values), least))

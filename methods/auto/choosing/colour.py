@@ -22,7 +22,7 @@ _GROUPS = (  # white noise, and then ever less simple shapes
     [Shape(ONE_POLE, pole) for pole in (np.r_[-5:0, 1:6.5:0.5] / 10).tolist() + _STRONG_POLES],
     [Shape(ONE_POLE, pole, floor) for pole in _STRONG_POLES[::2] for floor in _FLOORS]
     + [Shape(MOVING_AVERAGE, width, floor) for width in (*range(2, 17), 20, 25, 32, 50) for floor in _FLOORS],
-    [Shape(TWO_POLES, pole, floor / 10) for pole in (0.4, 0.5, 0.6, 0.7) for floor in _FLOORS],
+    [Shape(TWO_POLES, pole, floor) for pole in (0.4, 0.5, 0.6, 0.7) for floor in _FLOORS[:4]],
 )
 
 

@@ -47,22 +47,24 @@ def _trials(white: Pilot) -> list[Pilot]:
     if not shapes:
         return []
     is_stairs = model.is_on_intervals
-    if is_stairs or not model.distribution:
-        # With this much noise, no density claims more than certainty for a reading's interval.
-        least_noise = max(model.least_noise, is_stairs * model.rounding / math.sqrt(2 * math.pi))
-        model = model.replace(distribution=None, least_noise=least_noise)
-        model = from_differences(model) or model  # under white noise, a rough signal could hide a noisy stretch
+    if is_stairs or not model.distribution:  # under white noise, a rough signal could hide a noisy stretch
+        model = from_differences(model) or model.replace(distribution=None)
+    if is_stairs:  # with this much noise, no density claims more than certainty for a reading's interval
+        model = model.replace(least_noise=model.rounding / math.sqrt(2 * math.pi))
 
     pilots = [Pilot(model.replace(correlation=autoregression(shape))) for shape in shapes]
     if pilots[-1].model.has_steep_noise and chance_of_colour(pilots[-1]) > LEAST_WEIGHT:
         pilots[-1] = settled(pilots[-1])  # such noise comes in bursts, which so stiff a fit leaves whole
-    before = white
+    before, proposed = white, pilots[0]
     for shape in (Shape(ONE_POLE, pole) for pole in _POLES):
-        penalty = ROUGH if before is not white and before.fit.penalty == ROUGH else None
-        pilots.append(before.under(model.replace(correlation=autoregression(shape)), penalty))
-        if pilots[-1].deviance > before.deviance + shape.penalty:
+        if not shapes[0].floor and 1 / 2 < (1 - shapes[0].size) / (1 - shape.size) < 2.5:
+            pilot = proposed
+        else:
+            penalty = ROUGH if before is not white and before.fit.penalty == ROUGH else None
+            pilots.append(pilot := before.under(model.replace(correlation=autoregression(shape)), penalty))
+        if pilot.deviance > before.deviance + shape.penalty:
             break
-        before = pilots[-1]
+        before = pilot
     # The errors along stairs are correlated too, and the likelihood of rounding has allowed for them.
     return [pilot for pilot in pilots if not (is_stairs and is_coarse(model, pilot.scatter))]
 

@@ -12,8 +12,8 @@ from scipy.special import ndtri
 from ndsbench.toolkit import ROUND_OFF
 
 from .. import constants
-from ..model import Model, long_gaps
-from .pilot import ROUGH, SMOOTH, Pilot
+from ..model import JUMP, Model, long_gaps
+from .pilot import SMOOTH, Pilot
 
 _FEWEST_THINNED = 20  # readings
 _MOST_SAMPLED = 4000  # differences
@@ -30,14 +30,14 @@ def smooth_noise(model: Model) -> tuple[int, float] | None:
     sizes = np.maximum([_size_at(y, lag) for lag in lags], max(model.least_noise, ROUND_OFF))
     powers = np.diff(np.log(sizes)) / np.diff(np.log(lags))
     is_level = (powers < constants.LEVEL_POWER) & (np.maximum.accumulate(powers) > constants.STEEP_POWER)
-    if not is_level.any():
-        return None
-    lag = int(lags[is_level.argmax()])
-    thinned = Pilot(_thinned(model, lag))
-    noise = math.sqrt(thinned.fit.variance)
-    # The detail of a rough signal levels off too. Noise stands apart from a signal that is smooth, and far slower.
-    is_apart = thinned.fit.penalty > ROUGH and thinned.freedom < SMOOTH + constants.THINNED_LEVERAGE * y.size / lag
-    return (lag, noise) if is_apart and noise > thinned.model.rough_noise / 2 else None
+    for lag in lags[1:-1][is_level[1:] & ~is_level[:-1]][:2].tolist():
+        thinned = Pilot(_thinned(model, lag))
+        # The detail of a rough signal levels off too. Noise stands apart from a far slower signal, and has no lines.
+        is_apart = thinned.freedom < SMOOTH + constants.THINNED_LEVERAGE * y.size / lag
+        power = np.sort(np.abs(np.fft.rfft(thinned.residuals)) ** 2)
+        if is_apart and power[-2:].sum() < power.sum() / 2:
+            return lag, math.sqrt(thinned.fit.variance)
+    return None
 
 
 def _size_at(y: np.ndarray, lag: int) -> float:
@@ -48,5 +48,6 @@ def _size_at(y: np.ndarray, lag: int) -> float:
 
 def _thinned(model: Model, lag: int) -> Model:
     u, y, precision = (values[model.kept][::lag].copy() for values in (model.u, model.y, model.precision))
+    jumps = tuple(item for item in model.breaks if item.kind == JUMP)
     rough_noise = max(_size_at(y, 1), ROUND_OFF)
-    return Model(u, y, precision, np.zeros(u.size, bool), rough_noise, breaks=model.breaks, gaps=long_gaps(u))
+    return Model(u, y, precision, np.zeros(u.size, bool), rough_noise, breaks=jumps, gaps=long_gaps(u))

@@ -51,7 +51,7 @@ def with_spikes(pilot: Pilot) -> Pilot:
     u, y = model.samples.t, model.samples.y
     steps = steps_of(u, y - pilot.uniform.derivative(0)(u), model.precision[model.kept], model.rough_noise)
     outliers = model.outliers.copy()
-    outliers[model.kept] = suspects_of(steps, 1)
+    outliers[model.kept] = suspects_of(steps, longest=1, tolerance=0.5)
     return pilot if np.array_equal(outliers, model.outliers) else pilot.under(model.replace(outliers=outliers))
 
 
@@ -137,5 +137,5 @@ def _outliers(pilot: Pilot, distribution: Distribution | None) -> np.ndarray:
     is_large = squares > outlier_penalty(model.u.size)
     if not is_large.any():
         return is_large
-    stands_alone = largest_beside(np.where(is_large, np.inf, squares), (-1, 1)) < squares / 2
+    stands_alone = largest_beside(np.where(is_large, np.inf, squares), (-1, 1)) < squares / 4
     return is_large & (model.outliers | stands_alone)

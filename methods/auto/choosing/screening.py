@@ -93,8 +93,11 @@ def _is_kink(u: Array, y: Array, precision: Array, least_noise: float) -> np.nda
     return np.r_[np.zeros(NODES - 2, bool), is_alone]
 
 
-def suspects_of(steps: Steps, longest: int = _LONGEST_BURST) -> np.ndarray:
-    """The readings between a step away and the step back, the shortest runs first, and those cut off at an end."""
+def suspects_of(steps: Steps, longest: int = _LONGEST_BURST, tolerance: float = 1.0) -> np.ndarray:
+    """The readings between a step away and the step back, the shortest runs first, and those cut off at an end.
+
+    The two steps may differ by `tolerance` times the smaller.
+    """
     excess, size = steps.excess, steps.excess.size
     z = np.abs(excess) / steps.error
     is_free = steps.is_whole & (z > constants.SUSPECT_STEP)
@@ -103,7 +106,9 @@ def suspects_of(steps: Steps, longest: int = _LONGEST_BURST) -> np.ndarray:
         away = np.flatnonzero(is_free[:-length])
         back = away + length
         is_pair = is_free[back] & (excess[away] * excess[back] < 0)
-        is_pair &= np.abs(excess[away] + excess[back]) < np.minimum(np.abs(excess[away]), np.abs(excess[back]))
+        is_pair &= (
+            np.abs(excess[away] + excess[back]) < np.minimum(np.abs(excess[away]), np.abs(excess[back])) * tolerance
+        )
         if length > 1:
             is_pair &= np.minimum(z[away], z[back]) > constants.EVIDENT_STEP
         is_free[away[is_pair]] = is_free[back[is_pair]] = False

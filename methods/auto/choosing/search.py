@@ -52,7 +52,7 @@ def _is_there_smooth_noise(pilot: Pilot) -> list[Rival]:
     if not found:
         return [Rival(1.0, pilot)]
     lag, size = found
-    chance = 1.0 if model.known.highest_frequency else chance_of_noise(size, model, constants.SMOOTH_SIZE)
+    chance = chance_of_noise(size, model, constants.SMOOTH_SIZE)
     smooth = model.replace(noise=size * math.sqrt(lag), oversampling=lag, distribution=None)
     return [Rival(chance, Pilot(smooth)), Rival(1 - chance, pilot)]
 

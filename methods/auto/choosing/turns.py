@@ -20,13 +20,14 @@ from .screening import FEWEST_IN_A_PIECE, steps_of
 def proposals(model: Model, fit: Fit) -> list[Break]:
     """The places at which a score peaks far above its usual size."""
     u, y = model.samples.t, model.samples.y
-    whitened = model.equation_precision * model.innovations(y - fit.derivative(0)(u))
+    residuals = y - fit.derivative(0)(u)
+    whitened = model.equation_precision * model.innovations(residuals)
     of_steps = -np.cumsum(model.innovations(whitened, transposed=True))[:-1]
     of_ramps = np.cumsum(of_steps * np.diff(u)) - of_steps * np.diff(u) / 2
     z = np.abs([scores / max(robust_scale(scores), ROUND_OFF**2) for scores in (of_steps, of_ramps)])
     # A rise that is shared among steps is a front, and stays in the derivative. One that is not adds its evidence.
     steps = steps_of(u, model.y[model.kept], model.precision[model.kept], max(model.least_noise, ROUND_OFF))
-    of_the_step = (steps.excess * np.sign(of_steps) - model.rounding) / steps.error
+    of_the_step = (np.diff(residuals) * np.sign(of_steps) - model.rounding) / steps.error
     is_step = steps.is_whole & (np.minimum(of_the_step, z[JUMP]) > constants.STEP_SCORE)
     z[JUMP] = is_step * np.hypot(z[JUMP], of_the_step)
     z *= z**2 > constants.BREAK_SCORE * np.array([[break_penalty(kind, u.size)] for kind in (JUMP, KINK)])

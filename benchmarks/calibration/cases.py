@@ -110,7 +110,16 @@ def measured(folder: Path, seed: int) -> Iterator[Case]:
         name = record["name"]
         x, y, truth = np.loadtxt(folder / f"{name}.csv", delimiter=",", skiprows=1).T
         floor = max(float(record["floor"] or 0), 0.01) * truth.std() / np.sqrt(np.mean(truth**2))
-        case = Case("recorded", name, x, y, int(record["order"]), truth, floor, is_exact=False)
+        case = Case(
+            "recorded" if record["kind"] == "clean" else "paired",
+            name,
+            x,
+            y,
+            int(record["order"]),
+            truth,
+            floor,
+            is_exact=False,
+        )
         yield case
         if record["kind"] == "clean":
             rng = generator(name, seed)

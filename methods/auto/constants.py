@@ -37,7 +37,6 @@ SIZE_EXPONENT = 6.0  # the odds fall as this power of the size
 # Proposals
 LONG_GAP = 4.0  # times the steps beside it
 GRADED = 20.0  # the ratio of spacings from which the bandwidth may follow them
-SUSPECT_STEP = 3.5  # standard errors, into and out of a possible outlier
 EVIDENT_STEP = 7.0  # standard errors, of a jump that the first fit allows for
 FLANK_SHARE = 0.12  # of an abrupt step, in the steps beside it
 FLANK_NOISE = 2.5  # standard errors more

@@ -63,12 +63,9 @@ def _judged(pilot: Pilot) -> list[Break]:
         merged = sorted([*model.breaks, *offers])
         trial = _tested(*located(model.replace(breaks=tuple(merged)), pilot))
         is_new = [item in offers for item in merged]
-        # Most kinks fail Wald's test on a uniform fit already, which is quick.
-        kept = [
-            (item, new)
-            for item, new in zip(trial, is_new, strict=True)
-            if item.gain > 0 or item.kind == JUMP or not new
-        ]
+        # Most offers fail Wald's test on a uniform fit already, which is quick. A small jump may yet be a rival.
+        least = {JUMP: -2 * constants.TEMPERATURE, KINK: 0.0}
+        kept = [(item, new) for item, new in zip(trial, is_new, strict=True) if item.gain > least[item.kind] or not new]
         offers = [item for item, new in kept if new]
     if not offers:
         return _tested(model, pilot.smoother, pilot.fit)

@@ -9,7 +9,7 @@ from .. import constants
 from ..autoregression import ONE_POLE, Shape, autoregression
 from .colour import candidates
 from .periodogram import FEWEST_READINGS, Periodogram
-from .pilot import LEAST_WEIGHT, ROUGH, Pilot, Rival
+from .pilot import LEAST_WEIGHT, MEDIUM, Pilot, Rival
 from .priors import chance_of_colour
 from .reweighting import from_differences, is_coarse, settled
 
@@ -52,16 +52,18 @@ def _trials(white: Pilot) -> list[Pilot]:
     if is_stairs:  # with this much noise, no density claims more than certainty for a reading's interval
         model = model.replace(least_noise=model.rounding / math.sqrt(2 * math.pi))
 
-    pilots = [Pilot(model.replace(correlation=autoregression(shape))) for shape in shapes]
+    first = Pilot(model.replace(correlation=autoregression(shapes[0])))
+    pilots = [first]
+    for shape in shapes[1:]:
+        pilots.append(first.under(model.replace(correlation=autoregression(shape)), first.fit.penalty))
     if pilots[-1].model.has_steep_noise and chance_of_colour(pilots[-1]) > LEAST_WEIGHT:
         pilots[-1] = settled(pilots[-1])  # such noise comes in bursts, which so stiff a fit leaves whole
-    before, proposed = white, pilots[0]
+    before = white
     for shape in (Shape(ONE_POLE, pole) for pole in _POLES):
-        if not shapes[0].floor and 1 / 2 < (1 - shapes[0].size) / (1 - shape.size) < 2.5:
-            pilot = proposed
-        else:
-            penalty = ROUGH if before is not white and before.fit.penalty == ROUGH else None
-            pilots.append(pilot := before.under(model.replace(correlation=autoregression(shape)), penalty))
+        pilot = first
+        if shapes[0].floor or not 1 / 2 < (1 - shapes[0].size) / (1 - shape.size) < 2.5:
+            pilot = first.under(model.replace(correlation=autoregression(shape)), min(first.fit.penalty, MEDIUM))
+            pilots.append(pilot)
         if pilot.deviance > before.deviance + shape.penalty:
             break
         before = pilot
@@ -73,7 +75,8 @@ def _is_plainly_white(pilot: Pilot) -> bool:
     """A fit too stiff to have followed the noise leaves residuals that are uncorrelated. This only saves time."""
     residuals = pilot.residuals[pilot.model.kept]
     is_uncorrelated = abs(residuals[1:] @ residuals[:-1]) < 2 * (residuals @ residuals) / math.sqrt(residuals.size)
-    return pilot.is_exact or (is_uncorrelated and pilot.freedom < min(residuals.size / 8, _STIFF))
+    is_white = is_uncorrelated or pilot.model.is_on_intervals
+    return pilot.is_exact or (is_white and pilot.freedom < min(residuals.size / 8, _STIFF))
 
 
 def _as_counts(best: Pilot) -> Pilot | None:

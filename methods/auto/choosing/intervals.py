@@ -21,7 +21,7 @@ from ..model import ROUNDING_NOISE, Distribution
 from ..smoother import smoother_of
 from .pilot import Pilot
 
-_PASSES = 6
+_PASSES = 5
 _DAMPING = 0.6  # the share of an update that is taken; all factors move at once, and would overshoot
 _LEAST_SHARE = 1e-4  # of a precision, where it would vanish
 

@@ -13,7 +13,7 @@ from ndsbench.toolkit import ROUND_OFF
 
 from .. import constants
 from ..model import JUMP, Model, long_gaps
-from .pilot import SMOOTH, Pilot
+from .pilot import ROUGH, SMOOTH, Pilot
 
 _FEWEST_THINNED = 20  # readings
 _MOST_SAMPLED = 4000  # differences
@@ -32,8 +32,8 @@ def smooth_noise(model: Model) -> tuple[int, float] | None:
     is_level = (powers < constants.LEVEL_POWER) & (np.maximum.accumulate(powers) > constants.STEEP_POWER)
     for lag in lags[1:-1][is_level[1:] & ~is_level[:-1]][:2].tolist():
         thinned = Pilot(_thinned(model, lag))
-        # The detail of a rough signal levels off too. Noise stands apart from a far slower signal, and has no lines.
-        is_apart = thinned.freedom < SMOOTH + constants.THINNED_LEVERAGE * y.size / lag
+        # The detail of a rough signal levels off too. Noise stands apart from a smooth, slow signal, and has no lines.
+        is_apart = thinned.fit.penalty > ROUGH and thinned.freedom < SMOOTH + constants.THINNED_LEVERAGE * y.size / lag
         power = np.sort(np.abs(np.fft.rfft(thinned.residuals)) ** 2)
         if is_apart and power[-2:].sum() < power.sum() / 2:
             return lag, math.sqrt(thinned.fit.variance)

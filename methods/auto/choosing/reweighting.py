@@ -46,7 +46,7 @@ def settled(first: Pilot) -> Pilot:
 def with_spikes(pilot: Pilot) -> Pilot:
     """The pilot without the readings that stand out from its uniform fit. A fast signal hides them from screening."""
     model = pilot.model
-    if pilot.is_exact or not model.known.outliers:
+    if pilot.is_exact or not model.known.outliers or pilot.freedom < model.u.size / 100:
         return pilot
     u, y = model.samples.t, model.samples.y
     steps = steps_of(u, y - pilot.uniform.derivative(0)(u), model.precision[model.kept], model.rough_noise)

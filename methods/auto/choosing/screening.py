@@ -13,6 +13,7 @@ from ndsbench.toolkit import ROUND_OFF, Array
 from .. import constants
 from ..model import JUMP, KINK, Break, long_gaps
 from ..windows import NODES, fourth_differences, largest_beside, local_scale, robust_scale, running_median
+from .pilot import outlier_penalty
 
 FEWEST_POINTS = 12
 FEWEST_IN_A_PIECE = 3  # readings between two breaks; fewer show no curve of their own
@@ -78,7 +79,7 @@ def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np
     is_kink = _is_kink(u[~is_outlier], y[~is_outlier], precision[~is_outlier], least_noise)
     is_kink &= largest_beside(z, (-1, 0, 1)) <= constants.EVIDENT_STEP
     breaks = tuple(Break(float(middles[i]), JUMP if is_jump[i] else KINK) for i in np.flatnonzero(is_jump | is_kink))
-    return is_outlier, breaks, middles[z > constants.SUSPECT_STEP + 1]
+    return is_outlier, breaks, middles[z**2 > outlier_penalty(u.size)]
 
 
 def _is_kink(u: Array, y: Array, precision: Array, least_noise: float) -> np.ndarray:
@@ -100,7 +101,7 @@ def suspects_of(steps: Steps, longest: int = _LONGEST_BURST, tolerance: float = 
     """
     excess, size = steps.excess, steps.excess.size
     z = np.abs(excess) / steps.error
-    is_free = steps.is_whole & (z > constants.SUSPECT_STEP)
+    is_free = steps.is_whole & (z**2 > outlier_penalty(size) / 2)  # the error of a step is that of two readings
     is_suspect = np.zeros(size + 1, bool)
     for length in range(1, min(longest, size // 8) + 1):
         away = np.flatnonzero(is_free[:-length])

@@ -28,6 +28,11 @@ class Shape(NamedTuple):
         """What it must gain in deviance over white noise."""
         return constants.COLOUR_PENALTY * (self.size != 0) + constants.FLOOR_PENALTY * (self.floor > 0)
 
+    @property
+    def corner(self) -> float:
+        """About the frequency at which the spectrum has halved, in radians a sample."""
+        return np.pi / self.size if self.kind == MOVING_AVERAGE else 1 - self.size
+
     def spectrum(self, frequencies: Array) -> Array:
         """The power at frequencies in (0, π], in radians a sample."""
         half_sines = np.sin(frequencies / 2)

@@ -28,6 +28,7 @@ TEMPERATURE = 2.0  # divides the deviance in the weights of rival explanations
 # The odds that a component is noise, where it would be as likely as signal
 RED_SIZE = 1.0  # at which they are even, for correlated noise that stands apart from the signal
 OVERLAP_POWER = 1.9  # of 1 + their overlap, by which that size is divided
+FLOOR_POWER = 5.0  # the same where white noise shows under it, which could be all the noise
 STEEP_SIZE = 0.005  # the same for noise behind two poles, whose spectrum is that of many a rough signal
 SMOOTH_SIZE = 0.05  # the same for noise that was filtered steeply or resampled
 RIPPLE_SIZE = 0.08  # the same for a sinusoid,

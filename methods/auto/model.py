@@ -94,6 +94,7 @@ class Model:
     least_noise: float = 0.0  # of an innovation
     rounding: float = 0.0  # the step between levels
     is_lattice: bool = True  # whether those levels are even and exact
+    events: Array | float = 0.0  # the height of a recurring sharp peak at each point that one covers
     ripple: float | None = None  # the cycles of a sinusoid that was taken out of y
     oversampling: int = 1  # readings over which the noise is smooth; it then counts as white, of the same low power
     correlation: Autoregression | None = None

@@ -14,7 +14,7 @@ from .averaging.blend import Blend
 from .averaging.members import highest_degree, members_of, spline_member
 from .averaging.mixture import Mixture
 from .choosing.pilot import Pilot
-from .choosing.screening import FEWEST_POINTS, between_lines, screen
+from .choosing.screening import FEWEST_POINTS, between_lines, recurring_peaks, screen
 from .choosing.search import explanations
 from .cleaning.readings import Readings, read
 from .cleaning.rounding import stair_height
@@ -77,15 +77,15 @@ def _first_model(data: Samples, readings: Readings, known: Knowledge, noise: flo
     step = (readings.rounding or 0.0) / scale
     stairs = None
 
-    outliers = np.zeros(u.size, bool)
+    outliers, events = np.zeros(u.size, bool), np.zeros(u.size)
     breaks: tuple[Break, ...] = ()
     if u.size >= FEWEST_POINTS:
         least = max(ROUNDING_NOISE * step, ROUND_OFF * abs(level) / scale, ROUND_OFF)
         suspects, breaks, risers = screen(u, y, precision, least)
-        if known.outliers:
-            outliers = suspects
         rest = u[~suspects], y[~suspects]
         rough_noise = max(robust_scale(fourth_differences(*rest, precision[~suspects])), least)
+        events = recurring_peaks(y, rough_noise)
+        outliers = suspects & (events == 0) & known.outliers
         stairs = stair_height(*rest, risers) if not known.breaks else None
         if stairs:
             step, breaks = stairs, ()
@@ -110,6 +110,7 @@ def _first_model(data: Samples, readings: Readings, known: Knowledge, noise: flo
         least_noise=least_noise,
         rounding=step / size,
         is_lattice=not stairs,
+        events=events / size,
         breaks=breaks,
         gaps=long_gaps(u),
     )

@@ -165,7 +165,7 @@ class Pilot:
         bends[after_jumps] = bends[after_jumps - 1] = 0.0
         fourth = np.pad(np.diff(bends[1:-1], 2), 2, mode="edge")
         sizes = np.minimum(largest_beside(np.abs(bends), _NEARBY), largest_beside(np.abs(fourth), _NEARBY))
-        return constants.UNRESOLVED * sizes
+        return constants.UNRESOLVED * sizes + self.model.events
 
     def local_deviances(self, edges: Array, variance: float) -> Array:
         """About the share of the deviance in each cell between `edges`: the misfit, and a penalty on the freedom."""

@@ -37,8 +37,9 @@ def chance_of_colour(pilot: Pilot) -> float:
     """
     model = pilot.model
     assert model.correlation
-    overlap = math.pi * pilot.freedom / model.u.size / (1 - model.correlation.correlation)
-    even = constants.RED_SIZE / (1 + overlap) ** constants.OVERLAP_POWER
+    overlap = math.pi * pilot.freedom / model.u.size / model.correlation.shape.corner
+    has_floor = model.correlation.shape.floor > 0.01
+    even = constants.RED_SIZE / (1 + overlap) ** (constants.FLOOR_POWER if has_floor else constants.OVERLAP_POWER)
     return chance_of_noise(pilot.scatter, model, constants.STEEP_SIZE if model.has_steep_noise else even)
 
 

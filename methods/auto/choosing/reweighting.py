@@ -40,7 +40,7 @@ def settled(first: Pilot) -> Pilot:
             break
     if pilot.model.is_on_intervals:  # beside which a Gaussian density is no probability
         return pilot
-    return weighed([other for other in pilots if np.array_equal(other.model.outliers, pilot.model.outliers)])[0].pilot
+    return weighed([other for other in pilots if (other.model.outliers <= pilot.model.outliers).all()])[0].pilot
 
 
 def with_spikes(pilot: Pilot) -> Pilot:
@@ -52,6 +52,7 @@ def with_spikes(pilot: Pilot) -> Pilot:
     steps = steps_of(u, y - pilot.uniform.derivative(0)(u), model.precision[model.kept], model.rough_noise)
     outliers = model.outliers.copy()
     outliers[model.kept] = suspects_of(steps, longest=1, tolerance=0.5)
+    outliers &= model.events == 0
     return pilot if np.array_equal(outliers, model.outliers) else pilot.under(model.replace(outliers=outliers))
 
 
@@ -108,7 +109,7 @@ def _from_residuals(pilot: Pilot, *, tails: bool) -> Distribution | None:
     shares, levels = np.sqrt(1 - pilot.leverages), pilot.values[model.kept]
     least = _least_scale(model) * float(np.median(roots))
     scale, varies, freedom = likeliest_scale(whitened, shares, levels, least)
-    if freedom < math.inf and model.correlation is None:  # the tip of a sharp peak is no heavy tail
+    if (freedom < math.inf and not model.correlation) or np.any(model.events):  # the tip of a peak is no heavy tail
         whitened *= scale / np.hypot(scale, pilot.unresolved[model.kept] * roots)
         scale, varies, freedom = likeliest_scale(whitened, shares, levels, least)
 

@@ -19,6 +19,8 @@ FEWEST_POINTS = 12
 FEWEST_IN_A_PIECE = 3  # readings between two breaks; fewer show no curve of their own
 
 _PASSES = 4
+_STENCILS = ([0.4, -0.9, 0, 1], [0.3, -0.8, 0.5, 0])  # from the left to the middle
+_CLEAR_PEAK, _FEWEST_PEAKS = 10.0, 3  # times the noise, and in a record
 _EXACT = 1e-12  # of the values' size
 _LONGEST_BURST = 12  # outliers in a row
 
@@ -80,6 +82,24 @@ def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np
     is_kink &= largest_beside(z, (-1, 0, 1)) <= constants.EVIDENT_STEP
     breaks = tuple(Break(float(middles[i]), JUMP if is_jump[i] else KINK) for i in np.flatnonzero(is_jump | is_kink))
     return is_outlier, breaks, middles[z**2 > outlier_penalty(u.size)]
+
+
+def recurring_peaks(y: Array, noise: float) -> Array:
+    """The height of each sharp peak that is one of several alike, at the readings that it covers, and 0 elsewhere.
+
+    One narrow peak can pass for an outlier. Together they show their shoulders, which outliers lack.
+    """
+    # Each is taken over the parabola through the second and third neighbours.
+    heights, shoulders = (np.convolve(np.pad(y, 3, "edge"), np.r_[half, half[-2::-1]], "valid") for half in _STENCILS)
+    is_top = np.abs(heights) >= np.maximum(largest_beside(np.abs(heights), (-2, -1, 1, 2)), _CLEAR_PEAK * noise)
+    events = np.zeros(y.size)
+    for sign in (1, -1):
+        over_both_sides = sign * y - np.maximum(np.roll(sign * y, 2), np.roll(sign * y, -2))  # a jump has one side
+        tops = np.flatnonzero(is_top & (sign * heights > 0) & (over_both_sides > sign * heights / 2))
+        shares = shoulders[tops] / heights[tops]
+        if tops.size >= _FEWEST_PEAKS and (usual := np.median(shares)) > constants.FLANK_SHARE:
+            events[tops] = sign * heights[tops] * (shares > usual / 4)
+    return largest_beside(events, (-2, -1, 0, 1, 2))
 
 
 def _is_kink(u: Array, y: Array, precision: Array, least_noise: float) -> np.ndarray:

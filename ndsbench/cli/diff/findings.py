@@ -97,6 +97,8 @@ def _noise(params: dict[str, Any], scales: Scales, given: float | Array | None) 
         traits.append(f"correlated from row to row ({params['correlation']:.2f})")
     if "tails" in params:
         traits.append(f"with heavy tails (Student's t with {params['tails']:.2g} degrees of freedom)")
+    if "ripple" in params:
+        traits.append("after a hum was taken out")
     if "held" in params:
         traits.append(f"each reading held for about {params['held']:.2g} rows")
     if "rounding" in params:

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import factorial2
 
-from ..report.figure import REFERENCE, line_style, log_axis, panels
+from ..drawing.style import log_axis
+from ..report.figure import REFERENCE, line_style, panels
 from ..report.saving import Drawing
 from ..report.table import Table, number
 from ..theory.coefficients.optimum import optimal_upper

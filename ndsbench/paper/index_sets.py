@@ -10,8 +10,9 @@ from scipy.special import factorial2
 from ..data.approximation import Approximation
 from ..data.coefficients import Coefficients
 from ..data.kinds import Data
+from ..drawing.style import log_axis
 from ..plugins.registry import get_method
-from ..report.figure import REFERENCE, line_style, log_axis, panels
+from ..report.figure import REFERENCE, line_style, panels
 from ..report.saving import Drawing
 from ..report.table import Table, number
 from ..theory.coefficients.adversaries import f2

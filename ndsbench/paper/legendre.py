@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import zeta
 
+from ..drawing.style import log_axis
 from ..plugins.registry import get_method
-from ..report.figure import REFERENCE, line_style, log_axis, panels
+from ..report.figure import REFERENCE, line_style, panels
 from ..report.saving import Drawing
 from ..report.table import Table, number
 from ..theory.coefficients.optimum import optimal_upper

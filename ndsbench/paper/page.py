@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..common.files import write_text
-from ..report.figure import styled
+from ..drawing.style import styled
 from ..report.page import Section, write_page
 from ..report.saving import Drawing
 from ..report.table import Table

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from ..data.coefficients import Coefficients
+from ..drawing.style import log_axis
 from ..plugins.registry import get_method
-from ..report.figure import REFERENCE, line_style, log_axis, panels
+from ..report.figure import REFERENCE, line_style, panels
 from ..report.saving import Drawing
 from ..report.table import Table, number
 from ..theory.coefficients.operators import differentiated

@@ -27,6 +27,8 @@ class Cleaned(Method):
     Spikes are replaced, and not left out, so that an even grid stays even. Parameters are those of `method`.
     """
 
+    _cuts_at_jumps = True
+
     method: Method
 
     def recover(self, data: Data, order: int = 1) -> Approximation:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..drawing.style import log_axis
 from ..study.case import Row
 from ..theory.coefficients.setting import Setting
-from .figure import SLOPE, line_style, log_axis
+from .figure import SLOPE, line_style
 from .matrix import geometric_mean, grouped
 from .rankings import FEWEST_FOR_A_DECILE
 from .scores import Scores, centre_of

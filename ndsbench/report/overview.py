@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from ..drawing.style import log_axis, shortened
 from ..study.metrics import RELATIVE
 from .advice import Advice, Breakdown
-from .figure import PAGE_INCHES, log_axis, shortened
+from .figure import PAGE_INCHES
 from .matrix import TIE, ErrorMatrix
 from .rankings import over_the_best
 from .saving import Drawing

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..common.files import write_text
-from .figure import Picture, quietly_styled
+from ..drawing.style import quietly_styled
+from .figure import Picture
 from .saving import Drawing, save_all
 from .table import Table
 

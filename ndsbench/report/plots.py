@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..drawing.style import log_axis, shortened
 from ..problems.catalog import CLASS_MEMBER
 from ..problems.information import COEFFICIENTS
 from ..study.case import MEASURED, OK, RECORDED, Case, Row, draw_of
 from ..study.metrics import RELATIVE
 from ..theory.coefficients.setting import METRICS as THEORY_S_METRICS
-from .figure import REFERENCE, log_axis, panels, shortened
+from .figure import REFERENCE, panels
 from .lines import arms, draw_methods, error_curve, featured, height_of, mark_theory, shows_in_the_curve, style_of
 from .matrix import TIE, ErrorMatrix, geometric_mean, grouped
 from .saving import Drawing

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from ..drawing.style import quietly_styled, warn_of_glyphs
 from ..execution.sandbox import PATIENCE, Sandbox
 from ..series.threads import thread_limit
-from .figure import Picture, quietly_styled, save, warn_of_glyphs
+from .figure import Picture, save
 
 _WORTH_A_PROCESS = 8  # figures; starting one takes as long as saving two or three
 

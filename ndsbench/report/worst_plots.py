@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..drawing.style import shortened
 from ..study.case import DATA, DELTA, WORST_CASE
-from .figure import REFERENCE, panels, shortened
+from .figure import REFERENCE, panels
 from .lines import arms, draw_methods, error_curve, featured, mark_theory, shows_in_the_curve, style_of
 from .matrix import grouped
 from .saving import Drawing

@@ -36,6 +36,7 @@ class Interface(BaseMethod, ABC):
     takes_delta: ClassVar[bool] = False
     most_exact_degree: ClassVar[int] = 12
     _only_at_samples: ClassVar[bool] = False  # between them, the result is our interpolant and not the method's
+    _cuts_at_jumps: ClassVar[bool] = False  # it fits the pieces between its "breaks" apart, at every order
     _inherited = ("rule", "setting", "noise")
 
     setting: Prior | None = None

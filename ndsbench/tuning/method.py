@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, final
 
 from ..common.errors import DataWarning
+from ..common.types import Curve
 from ..data.approximation import Approximation
 from ..data.checks import one_of, positive_number, whole_number
 from ..data.kinds import Data
@@ -120,6 +121,12 @@ class Method(Interface):
     def _with_defaults(self, data: Data, order: int) -> "Method":
         with warnings.catch_warnings(action="ignore", category=DataWarning), Unchecked():
             return self.recover(data, order).method
+
+    def _smoothed(self, result: Approximation, data: Data) -> Curve:
+        """The function that goes with this method's result for one series."""
+        from .smoothed import smoothed  # slow to import
+
+        return smoothed(result, data)
 
     def _for_series(self, count: int) -> Sequence["Method"]:
         return [self] * count

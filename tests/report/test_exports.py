@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from ndsbench.report.figure import panels, styled
+from ndsbench.drawing.style import styled
+from ndsbench.report.figure import panels
 from ndsbench.report.latex import escaped
 from ndsbench.report.saving import Drawing, save_all
 from ndsbench.report.table import Table, number

@@ -11,7 +11,8 @@ from matplotlib.colors import to_rgba_array
 from scipy.spatial.distance import pdist
 
 import ndsbench as nds
-from ndsbench.report.figure import COLOURS, log_axis, panels
+from ndsbench.drawing.style import COLOURS, log_axis
+from ndsbench.report.figure import panels
 from ndsbench.report.table import Table
 from ndsbench.study.results import read_results
 

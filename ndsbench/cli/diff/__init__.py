@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
+from ...common.time_units import SECONDS
 from ..file_options import file_options_with_several_y, together
-from .time_units import SECONDS
 
 _TARGET = click.Path(dir_okay=False, path_type=Path)
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")

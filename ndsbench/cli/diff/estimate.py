@@ -15,8 +15,8 @@ from ...data.kinds import Data
 from ...plugins.registry import get_method
 from ...tuning.checking import Unchecked
 from ...tuning.method import Method
+from ...tuning.smoothed import smoothed
 from .choice import in_flags
-from .value import smoothed
 
 Tell = Callable[[str], None]
 BORROWED_BAND = "this method has no band of its own; the band is that of auto, widened to hold this derivative"

@@ -1,223 +1,47 @@
-"""The result as a picture: for each column the data and its fit, the residuals, and the derivative."""
+"""The picture of --plot."""
 
-import math
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, final
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from ...common.files import replacing
-from ...common.types import Array
-from ...report.figure import COLOURS, add_legend, log_axis, shortened, styled
+from ...drawing import panels
+from ...drawing.style import shortened, styled
 from ...tables.notes import note
-from .derived import Derived, Fit, Quantity
+from .derived import Derived, Quantity
 from .scales import plain
-
-_MOST_ACROSS = 3
-_MOST_DRAWN = 12  # columns
-_MOST_POINTS = 20_000  # in a panel, before they are thinned
-_CELLS_ACROSS = 300  # of a panel; a cell is smaller than a dot
-_CELLS_UP = 100
-_HEIGHTS = (2.1, 1.0, 2.1)  # inches
-_WIDTH = 4.2
-_LEAST_WIDTH = 6.4
-_MARGIN = 0.08  # of a panel's range
-_BAND_ROOM = 4  # times its usual width
-_ROUND_OFF = 1e-9  # a range below this share of the values is not worth fitting a panel to
-_LEAST_FILL = 0.2  # of the axis; groups that fill less are drawn from their own starts
-_NEAR = 0.5  # an outlier within this share of the other values' range is drawn where it is
-
-_OUTLIER_COLOUR = "#DC1420"
-_GROUP_COLOURS = [colour for colour in COLOURS if colour != _OUTLIER_COLOUR]
-_DATA: dict[str, Any] = {"linestyle": "none", "marker": ".", "markersize": 3}
-_OUTLIER: dict[str, Any] = {"linestyle": "none", "markersize": 5, "color": _OUTLIER_COLOUR, "clip_on": False}
-_JUMP: dict[str, Any] = {"color": "0.25", "linewidth": 0.8, "linestyle": (0, (4, 3))}
-_KINK: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "linestyle": ":"}
 
 
 def draw(derived: Derived, path: Path) -> None:
     """Write the picture in the format that `path` ends in."""
-    with styled(), replacing(path) as temporary:
-        picture(derived).savefig(temporary, dpi=160, format=path.suffix[1:].lower())
+    with styled():
+        panels.save(picture(derived), path)
 
 
 def picture(derived: Derived) -> Figure:
-    """The figure: three panels for each column, or two for coefficients, which have no residuals."""
-    quantities = derived.quantities[:_MOST_DRAWN]
-    if len(derived.quantities) > _MOST_DRAWN:
-        note(f"the plot shows the first {_MOST_DRAWN} of {len(derived.quantities)} columns")
-    across = min(len(quantities), _MOST_ACROSS)
-    down = math.ceil(len(quantities) / across)
-    fits = [fit for quantity in quantities for fit in quantity.fits]
-    heights = _HEIGHTS if any(fit.series.present.any() for fit in fits) else _HEIGHTS[::2]
-    labels = list(dict.fromkeys(fit.series.label for fit in fits))
-    figure = Figure((max(_WIDTH * across, _LEAST_WIDTH), sum(heights) * down + 0.4), layout="constrained")
-    grid = figure.add_gridspec(len(heights) * down, across, height_ratios=heights * down)
-    for place, quantity in enumerate(quantities):
-        row, column = divmod(place, across)
-        axes = [figure.add_subplot(grid[len(heights) * row + i, column]) for i in range(len(heights))]
-        for upper in axes[:-1]:
-            upper.sharex(axes[-1])
-            upper.tick_params(labelbottom=False)
-        _Panels(derived, quantity, axes, labels).draw()
-    figure.align_ylabels()
-    add_legend(figure)
-    return figure
+    """The figure, with the panels of each y column."""
+    if len(derived.quantities) > panels.MOST_COLUMNS:
+        note(f"the plot shows the first {panels.MOST_COLUMNS} of {len(derived.quantities)} columns")
+    scales = derived.scales
+    x_name = shortened(derived.x_name)
+    layout = panels.Layout(
+        x_name=x_name,
+        t_name=f"{scales.unit}s" if scales.timed else x_name,
+        derivative_name=scales.derivative_name(derived.order),
+        band_name=derived.band_name,
+        position=scales.x,
+        log_x=scales.log_x,
+        log_y=scales.log_y,
+    )
+    columns = [_column(quantity, derived) for quantity in derived.quantities[: panels.MOST_COLUMNS]]
+    return panels.draw(Figure(), columns, layout)
 
 
-@final
-class _Panels:
-    """The panels of one y column. A line's `gid` is its entry in the legend."""
-
-    def __init__(self, derived: Derived, quantity: Quantity, axes: list[Axes], labels: list[str]) -> None:
-        self.derived = derived
-        self.quantity = quantity
-        self.axes = axes
-        self.x = plain(derived.x)
-        self.from_starts = not derived.scales.log_x and _are_far_apart(quantity.fits)
-        self.places = {label: place for place, label in enumerate(labels)}
-        self.stride = 1 + sum(fit.value.size for fit in quantity.fits) // _MOST_POINTS
-
-    def draw(self) -> None:
-        scales, fits = self.derived.scales, self.quantity.fits
-        top, *middle, bottom = self.axes
-        for fit in fits:
-            self._draw_fit(fit)
-        if middle:
-            self._draw_points(top, [fit.series.y for fit in fits], log=scales.log_y)
-            self._draw_points(middle[0], [fit.series.y - fit.value for fit in fits], log=False)
-            middle[0].axhline(0, color="0.25", linewidth=0.6)
-            middle[0].set(ylabel="residual of ln y" if scales.log_y else "residual")
-        top.set(ylabel=shortened(self.quantity.name) + ", unwrapped" * bool(scales.period))
-        bottom.set(xlabel=self._x_label(), ylabel=scales.derivative_name(self.derived.order))
-        if scales.log_y:
-            log_axis(top, "y")
-        if scales.log_x:
-            log_axis(bottom, "x")
-        if self.x.dtype.kind == "M" and not self.from_starts:
-            locator = AutoDateLocator(minticks=3, maxticks=7)
-            bottom.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
-        _limit_band(bottom, fits)
-
-    def _x_label(self) -> str:
-        name, scales = shortened(self.derived.x_name), self.derived.scales
-        if not self.from_starts:
-            return name
-        return f"{f'{scales.unit}s' if scales.timed else name} from each group's start"
-
-    def _start(self, fit: Fit) -> float:
-        """The t that is drawn at zero."""
-        return float(fit.series.t.min()) if self.from_starts else 0.0
-
-    def _x(self, fit: Fit, rows: np.ndarray | list[int]) -> np.ndarray:
-        """The horizontal positions of these rows of a fit."""
-        return fit.series.t[rows] - self._start(fit) if self.from_starts else self.x[fit.series.rows[rows]]
-
-    def _position(self, fit: Fit, t: float) -> Any:
-        """The horizontal position of any t in a fit's range."""
-        return t - self._start(fit) if self.from_starts else self.derived.scales.x(t)
-
-    def _colour(self, fit: Fit) -> str:
-        return _GROUP_COLOURS[self.places[fit.series.label] % len(_GROUP_COLOURS)]
-
-    def _draw_fit(self, fit: Fit) -> None:
-        """Draw a fit's value, derivative and band, and mark its jumps and kinks. No line crosses a jump."""
-        top, *_, bottom = self.axes
-        series, scales = fit.series, self.derived.scales
-        colour = self._colour(fit)
-        name = series.label if 1 < len(self.places) <= len(_GROUP_COLOURS) else "fit"
-        ascending = np.argsort(series.t, kind="stable")
-        value = np.exp(fit.value) if scales.log_y else fit.value
-        for piece in np.split(ascending, np.searchsorted(series.t[ascending], fit.breaks)):
-            rows = _thinned(piece, [fit.derivative, fit.value], self.stride)
-            x = self._x(fit, rows)
-            top.plot(x, value[rows], color=colour, gid=name, zorder=3)
-            bottom.plot(x, fit.derivative[rows], color=colour, marker="." if rows.size == 1 else "")
-            bottom.fill_between(x, fit.lower[rows], fit.upper[rows], color=colour, alpha=0.2, linewidth=0)
-        bottom.plot([], [], color=_GROUP_COLOURS[0], alpha=0.2, linewidth=7, gid=self.derived.band_name)
-        for axes in self.axes:
-            for position in fit.breaks:
-                axes.axvline(self._position(fit, position), gid="jump", **_JUMP)
-            for position in fit.kinks:
-                axes.axvline(self._position(fit, position), gid="kink", **_KINK)
-
-    def _draw_points(self, axes: Axes, values: Sequence[Array], *, log: bool) -> None:
-        """Draw each fit's `values` as dots. Far outliers are arrows at the edge, or they would flatten the rest."""
-        shown = np.exp if log else np.asarray
-        fits = self.quantity.fits
-        dots = [np.setdiff1d(np.flatnonzero(fit.series.present), fit.outliers) for fit in fits]
-        usual = [own[rows] for own, rows in zip(values, dots, strict=True)]
-        if self.stride > 1:
-            across = [fit.series.t[rows] - self._start(fit) for fit, rows in zip(fits, dots, strict=True)]
-            dots = [rows[kept] for rows, kept in zip(dots, _visible(across, usual), strict=True)]
-        outliers, outlier_x = [], []
-        for fit, own, rows in zip(fits, values, dots, strict=True):
-            series = fit.series
-            look = {"color": self._colour(fit), "alpha": 0.5} if series.label else {"color": "0.6", "gid": "data"}
-            axes.plot(self._x(fit, rows), shown(own[rows]), **_DATA | look)
-            outliers.append(own[list(fit.outliers)])
-            outlier_x.append(self._x(fit, list(fit.outliers)))
-        x, y, rest = map(np.concatenate, (outlier_x, outliers, usual))
-        if not y.size:
-            return
-        span = np.ptp(rest) or np.abs(y - rest[0]).max() or 1.0
-        near = (y > rest.min() - _NEAR * span) & (y < rest.max() + _NEAR * span)
-        low = y[near].min(initial=rest.min()) - _MARGIN * span
-        high = y[near].max(initial=rest.max()) + _MARGIN * span
-        for chosen, marker, name in (
-            (near, "x", "outlier"),
-            (~near & (y > high), "^", "outlier above the panel"),
-            (~near & (y < low), "v", "outlier below the panel"),
-        ):
-            if chosen.any():
-                axes.plot(x[chosen], shown(np.clip(y[chosen], low, high)), marker=marker, gid=name, **_OUTLIER)
-        axes.set(ylim=shown([low, high]))
-
-
-def _are_far_apart(fits: list[Fit]) -> bool:
-    """Whether the groups are so short and far apart that most of a common axis would be empty."""
-    starts, ends = np.array(sorted((fit.series.t.min(), fit.series.t.max()) for fit in fits)).T
-    reached = np.maximum.accumulate(ends)
-    empty = np.maximum(starts[1:] - reached[:-1], 0).sum()
-    return bool(empty > (1 - _LEAST_FILL) * (reached[-1] - starts[0]))
-
-
-def _limit_band(axes: Axes, fits: list[Fit]) -> None:
-    """Limit the vertical range, since the wide band of a few rows, at an end or in a tiny group, would flatten it."""
-    derivative = np.concatenate([fit.derivative for fit in fits])
-    widths = np.concatenate([fit.upper - fit.lower for fit in fits])
-    if np.isfinite(widths).any():
-        room = np.ptp(derivative) / 2 + _BAND_ROOM * np.median(widths[np.isfinite(widths)])
-        low, high = axes.get_ylim()
-        if room > _ROUND_OFF * np.abs(derivative).max():
-            axes.set(ylim=(max(low, derivative.min() - room), min(high, derivative.max() + room)))
-
-
-def _visible(xs: Sequence[Array], ys: Sequence[Array]) -> list[np.ndarray]:
-    """Of each group's dots, one for every cell of a fine grid that has any. They cover what all the dots would."""
-    cells = zip(_binned(xs, _CELLS_ACROSS), _binned(ys, _CELLS_UP), strict=True)
-    return [np.unique(column * (_CELLS_UP + 1) + row, return_index=True)[1] for column, row in cells]
-
-
-def _binned(groups: Sequence[Array], count: int) -> list[np.ndarray]:
-    """Each value's bin, from 0 to `count`, over the range of all the groups."""
-    together = np.concatenate(groups)
-    edges = np.linspace(together.min(), together.max(), count + 1)[1:]
-    return [np.searchsorted(edges, values, "right") for values in groups]
-
-
-def _thinned(rows: np.ndarray, curves: Sequence[Array], stride: int) -> np.ndarray:
-    """The rows to draw a line through: the ends, and each curve's extremes in every `stride` rows; no peak is lost."""
-    if stride == 1 or rows.size <= stride:
-        return rows
-    starts = np.arange(0, rows.size, stride)
-    blocks = np.minimum(starts[:, None] + np.arange(stride), rows.size - 1)
-    kept = [np.array([0, rows.size - 1])]
-    for curve in curves:
-        values = curve[rows[blocks]]
-        kept += [starts + values.argmin(axis=1), starts + values.argmax(axis=1)]
-    return rows[np.unique(np.concatenate(kept))]
+def _column(quantity: Quantity, derived: Derived) -> panels.Column:
+    x = plain(derived.x)
+    fits = []
+    for fit in quantity.fits:
+        series = fit.series
+        curves = fit.value, fit.derivative, fit.lower, fit.upper
+        marks = fit.outliers, fit.breaks, fit.kinks
+        fits.append(panels.Fit(series.label, x[series.rows], series.t, series.y, *curves, *marks))
+    return panels.Column(shortened(quantity.name) + ", unwrapped" * bool(derived.scales.period), fits)

@@ -7,11 +7,12 @@ from typing import Any, Self, final
 
 import numpy as np
 
+from ...common.time_units import SECONDS
 from ...common.types import Array
 from ...data.abscissa import as_floats, origin_of
 from ...data.checks import positive_number
+from ...drawing.names import derivative_name
 from ...tables.columns import Column, fraction
-from .time_units import SECONDS
 
 _SECOND = np.timedelta64(1, "s")
 _DATE_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 0.0}  # each is fine enough for rows this many seconds apart
@@ -93,12 +94,9 @@ class Scales:
     def derivative_name(self, order: int) -> str:
         """The derivative's name for labels and notes, such as "d(ln y)/dx, per hour"."""
         y = "ln y" if self.log_y else "y"
-        if not order:
-            return y
-        x = "(ln x)" if self.log_x else "x"
-        power = {1: "", 2: "²", 3: "³"}.get(order, f"^{order}")
-        unit = f", per {self.per or 'second'}{power}" * (self.timed and not self.log_x)
-        return f"d{power}{f'({y})' if self.log_y else y}/d{x}{power}{unit}"
+        if self.log_x:
+            return derivative_name(order, y, "ln x", None)
+        return derivative_name(order, y, "x", self.unit if self.timed else None)
 
 
 def logarithm(values: Array) -> Array:

@@ -7,12 +7,11 @@ import scipy  # its subpackages load on first use
 from numpy.polynomial import Chebyshev
 from numpy.polynomial.legendre import leggauss
 
-from ...common.types import Array, Curve
-from ...data.approximation import Approximation, SeriesApproximation
-from ...data.grid import as_samples
-from ...data.kinds import Data
-from ...plugins.cleaned import Cleaned
-from ...tuning.checking import Unchecked
+from ..common.types import Array, Curve
+from ..data.approximation import Approximation, SeriesApproximation
+from ..data.grid import as_samples
+from ..data.kinds import Data
+from .checking import Unchecked
 
 _GAUSS_NODES = 3  # in each interval, which integrates quintics exactly
 _FEWEST_INTERVALS = 1024
@@ -49,7 +48,7 @@ def smoothed(result: Approximation, data: Data) -> Curve:
         return bool(np.std(rest - constants(rest)(t)) <= allowed)
 
     refit, values = _at_order_zero(result, data, t) or (None, y)
-    if refit and isinstance(result.method, Cleaned) and result.params.get("breaks"):  # an integral has no jumps
+    if refit and result.method._cuts_at_jumps and result.params.get("breaks"):  # an integral has no jumps
         return refit
     # On a long record the trapezoidal rule usually settles it, and saves three evaluations between each two samples.
     if refit and stride > 1 and agrees(values, _by_trapezoids(result, order, samples.merged.t)(t)):

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import testing, toolkit
+    from . import adapters, testing, toolkit
     from .common.errors import DataWarning, Declined
     from .comparison.run import compare
     from .comparison.study import Study
@@ -32,6 +32,7 @@ __all__ = [
     "Samples",
     "Setting",
     "Study",
+    "adapters",
     "adversaries",
     "compare",
     "differentiate",
@@ -54,6 +55,7 @@ _HOMES = {
     "Samples": "data.samples",
     "Setting": "theory.coefficients.setting",
     "Study": "comparison.study",
+    "adapters": "adapters",
     "adversaries": "theory.coefficients.adversaries",
     "compare": "comparison.run",
     "differentiate": "differentiation",

@@ -1,18 +1,18 @@
 """The one call for a user with noisy samples."""
 
 import warnings
-from datetime import timedelta
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .common.errors import DataWarning
-from .data.abscissa import as_floats, check_zone
+from .data.abscissa import check_zone
 from .data.approximation import Approximation
-from .data.checks import positive_number, whole_number
+from .data.arguments import noise_of_each, samples_from
+from .data.checks import whole_number
 from .data.samples import Samples
 from .plugins.registry import DEFAULT_METHOD, get_method
+from .tuning.method import Method, PerSeries
 from .tuning.recovery import recover
 
 _FEWEST_TO_TELL = 8  # points, since fewer may be in order by chance
@@ -23,7 +23,8 @@ def differentiate(
     t: Any = None,
     order: int = 1,
     *,
-    axis: int = 0,
+    axis: int | str = 0,
+    per: str | None = None,
     noise: Any = None,
     white: bool = False,
     outliers: bool = True,
@@ -35,17 +36,20 @@ def differentiate(
     Parameters
     ----------
     y : array_like
-        The values. NaN marks a missing one.
-    t : array_like, float or duration, optional
-        The points, or the step between them. It may be left out for a pandas object, whose index serves.
-        With dates or durations, derivatives are per second.
+        The values, which may be a pandas, polars or xarray object. NaN marks a missing one.
+    t : array_like, float, duration or str, optional
+        The points, the step between them, or the name of their column in `y`. It may be left out for a pandas or
+        xarray object, whose index or coordinate serves.
     order : int
         The order of the derivative; 0 smooths.
-    axis : int
-        The axis of `y` that runs along `t`. Each series along the others is tuned on its own. On Linux, forked
-        processes share that work, on as many cores as ``OMP_NUM_THREADS`` allows.
-    noise : float or array_like, optional
-        The standard deviation of the noise, or that of each point along `t`.
+    axis : int or str
+        The axis of `y` that runs along `t`, by number or by name. Each series along the others is tuned on its own.
+        On Linux, forked processes share that work, on as many cores as ``OMP_NUM_THREADS`` allows.
+    per : {"second", "minute", "hour", "day", "week", "year"}, optional
+        For dates and durations: the unit of time, by default the second. A year is 365.25 days.
+    noise : float, array_like or dict, optional
+        The standard deviation of the noise: one number, one for each point along `t`, one for each series, or an
+        array shaped like `y`. A list as long as `t` is along `t`. Columns may be given by name.
     white : bool
         True if the noise is known to be independent from point to point, so that every ripple is signal.
     outliers : bool
@@ -53,18 +57,20 @@ def differentiate(
     breaks : array_like, optional
         The points of `t` where the signal jumps or turns a corner. No others are looked for, so ``[]`` means none.
     highest_frequency : float, optional
-        That of the signal, in cycles per unit of `t`, or per second for dates. Faster wiggles are noise.
+        That of the signal, in cycles per unit of `t`, which for dates is `per`. Faster wiggles are noise.
 
     Returns
     -------
     Approximation
-        Call it with points. It also has a `band`, and the signal itself as `smoothed`. Its `params` give the "noise",
-        the "outliers" as indices along `t`, and the jumps and corners as "breaks" and "kinks", in the terms of `t`.
+        Call it with points, or take its `values` at the samples. It also has a `band`, a `peak`, a `plot`, and the
+        signal itself as `smoothed`. Its `params` give the "noise", the "outliers" as indices along `t`, and the jumps
+        and corners as "breaks" and "kinks", in the terms of `t`.
 
     Warns
     -----
     DataWarning
         Where the data cannot confirm an assumption, such as correlated noise. It names the argument that states it.
+        And where values are missing. A series that has none, among others that do, gets NaN.
 
     Examples
     --------
@@ -77,17 +83,20 @@ def differentiate(
     >>> found["outliers"], np.round(found["breaks"], 1)
     ([20], array([60.5]))
     """
-    data = Samples(_points(y, t, axis), y, axis=axis)
+    data = samples_from(y, t, axis, per)
     _warn_if_swapped(data)
     if breaks is not None and np.size(breaks):
         check_zone(breaks, data.zoned)
-        breaks = as_floats(np.atleast_1d(breaks), data.origin)
-    known = {"noise": noise, "breaks": breaks, "highest_frequency": highest_frequency}
+        breaks = data._timescale.floats(np.atleast_1d(breaks), data.origin)
+    known = {"breaks": breaks, "highest_frequency": highest_frequency}
     if white is not False:
         known["white"] = white
     if outliers is not True:
         known["outliers"] = outliers
-    method = get_method(DEFAULT_METHOD, **known)
+    if levels := noise_of_each(noise, data):
+        method: Method = PerSeries(methods=tuple(get_method(DEFAULT_METHOD, noise=own, **known) for own in levels))
+    else:
+        method = get_method(DEFAULT_METHOD, noise=noise, **known)
     if data.y.ndim == 1:
         result = method.recover(data, order)
     else:
@@ -96,20 +105,8 @@ def differentiate(
         result = recover(method, data, whole_number("order", order), shared)
     if data.origin is not None:
         for name in ("breaks", "kinks"):
-            result.params[name] = _from_origin(result.params[name], data.origin)
+            result.params[name] = _in_terms_of_t(result.params[name], data)
     return result
-
-
-def _points(y: Any, t: Any, axis: int) -> Any:
-    if t is None:
-        if not hasattr(y, "iloc"):
-            raise TypeError("t is required: the sample points, or the step between them")
-        return y.axes[axis]
-    if isinstance(t, timedelta | np.timedelta64):
-        t = float(as_floats(t, None))
-    if isinstance(t, Real) and whole_number("axis", axis, -np.ndim(y)) < np.ndim(y):
-        return positive_number("the step t", t) * np.arange(np.shape(y)[axis])
-    return t
 
 
 def _warn_if_swapped(data: Samples) -> None:
@@ -127,10 +124,8 @@ def _warn_if_swapped(data: Samples) -> None:
         )
 
 
-def _from_origin(place: Any, origin: Any) -> Any:
-    """Places, in lists at any depth, as dates or as the huge integers that t was."""
+def _in_terms_of_t(place: Any, data: Samples) -> Any:
+    """Places, in lists at any depth, as dates or as the huge integers that t was. An empty series has None."""
     if isinstance(place, list):
-        return [_from_origin(item, origin) for item in place]
-    if isinstance(origin, np.datetime64):
-        return origin + np.timedelta64(round(place * 1e6), "us")
-    return int(origin) + round(place)
+        return [_in_terms_of_t(item, data) for item in place]
+    return None if place is None else data._timescale.in_numpy(place)[()]

@@ -20,6 +20,7 @@ from .data.approximation import from_series
 from .data.checks import one_of, positive_number
 from .data.grid import as_samples, through_points
 from .data.kinds import Data
+from .data.posterior import Posterior
 from .series.jit import kernel
 from .tuning.base import check_whole_numbers
 from .tuning.noise_level import estimate_noise
@@ -32,6 +33,7 @@ __all__ = [
     "Curve",
     "Data",
     "Path",
+    "Posterior",
     "Spectrum",
     "as_samples",
     "check_conditioning",

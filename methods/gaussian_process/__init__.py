@@ -12,6 +12,7 @@ from ndsbench import Approximation, Coefficients, Declined, Method
 from ndsbench.toolkit import Data, Path, estimate_noise, one_of, positive_number, probed_path
 
 from . import matern, squared_exponential
+from .draws import SeriesPosterior
 from .observations import Observations
 from .posterior import LEAST_NOISE_RATIO, MOST_NOISE_RATIO, Hyperparameters, Known, Posterior
 from .search import Problem, Search
@@ -116,7 +117,10 @@ class GaussianProcess(Method):
         deviation = partial(posterior.deviation, order=order, amplitude=evidence.amplitude)
         curve = partial(posterior.mean, order=order)
         shortcut = observations.t, partial(curve, observations.t)
-        return Approximation(curve, data.domain, params, deviation, method=method, shortcut=shortcut)
+        result = Approximation(curve, data.domain, params, deviation, method=method, shortcut=shortcut)
+        each = [SeriesPosterior(posterior, evidence.amplitude, series) for series in range(observations.series)]
+        result.posterior = each if shape else each[0]
+        return result
 
     def own_choice(self, data: Data, order: int) -> Self:
         """The kernel, length scale and noise ratio of greatest marginal likelihood."""

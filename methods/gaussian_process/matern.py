@@ -28,6 +28,59 @@ def spectral_density(nu: float, frequency: float) -> float:
     return at_zero * math.hypot(1, frequency / math.sqrt(2 * nu)) ** -(2 * nu + 1)
 
 
+def _derivative(size: int, order: int) -> Array:
+    """The weights of the state in f's derivative of this order: a forward difference, as z_k' = z_{k+1} - z_k."""
+    return np.array([math.comb(order, k) * (-1.0) ** (order - k) for k in range(size)])
+
+
+@final
+class PriorDraws:
+    """Random functions from the process before any sample is seen. Derivatives are with respect to t / unit.
+
+    The white noise that drives the d lags is held constant over each of some equal cells, so that a draw is one
+    function with a formula at every point. Its spectrum is the process's at wavelengths of several cells or more. At a
+    time s into a cell where the noise is w, with P the regularised incomplete gamma function,
+
+        z_k(s) = Σ_j e^-s s^j / j! z_{k+j}(0) + P(d - k, s) w
+    """
+
+    def __init__(
+        self, nu: float, domain: tuple[float, float], unit: float, cells: int, count: int, rng: np.random.Generator
+    ) -> None:
+        stationary = _stationary(nu)
+        size = len(stationary)
+        self._low = domain[0]
+        self._unit = unit
+        self._step = (domain[1] - domain[0]) / unit / cells
+        intensity = 2 ** (2 * size - 1) / math.comb(2 * size - 2, size - 1)  # that gives f the variance 1
+        # Each cell's state at its start, and then its noise.
+        self._cells = np.empty((cells, size + 1, count))
+        self._cells[:, -1] = rng.normal(0, math.sqrt(intensity / self._step), (cells, count))
+        self._cells[0, :-1] = np.linalg.cholesky(stationary) @ rng.standard_normal((size, count))
+        (transition,) = self._transitions(np.array([self._step]))
+        for cell in range(1, cells):
+            self._cells[cell, :-1] = transition @ self._cells[cell - 1]
+
+    def __call__(self, points: Array, order: int) -> Array:
+        x = (points - self._low) / self._unit
+        cells = np.minimum((x / self._step).astype(int), len(self._cells) - 1)
+        transitions = self._transitions(np.maximum(x - cells * self._step, 0))
+        weights = _derivative(transitions.shape[1], order) @ transitions
+        return np.einsum("nk,nkc->nc", weights, self._cells[cells])
+
+    def _transitions(self, times: Array) -> Array:
+        """For each time into a cell, the matrix that takes the cell's state and noise to the state then."""
+        from scipy.special import gammainc  # slow to import
+
+        size = self._cells.shape[1] - 1
+        matrices = np.zeros((times.size, size, size + 1))
+        for k in range(size):
+            for j in range(size - k):
+                matrices[:, k, k + j] = np.exp(-times) * times**j / math.factorial(j)
+            matrices[:, k, size] = gammainc(size - k, times)
+        return matrices
+
+
 @final
 class Matern:
     """A `posterior.Process` with a Matérn kernel, by Kalman filtering and smoothing.
@@ -59,16 +112,13 @@ class Matern:
 
     def mean(self, points: Array, order: int) -> Array:
         _, means = self._states(points, (_NONE, self._means))
-        return (means.reshape(-1, means.shape[-1]) @ self._derivative(order)).reshape(means.shape[:-1])
+        derivative = _derivative(len(self._stationary), order)
+        return (means.reshape(-1, means.shape[-1]) @ derivative).reshape(means.shape[:-1])
 
     def variance(self, points: Array, order: int) -> Array:
         covariances, _ = self._states(points, self._smoothed)
-        derivative = self._derivative(order)
+        derivative = _derivative(len(self._stationary), order)
         return np.tensordot(covariances, np.outer(derivative, derivative))
-
-    def _derivative(self, order: int) -> Array:
-        """The weights of the state in f's derivative of this order: a forward difference, as z_k' = z_{k+1} - z_k."""
-        return np.array([math.comb(order, k) * (-1.0) ** (order - k) for k in range(len(self._stationary))])
 
     @cached_property
     def _smoothed(self) -> tuple[Array, Array]:

@@ -67,7 +67,8 @@ class Posterior:
     """
 
     def __init__(self, observations: Observations, hyper: Hyperparameters, known: Known, keep: bool = True) -> None:
-        self._observations = observations
+        self.observations = observations
+        self.hyper = hyper
         self._process = _condition(observations, hyper, keep)
         self._contrasts = observations.t.size - observations.unknown_mean
         squares, products = self._process.sums
@@ -97,23 +98,24 @@ class Posterior:
     def mean(self, points: Array, order: int) -> Array:
         """The derivative's posterior mean: E g⁽ʳ⁾ given y, plus β times what g leaves of a constant's derivative."""
         means = self._process.mean(points, order)
-        if self._observations.unknown_mean:
+        if self.observations.unknown_mean:
             means = means[:, :-1] + self._constant * (float(order == 0) - means[:, -1:])
-        means = self._in_units(means, self._observations.size, order)
+        means = self.in_units(means, self.observations.size, order)
         if order == 0:
-            means += self._observations.centre
-        return means.reshape(points.size, *self._observations.samples.y.shape[1:])
+            means += self.observations.centre
+        return means.reshape(points.size, *self.observations.samples.y.shape[1:])
 
     def deviation(self, points: Array, order: int, amplitude: Array) -> Array:
         """The posterior standard deviation, with the uncertainty of β."""
         variance = self._process.variance(points, order)
-        if self._observations.unknown_mean:
+        if self.observations.unknown_mean:
             unexplained = float(order == 0) - self._process.mean(points, order)[:, -1]
             variance = variance + unexplained**2 / self._mean_precision
-        deviations = self._in_units(np.sqrt(np.maximum(variance, 0.0))[:, None], amplitude, order)
-        return deviations.reshape(points.size, *self._observations.samples.y.shape[1:])
+        deviations = self.in_units(np.sqrt(np.maximum(variance, 0.0))[:, None], amplitude, order)
+        return deviations.reshape(points.size, *self.observations.samples.y.shape[1:])
 
-    def _in_units(self, values: Array, scale: Array, order: int) -> Array:
+    def in_units(self, values: Array, scale: Array, order: int) -> Array:
+        """Derivatives of the process g, times `scale`, as derivatives with respect to t."""
         with np.errstate(over="ignore", invalid="ignore"):
             for _ in range(order):  # a power of the unit alone could overflow
                 scale = scale / self._process.unit

@@ -160,6 +160,25 @@ def _variances(x: Array, order: int, triangle: Array, noise_ratio: float, varian
         variances[n] = total
 
 
+def _centres(domain: tuple[float, float], length_scale: float) -> int:
+    return int((domain[1] - domain[0]) / length_scale / _SPACING) + _BAND + 1
+
+
+@final
+class PriorDraws:
+    """Random functions from the process before any sample is seen. Derivatives are with respect to t / length_scale."""
+
+    def __init__(self, domain: tuple[float, float], length_scale: float, count: int, rng: np.random.Generator) -> None:
+        self._low = domain[0]
+        self._unit = length_scale
+        self._weights = rng.standard_normal((_centres(domain, length_scale), count))
+
+    def __call__(self, points: Array, order: int) -> Array:
+        values = np.empty((points.size, self._weights.shape[1]))
+        _evaluate((points - self._low) / self._unit, order, self._weights, values)
+        return values
+
+
 @final
 class SquaredExponential:
     """A `posterior.Process` with the squared-exponential kernel, by banded ridge regression on Gaussian bumps."""
@@ -177,8 +196,7 @@ class SquaredExponential:
         self.unit = length_scale
         self._low = low
         self._noise_ratio = noise_ratio
-        centres = int((high - low) / length_scale / _SPACING) + _BAND + 1
-        self._triangle = np.zeros((centres, _BAND + y.shape[1]))
+        self._triangle = np.zeros((_centres(domain, length_scale), _BAND + y.shape[1]))
         self._triangle[:, 0] = noise_ratio  # the ridge
         self.sums = np.zeros((2, y.shape[1]))
         _reduce(self._x(t), y, 0, self._triangle, self.sums)

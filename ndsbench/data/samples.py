@@ -9,8 +9,10 @@ import numpy as np
 from ..common.types import Array
 from ..series.evaluate import unit_points
 from ..series.finite import all_finite, extent, least_step
-from .abscissa import as_floats, has_zone, is_even, origin_of
+from .abscissa import has_zone, is_even, origin_of
 from .checks import first_position, interval, real_array, whole_number
+from .labels import UNLABELLED, axis_named, labels_of
+from .timescale import PLAIN, timescale_of
 
 
 class Merged(NamedTuple):
@@ -28,13 +30,16 @@ class Samples:
     Parameters
     ----------
     t : array_like, shape (M,)
-        The points. They may be uneven, unsorted and repeated. Dates and durations count in seconds.
+        The points. They may be uneven, unsorted and repeated. Dates and durations count in the unit `per`.
     y : array_like, shape (M,) or (M, series)
-        The values; it may have more axes. NaN marks a missing value.
-    axis : int
-        The axis of `y` that runs along `t`.
+        The values; it may have more axes. NaN marks a missing value. The labels of a pandas, polars or xarray object
+        come back on a result's `values`.
+    axis : int or str
+        The axis of `y` that runs along `t`, by number or by name.
     domain : (float, float), optional
         Where results can be evaluated, if that is wider than the range of `t`.
+    per : {"second", "minute", "hour", "day", "week", "year"}, optional
+        The unit of time for dates and durations; by default the second. A year is 365.25 days.
 
     Attributes
     ----------
@@ -54,22 +59,30 @@ class Samples:
     """
 
     present: np.ndarray | None = None
+    _timescale = PLAIN
+    _labels = UNLABELLED
 
-    def __init__(self, t: Any, y: Any, *, axis: int = 0, domain: Any = None) -> None:
+    def __init__(self, t: Any, y: Any, *, axis: int | str = 0, domain: Any = None, per: str | None = None) -> None:
         self.origin = origin_of(t)
         self.zoned = None if self.origin is None else has_zone(t)
-        self.t = as_floats(t, self.origin)
+        self._timescale = timescale_of(t, self.origin, per)
+        self.t = self._timescale.floats(t, self.origin)
         if self.t.ndim != 1 or not self.t.size:
             raise ValueError(f"t must have one axis and not be empty; got shape {self.t.shape}")
         self.least_step = least_step(self.t)
         ends = _checked_ends(self.t, ascending=self.least_step > 0)
         values = real_array("y", y)
+        if isinstance(axis, str):
+            axis = axis_named(y, axis)
         self.axis = _checked_axis(values, axis, self.t.size)
+        self._labels = labels_of(y, self.axis)
         values = np.moveaxis(values, self.axis, 0) if self.axis else values
         self.series_shape = values.shape[1:]
         self.y = np.ascontiguousarray(values if values.ndim < 3 else values.reshape(len(values), -1))
         self.missing = 0 if all_finite(self.y) else _count_missing(self.y)
-        self.domain = _checked_domain(*ends, None if domain is None else as_floats(domain, self.origin))
+        if domain is not None:
+            domain = self._timescale.floats(domain, self.origin)
+        self.domain = _checked_domain(*ends, domain)
 
     @property
     def array(self) -> Array:
@@ -127,6 +140,8 @@ class Samples:
         other.series_shape = y.shape[1:]
         other.axis = other.missing = 0
         other.origin = other.zoned = None
+        other._timescale = PLAIN
+        other._labels = UNLABELLED
         return other
 
     def __repr__(self) -> str:

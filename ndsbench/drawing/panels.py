@@ -171,7 +171,8 @@ class _Panels:
             top.plot(x, value[rows], color=colour, gid=name, zorder=3)
             bottom.plot(x, fit.derivative[rows], color=colour, marker="." if rows.size == 1 else "")
             bottom.fill_between(x, fit.lower[rows], fit.upper[rows], color=colour, alpha=0.2, linewidth=0)
-        bottom.plot([], [], color=_GROUP_COLOURS[0], alpha=0.2, linewidth=7, gid=self.layout.band_name)
+        if not np.isnan(fit.lower).all():
+            bottom.plot([], [], color=_GROUP_COLOURS[0], alpha=0.2, linewidth=7, gid=self.layout.band_name)
         for axes in self.axes:
             for position in fit.breaks:
                 axes.axvline(self._position(fit, position), gid="jump", **_JUMP)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, Self, final
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ..common.types import Array, Curve
 from ..data.approximation import Approximation
 from ..data.kinds import Data
+from ..data.posterior import Posterior, posteriors_in
 from ..data.samples import Samples
 from ..tuning.method import Method
 from .cleaning import spikes_and_steps
@@ -142,21 +143,68 @@ class _Raised:
         return self.curve(t) + self.level
 
 
+@final
+@dataclass(frozen=True)
+class _PiecewisePosterior:
+    """One posterior between each two cuts, each independent of the others."""
+
+    posteriors: Sequence[Posterior]
+    cuts: Array
+
+    def mean(self, t: Array, order: int) -> Array:
+        return _Piecewise([partial(own.mean, order=order) for own in self.posteriors], self.cuts)(t)
+
+    def deviation(self, t: Array, order: int) -> Array:
+        return _Piecewise([partial(own.deviation, order=order) for own in self.posteriors], self.cuts)(t)
+
+    def draws(self, t: Array, order: int, count: int, rng: np.random.Generator) -> Array:
+        seeds = rng.integers(2**63, size=len(self.posteriors))
+        piece_of = self.cuts.searchsorted(t, side="right")
+        draws = np.empty((count, t.size))
+        for index in np.unique(piece_of):
+            inside = piece_of == index
+            own = np.random.default_rng(seeds[index])
+            draws[:, inside] = self.posteriors[index].draws(t[inside], order, count, own)
+        return draws
+
+
+@final
+@dataclass(frozen=True)
+class _RaisedPosterior:
+    """The posterior of a signal plus a constant."""
+
+    posterior: Posterior
+    level: float
+
+    def mean(self, t: Array, order: int) -> Array:
+        return self.posterior.mean(t, order) + self.level * (order == 0)
+
+    def deviation(self, t: Array, order: int) -> Array:
+        return self.posterior.deviation(t, order)
+
+    def draws(self, t: Array, order: int, count: int, rng: np.random.Generator) -> Array:
+        return self.posterior.draws(t, order, count, rng) + self.level * (order == 0)
+
+
 def _raised(result: Approximation, level: float, order: int) -> Approximation:
     """The result for data that is higher by `level`."""
     raised = Approximation(_Raised(result, level * (order == 0)), result.domain, result.params, result.deviation)
     if result.smoothed:
         raised.smoothed = _raised(result.smoothed, level, 0)
+    if posteriors_in(result.posterior):
+        raised.posterior = _RaisedPosterior(result.posterior, level)
     return raised
 
 
 def _joined(pieces: Sequence[Approximation], cuts: Array, domain: tuple[float, float]) -> Approximation:
-    """One result, with a band and a smoothed curve if every piece has them."""
+    """One result, with a band, a posterior and a smoothed curve if every piece has them."""
     if not cuts.size:
         return pieces[0]
     result = Approximation(_Piecewise(pieces, cuts), domain)
     if all(piece.deviation for piece in pieces):
         result.deviation = _Piecewise([piece.deviation for piece in pieces], cuts)
+    if all(posteriors_in(piece.posterior) for piece in pieces):
+        result.posterior = _PiecewisePosterior([piece.posterior for piece in pieces], cuts)
     smoothed = [piece.smoothed for piece in pieces if piece.smoothed]
     if len(smoothed) == len(pieces):
         result.smoothed = _joined(smoothed, cuts, domain)

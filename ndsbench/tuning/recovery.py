@@ -6,11 +6,15 @@ from contextlib import nullcontext, suppress
 from itertools import starmap
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ..common.errors import DataWarning, Declined
-from ..data.approximation import Approximation, side_by_side
+from ..data.approximation import Approximation
 from ..data.coefficients import Coefficients
+from ..data.extent import Extent, extent_of, named
 from ..data.kinds import Data
 from ..data.samples import Samples
+from ..data.side_by_side import empty, side_by_side
 from .absurdity import MOST_SERIES, absurdity
 from .base import is_free
 from .checking import Unchecked
@@ -35,38 +39,73 @@ def recover(method: Interface, data: Data, order: int, loop: _Loop = _in_turn) -
         return _of_complete(method, data, order)
     if not isinstance(data, Samples):
         raise TypeError(f"data must be ndsbench.Coefficients or ndsbench.Samples, not {type(data).__name__}")
+    extent = None
     if data.missing:
-        result = _of_gappy(method, data, order, loop)
+        result, extent = _of_gappy(method, data, order, loop)
     else:
         result = _of_samples(method, data, order, loop)
-    _lay_out(result, data)
+    _lay_out(result, data, extent)
     if result.smoothed:
-        _lay_out(result.smoothed, data)
+        _lay_out(result.smoothed, data, extent)
+        if result.smoothed.order is None:
+            result.smoothed.order = 0
+            result.smoothed.posterior = result.posterior
     return result
 
 
-def _lay_out(result: Approximation, data: Samples) -> None:
-    """Make the result take the data's dates, and give values along the data's axes."""
+def _lay_out(result: Approximation, data: Samples, extent: Extent | None) -> None:
+    """Make the result take the data's dates, and give values along the data's axes and with its labels."""
     result.origin = data.origin
     result.zoned = data.zoned
     result.axis = data.axis
+    result._given_samples = data
+    result._given_extent = extent
     if data.axis or len(data.series_shape) > 1:
         result.series_shape = data.series_shape
 
 
-def _of_gappy(method: Interface, data: Samples, order: int, loop: _Loop) -> Approximation:
+def _of_gappy(method: Interface, data: Samples, order: int, loop: _Loop) -> tuple[Approximation, Extent | None]:
     """The derivative of samples with missing values. Each series has its own gaps, so it is fitted alone."""
+    is_missing = np.isnan(data.y.reshape(data.t.size, -1))
     if data.y.ndim == 1:
         result = _of_samples(method, data.like(data.y), order)
+        fitted = np.array([True])
     else:
-        result = _series_by_series(_of_samples, method, data, order, loop)
+        fitted = np.array([np.unique(data.t[~rows]).size >= _points_needed(order) for rows in is_missing.T])
+        step = _of_samples_or_empty if fitted.any() else _of_samples
+        result = _series_by_series(step, method, data, order, loop)
     result.params["missing"] = data.missing
-    warnings.warn(f"left out {data.missing} missing (NaN) of {data.y.size} values", DataWarning, stacklevel=4)
+    extent = extent_of(data, fitted)
+
+    if not fitted.all():
+        lack = "no values" if is_missing[:, ~fitted].all() else f"too few values for order {order}"
+        message = f"the result is NaN for {named(data, np.flatnonzero(~fitted))}, with {lack}"
+        warnings.warn(message, DataWarning, stacklevel=4)
+    if left_out := np.count_nonzero(is_missing[:, fitted]):
+        message = f"left out {left_out} missing (NaN) of {is_missing[:, fitted].size} values"
+        if extent:
+            message += (
+                f"; some are at an end of {named(data, extent.exceeded(data.t))}, "
+                "where the result is extrapolated, and result.values is NaN"
+            )
+        warnings.warn(message, DataWarning, stacklevel=4)
+    return result, extent
+
+
+def _points_needed(order: int) -> int:
+    return max(order + 1, 2)
+
+
+def _of_samples_or_empty(method: Interface, data: Samples, order: int) -> Approximation:
+    if data.t.size and data.distinct(_points_needed(order)) == _points_needed(order):
+        return _of_complete(method, data, order)
+    result = empty(data.domain, order)
+    result.method = method
     return result
 
 
 def _of_samples(method: Interface, data: Samples, order: int, loop: _Loop = _in_turn) -> Approximation:
-    needed = max(order + 1, 2)
+    needed = _points_needed(order)
     if (points := data.distinct(needed)) < needed:
         raise Declined(f"order {order} needs samples at {needed} or more distinct points, but there are {points}")
     return _of_complete(method, data, order, loop)
@@ -138,5 +177,7 @@ def _fitted(method: Interface, data: Data, order: int) -> Approximation:
     # A fit may pass on a result that `recover` has already labelled with another method.
     if result.method is None or result.order is not None:
         result.method = method
+    if result.order not in (None, order):
+        result.posterior = None  # that of another signal, such as the differences of this one
     result.order = order
     return result

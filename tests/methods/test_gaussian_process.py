@@ -52,6 +52,48 @@ def test_it_agrees_with_scikit_learn(nu, length_scale):
     assert ours.params["log_marginal_likelihood"] == pytest.approx(theirs.log_marginal_likelihood_value_, rel=1e-10)
 
 
+@pytest.mark.parametrize("nu", [1.5, 3.5, math.inf])
+def test_draws_have_scikit_learn_s_covariance(nu):
+    theirs = GaussianProcessRegressor(their_kernel(nu, 0.6, 1.3), alpha=0.05**2, optimizer=None)
+    points = np.linspace(-0.2, 3, 25)
+    mean, expected = theirs.fit(T[:, None], Y).predict(points[:, None], return_cov=True)
+    ours = process(nu, length_scale=0.6, amplitude=1.3, noise=0.05, mean="zero").recover(DATA, 0)
+    whitened = np.linalg.solve(
+        np.linalg.cholesky(expected + 1e-10 * np.eye(25)), (ours.sample(points, 4000, 0) - mean).T
+    )
+    assert np.abs(whitened.mean(axis=1)).max() < 0.07
+    assert np.cov(whitened[:8]) == pytest.approx(np.eye(8), abs=0.08)
+    assert ours.sample(points, 4000, 0).std(axis=0) == pytest.approx(np.sqrt(np.diag(expected)), rel=0.05)
+
+
+@pytest.mark.parametrize("size", [60, 4000])
+@pytest.mark.parametrize("nu", [2.5, math.inf])
+def test_draws_are_functions_whose_slopes_have_the_band_s_spread(nu, size):
+    t = np.linspace(0, 3, size)
+    y = np.outer(np.sin(t) + np.random.default_rng(0).normal(0, 0.1, size), [1, 10])
+    result = process(nu, length_scale=2.0, noise_ratio=0.1).recover(nds.Samples(t, y))
+    points = np.linspace(0.001, 2.9, 7)
+    slopes = result.sample(points, 2000, seed=0)
+    assert slopes.std(axis=0) == pytest.approx(result.deviation(points), rel=0.07)
+    after, before = (result.derivative(0).sample(points + h, 2000, seed=0) for h in (1e-5, -1e-5))
+    np.testing.assert_allclose(slopes, (after - before) / 2e-5, atol=1e-5)
+
+
+def test_an_order_beyond_the_fit_s_smoothness_is_declined():
+    with pytest.raises(nds.Declined, match="no derivative of order 2"):
+        process(1.5).recover(DATA).derivative(2)
+
+
+def test_the_pieces_of_a_cleaned_fit_have_one_posterior():
+    t = np.linspace(0, 6, 120)
+    y = np.sin(t) + 3 * (t > 2) + 3 * (t > 5.7) + np.random.default_rng(0).normal(0, 0.01, t.size)
+    result = nds.get_method("gaussian-process+clean", kernel="squared-exponential").recover(nds.Samples(t, y))
+    assert len(result.params["breaks"]) == 2
+    assert result.peak(trough=True).location == pytest.approx(np.pi, abs=0.05)
+    assert result.derivative(0).sample(t, 200, seed=0).mean(axis=0) == pytest.approx(y, abs=0.05)
+    assert result.sample(t, 2000, seed=0).std(axis=0) == pytest.approx(result.deviation(t), rel=0.08)
+
+
 def covariance(nu, length_scale, lag, order=0):
     """The kernel's derivative, from Rasmussen and Williams's equations 4.9 and 4.16."""
     if nu == math.inf:

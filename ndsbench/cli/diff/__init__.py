@@ -41,6 +41,11 @@ _guarantee_options = together(
     click.option("--delta", metavar="D", help="With --limit: no y is off by more than this."),
     click.option("--sigma", metavar="S", help="With --limit: the noise is Gaussian, with this deviation."),
 )
+_peak_options = together(
+    click.option("--peak", is_flag=True, help="Print the derivative's greatest value and its place, with intervals."),
+    click.option("--trough", is_flag=True, help="The same for its least value, such as the steepest fall."),
+    click.option("--between", nargs=2, metavar="A B", help="Where --peak or --trough looks, in numbers or dates."),
+)
 _coefficient_options = together(
     click.option(
         "--coefficients",
@@ -74,18 +79,21 @@ _coefficient_options = together(
 @_scale_options
 @_knowledge_options
 @_guarantee_options
+@_peak_options
 @_coefficient_options
 def command(file: str, output: Path | None, plot: Path | None, **flags: Any) -> None:
     """Differentiate columns of FILE (- for standard input).
 
     FILE is a table in text, .xlsx or .npy. The output is CSV, in the order of the input's rows, with the columns x,
     value (the smoothed y), derivative, and lower and upper (the derivative's band). With several -y, each has its own
-    four. The labels of --by come last.
+    four. The labels of --by come last. With --peak or --trough, standard output has a row for each column and group
+    instead, and -o still writes the usual rows.
     """
     from ...common.files import replacing
     from .choice import Choice
     from .derive import derive
     from .output import write_csv
+    from .peak import write_peaks
     from .progress import Progress
 
     _check_targets(file, output, plot)
@@ -101,8 +109,11 @@ def command(file: str, output: Path | None, plot: Path | None, **flags: Any) -> 
             progress.task = f"writing {derived.x.size:,} rows to {output}"
             with replacing(output) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
                 write_csv(derived, stream)
-            return
-    write_csv(derived, sys.stdout)  # without progress, which would land among the rows or in a pager
+    # Without progress, which would land among the rows or in a pager.
+    if flags["peak"] or flags["trough"]:
+        write_peaks(derived, sys.stdout)
+    elif not output or str(output) == "-":
+        write_csv(derived, sys.stdout)
 
 
 def _check_targets(file: str, output: Path | None, plot: Path | None) -> None:

@@ -17,6 +17,7 @@ from .estimate import BORROWED_BAND, Band, Estimate, band, estimate, relayed
 from .findings import cleaning, described, findings, has_findings, overlooked
 from .guarantee import Guarantee, kept_between
 from .knowledge import Knowledge, as_number
+from .peak import PeakSearch, check_peak_flags
 from .progress import Progress
 from .scales import Scales
 from .series import Series, abscissae, series_of
@@ -26,6 +27,7 @@ _READING = ("x", "y", "step", "by", "recurring", *Layout._fields)
 
 def derive(file: str, choice: Choice, flags: dict[str, Any], progress: Progress) -> Derived:
     """Read the file, and differentiate what the flags ask for."""
+    check_peak_flags(flags)
     if flags["coefficients"]:
         progress.task = "differentiating the coefficients"
         return derive_coefficients(file, choice, flags)
@@ -59,6 +61,7 @@ class _Job:
         self.t = abscissae(self.found, self.scales)
         self.knowledge = Knowledge(choice, self.found, self.t, self.scales)
         self.borrowed_band = False
+        self.peak_search = PeakSearch.from_flags(flags, self.found, self.t, self.scales)
 
     def run(self) -> Derived:
         found, scales = self.found, self.scales
@@ -114,6 +117,9 @@ class _Job:
             if bounds is None:
                 bounds = band(found, data, series.t, self.level, known.get("noise"), series.tell)
             fit = self._reported(Fit(series, found.value, found.derivative, bounds.lower, bounds.upper), found, known)
+        _warn_if_extrapolated(series)
+        if self.peak_search:
+            fit = fit._replace(peak=self.peak_search.of(found.result, series))
         if bounds.borrowed:
             self.borrowed_band = True
             if not has_findings(found.result.params) and (text := overlooked(bounds.borrowed, series, self.scales)):
@@ -149,6 +155,12 @@ def _samples(series: Series, order: int) -> Samples:
     if np.unique(t[:needed]).size < needed and (points := np.unique(t).size) < needed:
         raise Declined(f"order {order} needs samples at {needed} or more distinct points, but there are {points}")
     return Samples(t, y, domain=(series.t.min(), series.t.max()))
+
+
+def _warn_if_extrapolated(series: Series) -> None:
+    seen = series.t[series.present]
+    if (lines := series.lines[(series.t < seen.min()) | (series.t > seen.max())]).size:
+        series.tell(f"warning: the results on {line_list(lines)} are extrapolated, beyond the rows that have a value")
 
 
 def _titled(series: Series, text: str) -> str:

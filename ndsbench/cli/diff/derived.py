@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.types import Array
+from ...data.peaks import Peak
 from .scales import Scales
 from .series import Series
 
@@ -21,6 +22,7 @@ class Fit(NamedTuple):
     outliers: Sequence[int] = ()
     breaks: Sequence[float] = ()  # in t
     kinks: Sequence[float] = ()
+    peak: Peak | None = None  # in t
 
 
 class Quantity(NamedTuple):

@@ -21,7 +21,7 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some spreadsheets split at semicol
 
 def write_csv(derived: Derived, stream: TextIO) -> None:
     """Write the result: numbers in full precision, ISO dates, times in seconds, and empty cells for no value."""
-    stream.write(",".join(map(_text_cell, _distinct(_header(derived)))) + "\n")
+    stream.write(",".join(map(text_cell, distinct(_header(derived)))) + "\n")
     numbers = [x_cells(derived.x), *(part for quantity in derived.quantities for part in _parts(quantity, derived))]
     labels = [_text_cells(cells) for _, cells in derived.labels]
     floats = decimal_cells if len(numbers) * derived.x.size >= _WORTH_COMPILING else plain_cells
@@ -53,12 +53,12 @@ def _header(derived: Derived) -> list[str]:
     if len(derived.quantities) == 1:
         results = list(_PARTS)
     else:
-        names = _distinct(quantity.name for quantity in derived.quantities)
+        names = distinct(quantity.name for quantity in derived.quantities)
         results = [f"{name}_{part}" for name in names for part in _PARTS]
     return ["x", *results, *(name for name, _ in derived.labels)]
 
 
-def _distinct(names: Iterable[str]) -> Iterator[str]:
+def distinct(names: Iterable[str]) -> Iterator[str]:
     """The names, with a number added to each that repeats an earlier one."""
     taken = set()
     for name in names:
@@ -79,11 +79,11 @@ def _parts(quantity: Quantity, derived: Derived) -> Array:
 
 
 def _text_cells(cells: list[str]) -> list[str]:
-    written = {cell: _text_cell(cell) for cell in set(cells)}
+    written = {cell: text_cell(cell) for cell in set(cells)}
     return [written[cell] for cell in cells]
 
 
-def _text_cell(text: str) -> str:
+def text_cell(text: str) -> str:
     """The text as a CSV cell: quoted where it must be, and never a formula. A negative number stays a number."""
     if not _NUMBER.fullmatch(text):
         text = spreadsheet_text(text)

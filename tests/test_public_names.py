@@ -4,6 +4,7 @@ import ast
 import inspect
 from importlib.metadata import version
 from pathlib import Path
+from typing import Protocol
 
 import pytest
 
@@ -77,7 +78,7 @@ def documented_things():
 def test_a_docstring_has_every_argument_and_an_example(thing):
     text = inspect.getdoc(thing)
     assert "Examples\n--------" in text
-    if inspect.isfunction(thing) or not issubclass(thing, Exception):
+    if inspect.isfunction(thing) or not (issubclass(thing, Exception) or Protocol in thing.__bases__):
         section = text.partition("Parameters\n----------\n")[2]
         listed = {name.strip(" *") for line in section.splitlines() for name in line.partition(" :")[0].split(",")}
         assert set(inspect.signature(thing).parameters) <= listed

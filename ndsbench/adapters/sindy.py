@@ -7,6 +7,7 @@ from pysindy.differentiation import BaseDifferentiation
 
 from ..common.types import Array
 from ..data.checks import real_array
+from ..data.signal import signals
 from .fitting import fitted
 
 
@@ -49,5 +50,12 @@ class SINDyDifferentiation(BaseDifferentiation):
         if points.ndim > 1:  # a column
             points = points.squeeze()
         result = fitted(self.method, values, points[()], self.d, axis)
-        self.smoothed_x_ = result._signal_at_samples() if self.save_smooth else values
+        self.smoothed_x_ = _smoothed(result) if self.save_smooth else values
         return result.values
+
+
+def _smoothed(result: Any) -> Array:
+    """The signal of every series at the samples, laid out as they were."""
+    data = result._given_samples
+    columns = signals(result, data.t, range(data.y.size // data.t.size))
+    return result._arranged(columns.reshape(data.y.shape), data.t.shape)

@@ -31,7 +31,6 @@ _FLOAT = np.dtype(float)
 _BRIEF = reprlib.Repr()
 _BRIEF.maxlevel = 1
 _BRIEF.maxdict = 6
-_PLOTTED_POINTS = 201  # of a result that has no samples
 _LAYOUT = ("origin", "zoned", "axis", "series_shape", "_given_samples", "_given_extent")
 
 
@@ -356,24 +355,9 @@ class Approximation:
         -------
         matplotlib.figure.Figure
         """
-        from .picture import Curves, drawn, picture  # Matplotlib is slow to import
+        from .picture import picture  # Matplotlib is slow to import
 
-        factor = pointwise_factor(_probability(level))
-        t = np.linspace(*self.domain, _PLOTTED_POINTS) if self._given_samples is None else self._given_samples.t
-        derivatives = self._values(t).reshape(t.size, -1)
-        half_widths = np.full(derivatives.shape, np.nan)
-        if self.deviation:
-            half_widths = factor * self._unwarned_deviation(t).reshape(t.size, -1)
-        shown = np.isfinite(derivatives)
-        if self._given_extent:
-            shown &= ~self._given_extent.beyond(t)
-        params = self._params_of_each()
-        curves = []
-        for index in drawn(np.flatnonzero(shown.any(axis=0)).tolist()):
-            rows = np.flatnonzero(shown[:, index])
-            estimates = self._signal(index, t[rows]), derivatives[rows, index], half_widths[rows, index]
-            curves.append(Curves(index, rows, t[rows], *estimates, params[min(index, len(params) - 1)]))
-        return picture(curves, self._given_samples, self.order or 0, level, path)
+        return picture(self, path, _probability(level))
 
     def to_numpy(self) -> Chebyshev | list[Chebyshev]:
         """A polynomial result in NumPy's form.
@@ -437,15 +421,19 @@ class Approximation:
     def _warn_if_extrapolated(self, t: Array) -> None:
         if self._given_extent and self._given_samples and (series := self._given_extent.exceeded(t)).size:
             warnings.warn(
-                f"the result is extrapolated at some of these points, which lie before the first value or after the "
-                f"last of {named(self._given_samples, series)}; result.values is NaN there",
+                f"the result is extrapolated at some of these points: of the {self._given_samples.missing} missing "
+                f"values, some are at an end of {named(self._given_samples, series)}; result.values is NaN there",
                 DataWarning,
                 stacklevel=3,
             )
 
     def _at_any_points(self, curve: Curve, t: Any) -> Array:
         points = self._points(t)
-        self._warn_if_extrapolated(points)
+        try:
+            self._warn_if_extrapolated(self._inside(points))
+        except ValueError:  # unlike the result itself, its deviation may be asked beyond the domain
+            message = f"the deviation is extrapolated at points outside the domain {self.domain}"
+            warnings.warn(message, DataWarning, stacklevel=2)
         values = np.asarray(curve(points.ravel()))
         if points.ndim == 1:
             return values
@@ -498,31 +486,6 @@ class Approximation:
             return Approximation(function.deriv(order - self.order), self.domain)
         return None
 
-    def _signal(self, index: int, t: Array) -> Array:
-        """One series' signal: from the same fit, or else as `ndsbench diff` finds its `value`."""
-        part = self._series_results[index] if self._series_results else self
-        try:
-            values = part.derivative(0)._values(t) if self.order else part._values(t)
-        except Declined:
-            if self._given_samples is None:
-                return np.full(t.size, np.nan)
-            data = self._given_samples.like(self._given_samples.y.reshape(self._given_samples.t.size, -1)[:, index])
-            own = part
-            if self._given_samples.y.ndim > 1 and not self._series_results:
-                own = self.method.recover(data, self.order)
-            return self.method._smoothed(own, data)(t)
-        return values if values.ndim == 1 else values[:, index]
-
-    def _signal_at_samples(self) -> Array:
-        """The signal of every series, laid out as y was."""
-        data: Any = self._given_samples
-        signals = np.column_stack([self._signal(index, data.t) for index in range(data.y.size // data.t.size)])
-        return self._arranged(signals.reshape(data.y.shape), data.t.shape)
-
-    def _params_of_each(self) -> list[dict[str, Any]]:
-        """Those of each series, or one set if they share it."""
-        return [part.params for part in self._series_results] or [self.params]
-
     def _inside(self, t: Array) -> Array:
         """A copy of `t`, with points that rounding put just outside the domain moved onto its ends."""
         low, high = self.domain
@@ -545,7 +508,8 @@ class Approximation:
     def _repr_html_(self) -> str:
         from .summary import summary
 
-        return summary(self.method, self.order, self.domain, self._given_samples, self._params_of_each())
+        params = [part.params for part in self._series_results] or [self.params]
+        return summary(self.method, self.order, self.domain, self._given_samples, params)
 
     def __repr__(self) -> str:
         low, high = self.domain

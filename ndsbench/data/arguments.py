@@ -68,9 +68,10 @@ def _own_points(y: Any, axis: int, name: str | None = None) -> Any:
     name = name or y.dims[axis]
     if name not in y.coords:
         raise TypeError(f"t is required, since y has no coordinate {name!r}: the points, or the step between them")
-    if y[name].dtype.kind in "SU" or isinstance(y[name].values.flat[0], str):
+    points = y[name].variable.to_index_variable().to_index()
+    if points.inferred_type == "string":
         raise TypeError(f"the coordinate {name!r} holds text; name the one to differentiate along, as in axis='time'")
-    return y[name].variable.to_index_variable().to_index()
+    return points
 
 
 def _stepped(step: Any, count: int) -> np.ndarray:

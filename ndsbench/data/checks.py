@@ -102,7 +102,7 @@ def real_array(name: str, values: Any) -> Array:
         return values.copy() if values.size < LARGE else threaded_copy(values)
     try:
         array = np.asanyarray(values)
-        if array.dtype.kind == "O" and hasattr(values, "to_numpy"):
+        if array.dtype.kind == "O" and hasattr(values, "isna"):  # pandas has a missing value of its own
             array = values.to_numpy(dtype=float, na_value=np.nan)
         if array.dtype.kind in "biufO":
             return np.array(np.ma.filled(array.astype(float), np.nan), order="C")

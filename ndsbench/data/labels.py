@@ -93,7 +93,7 @@ class _Pandas(Labels):
         if is_series and not noise.index.equals(self._axes[self._axis]):
             if noise.index.equals(self.columns):
                 return self._along_t(noise.to_numpy(float, na_value=np.nan))
-            if len(noise) != len(self._axes[self._axis]):
+            if len(noise) != len(self._axes[self._axis]) and noise.index.isin(self.columns).any():
                 return super().aligned(dict(noise.items()))
         return super().aligned(noise)
 

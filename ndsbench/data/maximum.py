@@ -20,6 +20,7 @@ _ADDED_POINTS = 400  # by each refinement
 _REACH = 5  # standard deviations, beyond which no draw goes
 _ENOUGH_PLACES = 40  # distinct places of the draws' maxima, for their quantiles
 _MOST_REFINEMENTS = 4
+_AT_AN_END = 1e-7  # of the window
 
 
 class Found(NamedTuple):
@@ -53,7 +54,7 @@ def _highest(posterior: Posterior, order: int, grid: Array, level: float) -> Fou
     location, height = _top_of_mean(posterior, order, grid, mean)
     deviation = with_round_off(posterior.deviation(grid, order), mean)
     if not np.isfinite(deviation).all():
-        return Found(location, grid[0], grid[-1], height, -np.inf, np.inf)
+        return Found(_snapped(location, grid), grid[0], grid[-1], height, -np.inf, np.inf)
 
     may_be_highest = mean + _REACH * deviation >= (mean - _REACH * deviation).max()
     t = _refined(grid, np.flatnonzero(may_be_highest))
@@ -71,10 +72,12 @@ def _highest(posterior: Posterior, order: int, grid: Array, level: float) -> Fou
 
     tail = (1 - level) / 2
     tied = np.r_[location, grid[mean >= height - ROUND_OFF * np.abs(mean).max()]]
+    earliest = min(np.quantile(before, tail, method="lower"), tied.min())
+    latest = max(np.quantile(after, 1 - tail, method="higher"), tied.max())
     return Found(
-        location,
-        earliest=min(np.quantile(before, tail, method="lower"), tied.min()),
-        latest=max(np.quantile(after, 1 - tail, method="higher"), tied.max()),
+        location=_snapped(location, grid),
+        earliest=_snapped(earliest, grid),
+        latest=_snapped(latest, grid),
         height=height,
         lowest=min(np.quantile(at_location, tail), height),
         highest=max(np.quantile(heights, 1 - tail), height),
@@ -88,6 +91,14 @@ def _top_of_mean(posterior: Posterior, order: int, t: Array, mean: Array) -> tup
         t = _refined(t, np.array([mean.argmax()]))
         mean = posterior.mean(t, order)
     return float(t[mean.argmax()]), float(mean.max())
+
+
+def _snapped(place: float, grid: Array) -> float:
+    """A place that only round-off in the curve kept from an end of the grid, moved onto it."""
+    for end in (grid[0], grid[-1]):
+        if abs(place - end) <= _AT_AN_END * (grid[-1] - grid[0]):
+            return float(end)
+    return place
 
 
 def _refined(t: Array, indices: np.ndarray) -> Array:

@@ -88,7 +88,10 @@ def _cautions(found: Found, window: tuple[float, float], name: str, place: Calla
     messages = []
     at_start, at_end = found.earliest <= window[0], found.latest >= window[1]
     if at_start and at_end:
-        messages.append(f"no {name} stands out: it may be anywhere in the range searched; narrow that with between=")
+        messages.append(
+            f"no {name} stands out: it may be anywhere in the range searched; narrow that with between="
+            + ", or for the least value pass trough=True" * (name == "peak")
+        )
     elif at_start or at_end:
         side, end = ("start", window[0]) if at_start else ("end", window[1])
         messages.append(

@@ -24,7 +24,7 @@ def side_by_side(results: Sequence[Approximation]) -> Approximation:
     else:
         whole = Approximation(Stacked(results), domain, params)
     if all(result.deviation for result in results):
-        whole.deviation = Stacked([result.deviation for result in results])
+        whole.deviation = Stacked([result._unwarned_deviation for result in results])
     if all(posteriors_in(result.posterior) for result in results):
         whole.posterior = [result.posterior for result in results]
     smoothed = [result.smoothed for result in results if result.smoothed]

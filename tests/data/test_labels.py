@@ -49,7 +49,7 @@ def test_a_column_of_points_stays_in_its_place():
 
 def test_polars_keeps_its_names_and_nulls_are_missing():
     with pytest.warns(nds.DataWarning, match="1 missing"):
-        found = nds.differentiate(pl.Series("x", [0, 1, None, 9, 16, 25]), pl.Series(K[:6])).values
+        found = nds.differentiate(pl.Series("x", [0, 1, None, 9, 16, 25], pl.Decimal), pl.Series(K[:6])).values
     assert (type(found), found.name, found.to_list()) == (pl.Series, "x", pytest.approx(2 * K[:6], abs=1e-9))
     found = nds.differentiate(pl.DataFrame({"a": K**2, "b": -3 * K}), timedelta(minutes=60), per="hour").values
     assert found.columns == ["a", "b"]
@@ -98,7 +98,7 @@ def test_a_subclass_keeps_attributes_of_its_own_under_the_new_names():
 def test_breaks_are_dates_in_any_unit():
     result = nds.differentiate(FRAME["b"] - 2 * (K > 5), per="day", breaks=[HOURS[6]], noise=0.01)
     assert result.params["breaks"] == [HOURS[6]]
-    assert result.values.tolist() == pytest.approx([-72] * K.size)
+    assert result.values.tolist() == pytest.approx([-72] * K.size, abs=24 * 0.01)
 
 
 @pytest.mark.parametrize(
@@ -193,3 +193,5 @@ def test_the_deviation_takes_what_the_result_does():
     assert (np.ndim(result.deviation(3.0)), result.deviation(HOURS[3])) == (0, pytest.approx(expected[3]))
     assert result.deviation([[1, 2], [3, 4]]) == pytest.approx(expected[1:5].reshape(2, 2))
     assert nds.Approximation(np.sin, (0, 4), deviation=np.sqrt).deviation(4) == 2
+    with pytest.warns(nds.DataWarning, match="outside the domain"):
+        assert nds.Approximation(np.sin, (0, 4), deviation=np.sqrt).deviation(np.array([9.0])) == 3

@@ -58,12 +58,10 @@ def test_draws_have_scikit_learn_s_covariance(nu):
     points = np.linspace(-0.2, 3, 25)
     mean, expected = theirs.fit(T[:, None], Y).predict(points[:, None], return_cov=True)
     ours = process(nu, length_scale=0.6, amplitude=1.3, noise=0.05, mean="zero").recover(DATA, 0)
-    whitened = np.linalg.solve(
-        np.linalg.cholesky(expected + 1e-10 * np.eye(25)), (ours.sample(points, 4000, 0) - mean).T
-    )
-    assert np.abs(whitened.mean(axis=1)).max() < 0.07
-    assert np.cov(whitened[:8]) == pytest.approx(np.eye(8), abs=0.08)
-    assert ours.sample(points, 4000, 0).std(axis=0) == pytest.approx(np.sqrt(np.diag(expected)), rel=0.05)
+    deviation = np.sqrt(np.diag(expected))
+    standardised = (ours.sample(points, 4000, seed=0) - mean) / deviation
+    assert np.abs(standardised.mean(axis=0)).max() < 0.07
+    assert np.cov(standardised.T) == pytest.approx(expected / np.outer(deviation, deviation), abs=0.08)
 
 
 @pytest.mark.parametrize("size", [60, 4000])
@@ -77,6 +75,13 @@ def test_draws_are_functions_whose_slopes_have_the_band_s_spread(nu, size):
     assert slopes.std(axis=0) == pytest.approx(result.deviation(points), rel=0.07)
     after, before = (result.derivative(0).sample(points + h, 2000, seed=0) for h in (1e-5, -1e-5))
     np.testing.assert_allclose(slopes, (after - before) / 2e-5, atol=1e-5)
+
+
+def test_a_peak_at_an_end_is_exactly_there_in_spite_of_round_off():
+    result = process(math.inf).recover(nds.Samples(T, np.exp(T) + 0.001 * np.sin(1e3 * T)))
+    with pytest.warns(nds.DataWarning, match="at the end"):
+        peak = result.peak()
+    assert (peak.location, *peak.location_interval) == (T[-1],) * 3
 
 
 def test_an_order_beyond_the_fit_s_smoothness_is_declined():

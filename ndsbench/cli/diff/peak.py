@@ -67,7 +67,7 @@ class PeakSearch(NamedTuple):
         if low >= high:
             series.tell("warning: there are no values in the range of --between, so its row is left empty")
             return None
-        with relayed(lambda text: series.tell(series.located(text, self.scales).replace("between=", "--between A B"))):
+        with relayed(lambda text: series.tell(series.located(_in_flags(text), self.scales))):
             return result.peak((low, high), level=self.level, trough=self.trough)
 
 
@@ -96,6 +96,10 @@ def _position(text: str, found: Columns, scales: Scales) -> float:
         form = "a date such as 2024-01-31T13:45" if found.x.values.dtype.kind == "M" else "a value of x"
         raise ValueError(f"--between: {text!r} is not {form}") from None
     return position
+
+
+def _in_flags(message: str) -> str:
+    return message.replace("between=", "--between A B").replace("trough=True", "--trough")
 
 
 def _flag(trough: bool) -> str:

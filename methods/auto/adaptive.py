@@ -8,19 +8,16 @@ from ndsbench.toolkit import Array
 
 from ..psplines import bspline
 from ..psplines.smoother import Fit
+from . import constants
 from .smoother import ModelSmoother
 from .windows import pooled
 
+_PASSES = 8  # and up to three times as many, while each gains much
+_MUCH = 4.0  # in deviance
 _LEAST_FREEDOM = 1e-9
-
-# All empirical.
-_CAUTION = 1.2  # the likelihood alone (1) leaves a derivative too rough
-_PASSES = 8
-_REACH = 1.0  # degrees of freedom over which roughness is pooled
-_INERTIA = 0.5  # degrees of freedom that vote for no change
-_LIMITS = (1e-7, 1e5)  # of the local prior variance, relative to the uniform one
-_CAUTION_AT_BREAKS = 3.0  # a higher derivative jumps only if its z² is well above this
-_MOST_TIGHTENING = 1e-4  # of the prior variance of such a jump, in one pass
+# These keep the equations well conditioned.
+_LIMITS = (1e-10, 1e5)  # of the local prior variance, relative to the uniform one
+_MOST_TIGHTENING = 1e-4  # of the prior variance of a jump, in one pass
 _TIED = 1e-3  # degrees of freedom, under which it need not be tightened further
 
 
@@ -42,26 +39,29 @@ def adapt(smoother: ModelSmoother, uniform: Fit) -> Fit:
     strengths = fit.strengths
     relative = np.ones(strengths.size)
     least, most = _LIMITS
-    if smoother.limits.widest < 1:
-        least = max(least, (uniform.bandwidth / smoother.limits.widest) ** (2 * fit.penalty))
-    if smoother.limits.least:
-        most = min(most, (uniform.bandwidth / smoother.limits.least) ** (2 * fit.penalty))
+    if smoother.widest < 1:
+        least = max(least, (uniform.bandwidth / smoother.widest) ** (2 * fit.penalty))
+    if smoother.least:
+        most = min(most, (uniform.bandwidth / smoother.least) ** (2 * fit.penalty))
     jumps = smoother.jump_rows(index, fit.penalty)
     higher = jumps[np.arange(fit.penalty) > smoother.is_kink[:, None]]
     smooth = np.delete(np.arange(strengths.size), jumps.ravel()) if jumps.size else slice(None)
-    for _ in range(_PASSES):
+    for count in range(1, 3 * _PASSES):
+        before = fit.deviance
         means, freedom = penalty_moments(fit)
         observed = (means * fit.strengths) ** 2 / fit.variance
         updated = _pooled_update(relative[smooth], observed[smooth], freedom[smooth])
         relative[smooth] = np.minimum(np.maximum(updated, least), most)
         if higher.size:
-            ratio = observed[higher] / (_CAUTION_AT_BREAKS * freedom[higher])
+            ratio = observed[higher] / (constants.CAUTION_AT_BREAKS * freedom[higher])
             relative[higher] *= np.maximum(ratio, np.where(freedom[higher] > _TIED, _MOST_TIGHTENING, 1))
         fit = Fit(smoother, index, fit.penalty, fit.bandwidth, strengths / np.sqrt(relative))
+        if count >= _PASSES and before - fit.deviance < _MUCH + _MUCH * smoother.u.size / 1000:
+            break
     return fit
 
 
 def _pooled_update(relative: Array, observed: Array, freedom: Array) -> Array:
-    decay = np.exp(-(freedom[1:] + freedom[:-1]) / (2 * _REACH))
+    decay = np.exp(-(freedom[1:] + freedom[:-1]) / (2 * constants.POOLING))
     seen, expected, logs = pooled(np.array([observed, freedom, freedom * np.log(relative)]), decay)
-    return np.exp(logs / expected) * (seen + _INERTIA) / (_CAUTION * expected + _INERTIA)
+    return np.exp(logs / expected) * (seen + constants.INERTIA) / (constants.CAUTION * expected + constants.INERTIA)

@@ -7,45 +7,34 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
-ONE_POLE, MOVING_AVERAGE, BUTTERWORTH = "one-pole", "moving average", "Butterworth"
+from . import constants
 
-LEAST_FLOOR = 1e-5  # of the power at frequency 0; what lies under it is too delicate to lean on
+ONE_POLE, TWO_POLES, MOVING_AVERAGE = "one pole", "two poles", "moving average"
 
 _MOST_LAGS = 16
-_SPANNED_ANGLE = 4.0  # radians of the corner frequency, after which little correlation is left
+_FREQUENCIES = 8192
 _NEGLIGIBLE_PARTIAL = 0.03  # a partial autocorrelation
-_FREQUENCIES = 4096
-_HALF_ANGLE = 0.4998  # not quite ½, so that the tangent stays finite at Nyquist's frequency
 
 
 class Shape(NamedTuple):
-    """A filter, by its pole, its width in samples or its corner in radians a sample, and the floor under it."""
+    """A filter, by its pole or its width in samples, and the white floor under it, as a share of its power at 0."""
 
     kind: str
     size: float
     floor: float = 0.0
-    poles: int = 1
 
     @property
-    def is_slow(self) -> bool:
-        """Whether it is smooth over more samples than the whitening filter spans, and so looks like any signal."""
-        return self.kind == BUTTERWORTH and self.size * _MOST_LAGS < _SPANNED_ANGLE
-
-    @property
-    def lacks_a_floor(self) -> bool:
-        """Whether its spectrum falls steeply, and no white noise shows under it."""
-        return self.kind == BUTTERWORTH and self.floor <= LEAST_FLOOR
+    def penalty(self) -> float:
+        """What it must gain in deviance over white noise."""
+        return constants.COLOUR_PENALTY * (self.size != 0) + constants.FLOOR_PENALTY * (self.floor > 0)
 
     def spectrum(self, frequencies: Array) -> Array:
-        """The power at frequencies in (0, π], in radians a sample. It is about 1 at 0."""
+        """The power at frequencies in (0, π], in radians a sample."""
         half_sines = np.sin(frequencies / 2)
-        if self.kind == ONE_POLE:
-            gain = 1 / (1 + 4 * self.size * (half_sines / (1 - self.size)) ** 2)
-        elif self.kind == MOVING_AVERAGE:
-            gain = (np.sin(self.size * frequencies / 2) / (self.size * half_sines)) ** 2
-        else:
-            gain = 1 / (1 + (np.tan(_HALF_ANGLE * frequencies) / np.tan(_HALF_ANGLE * self.size)) ** (2 * self.poles))
-        return gain + self.floor
+        if self.kind == MOVING_AVERAGE:
+            return (np.sin(self.size * frequencies / 2) / (self.size * half_sines)) ** 2 + self.floor
+        poles = 1 if self.kind == ONE_POLE else 2
+        return (1 + 4 * self.size * (half_sines / (1 - self.size)) ** 2) ** -poles + self.floor
 
 
 class Autoregression(NamedTuple):

@@ -15,18 +15,22 @@ EMPTY, VALUE, MISSING, DAMAGED, TEXT = " ", "v", "m", "d", "t"
 UNCOMPUTED = "#FORMULA!"  # stands in a workbook's cell for a formula that has no stored value
 UNCOMPUTED_PROBLEM = "is a formula without a stored value; open the workbook in a spreadsheet program and save it again"
 
+COMMENT_MARK = re.compile(r"^\s*(#+|%+|//|!) ?")
+
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DAY_PREFIX = r"(?:a\.?d\.?|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?)[ ]+"  # the era, or the day of the week
-ELAPSED_DAYS = r"\d+(?:\.|[ ]?d[ ]|[ ]days?,?[ ])"  # before the hours of a duration
+SIGN_AND_DAYS = r"(?:t?[-+−])?(?:\d+(?:\.|[ ]?d[ ]|[ ]days?,?[ ])[-+]?)?"  # before the hours of a duration
 _DAY = rf"\d+[-/.]\d+[-/.]\d+|\d+(?:[-/. ]|\. ){MONTH}[-/ ,]+\d+|\d+{MONTH}\d+|{MONTH}[-/ ]\d+,?[-/ ]\d+"
 CLOCK = r"\d+:\d+(?::\d+)?(?:[.,]\d+)?(?:\s?[ap]\.?m\.?)?(?:\s?(?:z|[a-z]{3,4}|[+-]\d+(?::\d+)?))?"
 _NUMBER = r"[-+−–]?(?:(?:\d|[.,]\d)(?:[\d.,'’\u00a0\u202f\u2009]| \d)*(?:[ed][-+−]?\d+)?|inf(?:inity)?)"
+_ISO_BASIC = r"\d+(?:-\d+-\d+)?[t_]\d[\d:.,]*(?:z|[+-][\d:]+)?"
 _VALUE = re.compile(
-    rf"{_NUMBER}|(?:{DAY_PREFIX})?(?:{_DAY})(?:(?:[t_]|,? +){CLOCK})?|(?:{ELAPSED_DAYS})?{CLOCK}|\d+-\d+|\d+[t_]\d+z?",
+    rf"{_NUMBER}|(?:{DAY_PREFIX})?(?:{_DAY})(?:(?:[t_]|,? +){CLOCK})?|{SIGN_AND_DAYS}{CLOCK}|\d+-\d+|{_ISO_BASIC}",
     re.IGNORECASE,
 )
 _DAMAGED = re.compile(r"[-+(<>~$€£']?\d(?:[^\sa-z]|(?<![a-z]{2})[a-z])*|#[a-z/\d]+[!?]|#{3,}", re.IGNORECASE)
 _RUN_TOGETHER = re.compile(r"[-+\d.,e]*\d[\s;|]+(?!\d{3}(?:[ .,]\d|$))[-+\d.,e\s;|]+", re.IGNORECASE)
+_DAY_AND_CLOCK = re.compile(r"(19|20)\d{6} \d{6}( ?[+-]\d{4})?")  # which is not two numbers run together
 _TOKEN = re.compile(
     rf"\"([^\"]*)\"|((?:{_DAY})(?: +\d+:\S+(?: [ap]m\b)?)?(?=\s|$)|\S+:\S+ [ap]m\b|[^ \t]+)", re.IGNORECASE
 )
@@ -50,6 +54,11 @@ def split(line: str, delimiter: str) -> list[str]:
     except csv.Error:
         cells = line.split(delimiter)
     return [cell.strip() for cell in cells]
+
+
+def word_spans(line: str) -> list[tuple[int, int]]:
+    """Where each cell starts and stops, if the line is split at spaces."""
+    return [found.span() for found in _TOKEN.finditer(line)]
 
 
 def shapes(text: str) -> str:
@@ -84,6 +93,8 @@ def find_delimiter(lines: list[str]) -> str:
     sample = [line[:2000] for line in (*lines[:300], *lines[300 :: 1 + len(lines) // 700]) if not is_comment(line)]
     trials = [(delimiter, 2) for delimiter in "\t;|,"] + [(SPACES, 1)] + [(delimiter, 1) for delimiter in "\t;,"]
     scores = [_score((split(line, delimiter) for line in sample), least) for delimiter, least in trials]
+    if not any(scores) and not any(re.search("[\t;|,]", line) for line in sample):  # all cells may touch
+        return SPACES
     return next(
         delimiter
         for (delimiter, _), score in zip(trials, scores, strict=True)
@@ -97,6 +108,8 @@ def _score(rows: Iterable[list[str]], least: int) -> int:
         filled = [cell for cell in cells if cell]
         for cell in filled if len(filled) >= least else ():
             sign = -1 if len(cell) < 200 and _RUN_TOGETHER.fullmatch(cell) else kind(cell) == VALUE
+            if _DAY_AND_CLOCK.fullmatch(cell):
+                sign = 1
             total += sign * sum(map(str.isdigit, cell))
     return total
 

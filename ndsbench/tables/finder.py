@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, final
 
 from .cells import (
+    COMMENT_MARK,
     EMPTY,
     MISSING,
     SPACES,
@@ -21,9 +22,10 @@ from .cells import (
     shapes,
     split,
 )
+from .events import is_event, is_marker
 from .source import Page
 
-_COMMENT = "#"
+COMMENT = "#"
 LEAST_ROWS = 3  # of a table that competes with a longer one
 _MOST_MARKERS = 2  # lines such as [Data] between the names and the rows
 _PAIR = 2  # cells of a setting: its key and its value
@@ -47,7 +49,7 @@ class Sheet:
     """A page's lines, each with its pattern: a letter for the kind of each cell."""
 
     def __init__(self, page: Page, delimiter: str | None, layout: Layout, one_column: bool) -> None:
-        self.origin, self.lines = page.origin, page.text.split("\n")
+        self.page, self.origin, self.lines = page, page.origin, page.text.split("\n")
         declared = re.fullmatch(r'"?sep=(.)"?\s*', self.lines[0][:20])  # Excel's own hint
         self.delimiter = page.delimiter or delimiter or (declared[1] if declared else self._guess(layout, one_column))
         if '"' in page.text:
@@ -77,21 +79,29 @@ class Sheet:
 
     def _pattern(self, shape: str) -> str:
         if is_comment(shape):
-            return _COMMENT
+            return COMMENT
         return "".join(MISSING if cell in self._marks else kind(cell) for cell in split(shape, self.delimiter)).rstrip()
 
     def cells(self, line: int) -> list[str]:
         """The cells of a line, counted from 0."""
         return split(self.lines[line], self.delimiter)
 
+    def is_event(self, line: int, usual: str) -> bool:
+        """Whether a line among rows of the `usual` pattern records an event."""
+        return is_event(self.cells(line), self.patterns[line], usual)
+
 
 @dataclass
 class Block:
-    """Data rows, as line indices; the commonest pattern among them; and the lines that head them."""
+    """Data rows, as line indices; the commonest pattern among them; and the lines that head them.
+
+    If those lines list the names, and do not hold them in columns, `listed` has them as lines of a header would.
+    """
 
     rows: list[int]
     pattern: str
     header: list[int] = field(default_factory=list)
+    listed: list[list[str]] = field(default_factory=list)
 
     @property
     def values(self) -> int:
@@ -104,7 +114,7 @@ def find_blocks(sheet: Sheet) -> list[Block]:
     counts = Counter(sheet.patterns)
     usual = max(counts, key=lambda p: (min(p.count(VALUE), 2) * (counts[p] >= LEAST_ROWS), p.count(VALUE) * counts[p]))
     is_row = {pattern: _is_row(pattern, usual, sheet.delimiter) for pattern in counts}
-    lines = [i for i, pattern in enumerate(sheet.patterns) if pattern != _COMMENT]
+    lines = [i for i, pattern in enumerate(sheet.patterns) if pattern != COMMENT]
     are_rows = list(map(is_row.__getitem__, sheet.patterns))
     blocks: list[Block] = []
     for numeric, run in itertools.groupby(lines, are_rows.__getitem__):
@@ -123,7 +133,7 @@ def _has_a_word_for_x(pattern: str, usual: str) -> bool:
 
 def _is_row(pattern: str, usual: str, delimiter: str) -> bool:
     filled = pattern.replace(EMPTY, "")
-    if not filled or pattern == _COMMENT:
+    if not filled or pattern == COMMENT:
         return False
     if TEXT not in filled or (VALUE in pattern and pattern.replace(MISSING, VALUE) == usual):
         return True
@@ -162,7 +172,7 @@ def _trimmed(sheet: Sheet, rows: list[int], last_taken: int) -> Block | None:
             return True
         if own[first : first + 1] == EMPTY and UNCOMPUTED in sheet.lines[line]:  # a total
             return True
-        unlike = own != pattern and len(rows) > LEAST_ROWS
+        unlike = own != pattern and len(rows) > LEAST_ROWS and not sheet.page.is_cut
         if leading:  # a count of rows, or pandas' ",0,1"
             return (
                 unlike
@@ -185,6 +195,25 @@ def _starts_a_group(sheet: Sheet, line: int, downwards: bool) -> bool:
 
 
 def _header(sheet: Sheet, row: int, pattern: str, last_taken: int) -> list[int]:
+    """The lines of names or units above the row, and above any events that come before it."""
+    top = row
+    while top - 1 > last_taken and _is_early_event(sheet, top - 1, pattern):
+        top -= 1
+    found = _names_above(sheet, top, pattern, last_taken)
+    if top == row or any(len(header_cells(sheet, line, pattern)) >= len(pattern.strip()) > 1 for line in found):
+        return found
+    return _names_above(sheet, row, pattern, last_taken)
+
+
+def _is_early_event(sheet: Sheet, line: int, pattern: str) -> bool:
+    """Whether a line is an event, and could not be names of which one is a number, such as a wavelength."""
+    own = sheet.patterns[line]
+    is_marked = VALUE in own and is_marker(sheet.lines[line])
+    is_partial = VALUE in own and len(own.replace(EMPTY, "")) < pattern.count(VALUE)
+    return (is_marked or is_partial) and sheet.is_event(line, pattern)
+
+
+def _names_above(sheet: Sheet, row: int, pattern: str, last_taken: int) -> list[int]:
     """Up to three adjacent lines of names or units, above the row and any rules or markers."""
     found: list[int] = []
     markers = 0
@@ -194,17 +223,17 @@ def _header(sheet: Sheet, row: int, pattern: str, last_taken: int) -> list[int]:
             continue
         names, width = header_cells(sheet, line, pattern), len(pattern.replace(EMPTY, ""))
         filled = sum(map(bool, names))
-        exact = own == _COMMENT or sheet.delimiter == SPACES
+        exact = own == COMMENT or sheet.delimiter == SPACES
         plausible = filled == width if exact else filled >= min(max(width // 2, 2), width) or _is_units(names)
         if markers and not found:  # further from the rows, it must fit them better
             plausible = plausible and filled >= width and VALUE not in own
-        is_preamble = bool(found) and (VALUE in own or own == _COMMENT or any(name.endswith(":") for name in names))
+        is_preamble = bool(found) and (VALUE in own or own == COMMENT or any(name.endswith(":") for name in names))
         is_preamble = is_preamble or (bool(found) and _is_setting(sheet, line, found[0], row, pattern))
         if plausible and not is_preamble and len(found) < 3:
             found.insert(0, line)
-        elif not found and own != _COMMENT and filled == 1 and markers < _MOST_MARKERS:
+        elif not found and own != COMMENT and filled == 1 and markers < _MOST_MARKERS:
             markers += 1
-        elif found or own != _COMMENT:
+        elif found or own != COMMENT:
             break
     return found
 
@@ -229,9 +258,7 @@ def _is_units(names: list[str]) -> bool:
 
 def header_cells(sheet: Sheet, line: int, pattern: str) -> list[str]:
     """A header line's names. Between spaces a name may hold spaces of its own."""
-    text = (
-        re.sub(r"^\s*(#+|%+|//|!) ?", "", sheet.lines[line]) if sheet.patterns[line] == _COMMENT else sheet.lines[line]
-    )
+    text = COMMENT_MARK.sub("", sheet.lines[line]) if sheet.patterns[line] == COMMENT else sheet.lines[line]
     width, own = len(pattern.replace(EMPTY, "")), split(text, sheet.delimiter)
     below = sheet.lines[line + 1] if line + 1 < len(sheet.lines) else ""
     if len(own) == len(pattern) - 1 and text.startswith('"') and below.startswith('"'):

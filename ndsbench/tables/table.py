@@ -4,20 +4,22 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import final
 
 import numpy as np
 
 from ..common.types import Array
 from .cells import DAMAGED, EMPTY, MISSING_WORDS, SPACES, TEXT, UNCOMPUTED, UNCOMPUTED_PROBLEM, VALUE, kind
-from .clocks import named_form
+from .clocks import NO_CLOCK, named_form
 from .counting import counts_rows
-from .dates import UNKNOWN_FORM, are_dates, is_clock, looks_dated, read_dates, resembles_date
+from .dates import UNKNOWN_FORM, are_dates, has_zone, is_clock, looks_dated, read_dates, resembles_date
 from .days import COMPACT_DAY
 from .finder import Block, Layout, Sheet, header_cells
 from .names import Directory, aligned, spanned, unknown_column
-from .numbers import ErrorAt, decimal_mark, read_numbers
-from .packed import CLOCK_FORMS, is_padded, packed_form, with_colons
+from .numbers import ErrorAt, decimal_mark, read_decimals, read_numbers
+from .offsets import Offsets, needs_origin, offsets_of
+from .packed import CLOCK_FORMS, is_padded, names_a_clock, packed_form, ticks_steadily, with_colons
 from .splitting import split_columns
 
 _WIDE = 4  # columns
@@ -29,18 +31,20 @@ _LONGEST_PREAMBLE = 100  # lines that are searched for a spacing
 class Table:
     """A block of rows with named columns, which count from 0 here.
 
-    Only columns that are asked for are read, so the others may hold anything.
+    Only columns that are asked for are read, so the others may hold anything. A column that is empty and has no name
+    is left out, but the numbers that the user sees count it, as a spreadsheet does.
     """
 
     def __init__(self, sheet: Sheet, block: Block, layout: Layout) -> None:
         self.sheet, self.rows, self.layout, self.notes = sheet, block.rows, layout, list[str]()
         self._patterns = patterns = Counter(map(sheet.patterns.__getitem__, block.rows))
-        headers = [header_cells(sheet, line, block.pattern) for line in block.header]
+        headers = block.listed or [header_cells(sheet, line, block.pattern) for line in block.header]
         filled = {len(pattern.replace(EMPTY, "")) for pattern in patterns}
         named = max((sum(map(bool, names)) for names in headers), default=0)
         # Tabs that only align cells vary in number, while the filled cells do not.
+        is_tabbed_text = sheet.delimiter == "\t" and not sheet.page.delimiter
         self._skips_empty = (
-            sheet.delimiter == "\t" and len(filled) == 1 and named in (0, *filled) and len(set(map(len, patterns))) > 1
+            is_tabbed_text and len(filled) == 1 and named in (0, *filled) and len(set(map(len, patterns))) > 1
         )
         width = max(filled) if self._skips_empty else max(map(len, patterns))
         self._check_widths(patterns, block, max((len(_without_end(names)) for names in headers), default=0))
@@ -48,9 +52,11 @@ class Table:
         headers = [aligned(names, used) for names in headers]
         self._places = sorted({*used, *(j for names in headers for j, name in enumerate(names) if name)})
         self._aliases = [[names[j] for names in headers if j < len(names) and names[j]] for j in self._places]
-        self.directory = Directory(self._aliases, spanned(headers, self._places))
         self._gathered: dict[int, list[str]] = {}
-        self.names = [" ".join(aliases) or f"column {i + 1}" for i, aliases in enumerate(self._aliases)]
+        self.is_zoned = False  # whether the dates that `abscissa` read had a time zone
+        self.ordinals = [place + 1 for place in self._places]  # the numbers that the user gives and sees
+        self.names = [" ".join(own) or f"column {k}" for k, own in zip(self.ordinals, self._aliases, strict=True)]
+        self.directory = Directory(self.names, self._aliases, spanned(headers, self._places))
         self.header, self._usual_width = block.header, block.pattern.rfind(VALUE) + 1
         # Names that are fewer than the columns may belong to any of them.
         self._names_fit = not 0 < named < block.values or any(len(names) >= len(block.pattern) for names in headers)
@@ -78,7 +84,7 @@ class Table:
         """The index of a column, from its name, with or without its unit and in any case, or its number from 1."""
         found = self.directory.fitting(wanted)
         if len(found) > 1:
-            listed = ", ".join(f"{i + 1} ({self.names[i]})" for i in found[:_MOST_LISTED])
+            listed = ", ".join(f"{self.ordinals[i]} ({self.names[i]})" for i in found[:_MOST_LISTED])
             raise ValueError(f"{flag} {wanted!r} fits columns {listed}; give more of its name, or its number")
         if found and not self._names_fit:
             raise ValueError(f"{flag} {wanted!r}: the header has fewer names than the rows have cells; give a number")
@@ -86,9 +92,32 @@ class Table:
             return found[0]
         if not wanted.isdecimal():
             raise ValueError(f"{flag}: {unknown_column(wanted, self.names)}")
-        if not 1 <= int(wanted) <= len(self.names):
-            raise ValueError(f"{flag} {wanted}: columns count from 1, and this table has {len(self.names)}")
-        return int(wanted) - 1
+        if not 1 <= int(wanted) <= self.ordinals[-1]:
+            raise ValueError(f"{flag} {wanted}: columns count from 1, and this table has {self.ordinals[-1]}")
+        if int(wanted) not in self.ordinals:
+            raise ValueError(f"{flag} {wanted}: that column is empty")
+        return self.ordinals.index(int(wanted))
+
+    def settle_numbers(self, words: Sequence[str], taken: Sequence[int] = ()) -> None:
+        """Decide whether the numbers among these words count empty columns, and say so if it matters.
+
+        Releases 0.1 and 0.2 did not count them. That still holds where a number would name an empty column, or one
+        of those that are `taken`.
+        """
+        names = [name for word in words for name in self.listed(word)]
+        numbers = {int(name) for name in names if name.isdecimal() and not self.directory.fitting(name)}
+        empty = next((k for k, own in enumerate(self.ordinals, 1) if k != own), None)
+        if empty is None or max(numbers, default=0) < empty:
+            return
+        free = {own for column, own in enumerate(self.ordinals) if column not in taken}
+        if numbers <= free or max(numbers) > len(self.names):
+            self.notes.append(f"column {empty} is empty, and counts, as in a spreadsheet")
+        else:
+            self.ordinals = list(range(1, len(self.names) + 1))
+            self.notes.append(
+                f"warning: column {empty} is empty, and the numbers given fit only if empty columns are not counted, "
+                "so they were not; count them, as a spreadsheet does"
+            )
 
     def listed(self, word: str) -> list[str]:
         """The names in a word. One that is no column's name may be a list, as in "a,b"."""
@@ -99,7 +128,7 @@ class Table:
     def has(self, word: str) -> bool:
         """Whether each name or number that a word lists fits some column."""
         return all(
-            self.directory.fitting(name) or (name.isdecimal() and 1 <= int(name) <= len(self.names))
+            self.directory.fitting(name) or (name.isdecimal() and 1 <= int(name) <= self.ordinals[-1])
             for name in self.listed(word)
         )
 
@@ -155,22 +184,50 @@ class Table:
         error_at = self._error_at(column, cells)
         first = self.first_cell(column)
         form = self._clock_form(column)
+        if form == NO_CLOCK and not timed and re.fullmatch(r"[\d.,]+", first) and not looks_dated(first):
+            return self._plain_x(column, cells, error_at)
         if timed or are_dates(cells, first):
             return self._dates_or_times(column, cells, form, error_at)
         if form in CLOCK_FORMS and first:
             return self._dates_or_times(column, with_colons(cells, form, error_at), form, error_at)
-        if self.layout.clock:
+        if self.layout.clock not in (None, NO_CLOCK):
             raise error_at(0, f"is not a time of the form {form}; choose the times with -x, or leave out --clock")
+        x = self._plain_x(column, cells, error_at)
+        form = packed_form(x)
+        if form in CLOCK_FORMS and is_padded(cells, form):
+            # Depths and frames are padded too, so the zeros prove nothing alone.
+            is_unnamed = self.names[column].casefold() == "x" or not self._aliases[column]
+            is_steady = ticks_steadily(x)
+            if names_a_clock(self.names[column]) or (is_unnamed and is_steady):
+                if is_unnamed or not is_steady:
+                    self.notes.append(f"warning: x was taken for a clock ({form}); for numbers, pass --clock none")
+                return self._dates_or_times(column, with_colons(cells, form, error_at), form, error_at)
+            if not is_steady:
+                form = None
+        self._warn_if_no_measurement(column, x, form)
+        return x
+
+    def offsets(self, column: int, x: np.ndarray) -> Offsets | None:
+        """The column's `abscissa` x, measured from its least value; None if x is precise enough as it is."""
+        if not needs_origin(x):
+            return None
+        cells = list(compress(self.cells(column), ~np.isnan(x)))
+        decimals = read_decimals(cells, self.layout.decimal, self._likely_mark, self._error_at(column, cells))
+        return offsets_of(x, decimals, from_floats=self.sheet.page.holds_floats)
+
+    def time_rounding(self, column: int) -> float:
+        """The seconds by which the file's own storage may have moved a date or a time of this column."""
+        columns = [column, column + 1] if self.has_time_beside(column) else [column]
+        return sum(self.sheet.page.time_rounding.get(self._places[own], 0.0) for own in columns)
+
+    def _plain_x(self, column: int, cells: list[str], error_at: ErrorAt) -> np.ndarray:
+        """The cells as floats, or as whole numbers if floats could not hold those."""
         words = [mark for mark in self.layout.missing if kind(mark) != VALUE]
-        if first not in words:
+        if (first := self.first_cell(column)) not in words:
             self._check_not_text(column, cells, first)
         x = read_numbers(cells, words, self.layout.decimal, self._likely_mark, error_at)
         if 2**53 < np.abs(x).max() < 9e18 and all(cell.isdecimal() for cell in cells):
             return np.array(list(map(int, cells)))
-        form = packed_form(x)
-        if form in CLOCK_FORMS and is_padded(cells, form):
-            return self._dates_or_times(column, with_colons(cells, form, error_at), form, error_at)
-        self._warn_if_no_measurement(column, x, form)
         return x
 
     def _clock_form(self, column: int) -> str | None:
@@ -178,6 +235,7 @@ class Table:
 
     def _dates_or_times(self, column: int, cells: list[str], form: str | None, error_at: ErrorAt) -> np.ndarray:
         moments, notes = read_dates(cells, self.names[column], self.layout.dates, form, error_at)
+        self.is_zoned = has_zone(next(cell for cell in cells if cell.lower() not in MISSING_WORDS))
         if form in CLOCK_FORMS and moments.dtype.kind == "m":
             notes.insert(0, f"times read as {form}")
         warnings = [note for note in notes if note.startswith("warning")]
@@ -207,7 +265,7 @@ class Table:
             what, cure = ("a clock", f"pass --clock {form}") if form in CLOCK_FORMS else ("dates", "write 2024-01-31")
             self.notes.append(
                 f"warning: x looks like {what} ({form}), but is read as a plain number, which jumps where a field "
-                f"turns; if so, {cure}"
+                f"turns; if so, {cure}, and if not, --clock none"
             )
         elif counts_rows(x, name, unnamed, above):
             self.notes.append(
@@ -242,7 +300,8 @@ class Table:
     def _error_at(self, column: int, cells: list[str]) -> ErrorAt:
         def error_at(row: int, problem: str) -> ValueError:
             fault = f"the cell {UNCOMPUTED_PROBLEM}" if UNCOMPUTED in cells[row] else f"{cells[row][:60]!r} {problem}"
-            return ValueError(f"line {self.rows[row] + 1}, column {column + 1} ({self.names[column]}): {fault}")
+            where = f"line {self.rows[row] + 1}, column {self.ordinals[column]} ({self.names[column]})"
+            return ValueError(f"{where}: {fault}")
 
         return error_at
 

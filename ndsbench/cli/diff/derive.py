@@ -1,10 +1,12 @@
 """The steps from a file and the flags to the derivatives."""
 
+from functools import cached_property
 from typing import Any, final
 
 import numpy as np
 
 from ...common.errors import Declined
+from ...common.types import Array
 from ...data.samples import Samples
 from ...plugins.cleaned import Cleaned
 from ...tables.columns import read_columns
@@ -22,7 +24,7 @@ from .progress import Progress
 from .scales import Scales
 from .series import Series, abscissae, series_of
 
-_READING = ("x", "y", "step", "by", "recurring", *Layout._fields)
+_READING = ("x", "y", "step", "by", "recurring", "sweeps", *Layout._fields)
 
 
 def derive(file: str, choice: Choice, flags: dict[str, Any], progress: Progress) -> Derived:
@@ -61,6 +63,7 @@ class _Job:
         self.t = abscissae(self.found, self.scales)
         self.knowledge = Knowledge(choice, self.found, self.t, self.scales)
         self.borrowed_band = False
+        self.is_grouped = bool(self.found.by) or len(self.found.groups) > 1
         self.peak_search = PeakSearch.from_flags(flags, self.found, self.t, self.scales)
 
     def run(self) -> Derived:
@@ -72,12 +75,13 @@ class _Job:
         quantities = [Quantity(column.name, self._fits(index)) for index, column in enumerate(found.ys)]
         if self.borrowed_band:
             note(BORROWED_BAND)
-        labels = [(found.table.names[place], found.table.cells(place)) for place in found.by]
+        labels = found.labels
         band_name = f"{100 * self.level:g}% band"
         if self.guarantee:
-            note(self.guarantee.statement(scales, in_pieces=bool(found.by or self.knowledge.breaks)))
+            note(self.guarantee.statement(scales, in_pieces=self.is_grouped or bool(self.knowledge.breaks)))
             band_name = self.guarantee.band_name
-        return Derived(found.x.name, found.x.values, quantities, self.order, scales, band_name, labels)
+        x_texts = found.x.offsets and found.x.offsets.texts
+        return Derived(found.x.name, found.x.values, quantities, self.order, scales, band_name, labels, x_texts)
 
     def _fits(self, index: int) -> list[Fit]:
         """The fits of one y column's groups. One that cannot be fitted stays empty, with a warning, unless all do."""
@@ -97,7 +101,7 @@ class _Job:
                 raise ValueError(_titled(series, series.located(in_flags(str(error)), self.scales))) from error
         for text, parts in declined.items():
             if not fits:
-                raise ValueError("no group can be fitted; " * bool(self.found.by) + _titled(parts[0], text))
+                raise ValueError("no group can be fitted; " * self.is_grouped + _titled(parts[0], text))
             if (lines := np.sort(np.concatenate([part.lines for part in parts]))).size:
                 where = f" of {self.found.ys[index].name!r}" * (len(self.found.ys) > 1)
                 note(f"warning: {counted(parts, 'group')}{where} left empty, on {line_list(lines)}: {text}")
@@ -110,7 +114,8 @@ class _Job:
             bounds = None
             if self.guarantee:  # first, since the data may contradict it
                 self.progress.task = ""  # the bounds show a bar of their own
-                bounds = Band(*self.guarantee.bounds(series, known.get("breaks", []), alone=not self.found.by))
+                breaks, alone = known.get("breaks", []), not self.is_grouped
+                bounds = Band(*self.guarantee.bounds(series, breaks, self._rounding, alone=alone))
                 known = self._assumed(self.guarantee, series) | known
             self.progress.task = task
             found = estimate(self.choice.method(**known), self.choice.name, data, self.order, series.t)
@@ -125,6 +130,11 @@ class _Job:
             if not has_findings(found.result.params) and (text := overlooked(bounds.borrowed, series, self.scales)):
                 series.tell(text)
         return kept_between(fit, self.order) if self.guarantee else fit
+
+    @cached_property
+    def _rounding(self) -> Array:
+        """A bound on the error in each row's t."""
+        return self.scales.rounding(self.found.x, self.t)
 
     def _assumed(self, guarantee: Guarantee, series: Series) -> dict[str, Any]:
         """The parameters that a guarantee implies for the method: its class has no jumps, and its noise no outliers."""

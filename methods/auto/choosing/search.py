@@ -1,0 +1,66 @@
+"""The rival explanations of the readings, and their weights.
+
+Each question below splits a rival into several. Differences, spectra and residuals propose the answers. The criterion
+of pilot.py weighs them, with the odds of priors.py where a part of the signal would be exactly as likely.
+"""
+
+import math
+
+from .. import constants
+from ..model import Model, passing
+from .breaks import located, with_breaks
+from .correlation import with_correlation
+from .oversampling import smooth_noise
+from .periodogram import FEWEST_READINGS, Periodogram
+from .pilot import LEAST_WEIGHT, Pilot, Rival, pruned
+from .priors import chance_of_noise, chance_of_ripple
+from .reweighting import settled, with_spikes
+
+
+def explanations(model: Model) -> list[Rival]:
+    """The rivals, the heaviest first. `model` has white noise, and the outliers and breaks that screening proposed."""
+    first = Pilot(model)
+    if model.is_kink.any() and not first.is_exact:
+        first = first.under(located(model, first)[0])
+    rivals = [Rival(1.0, settled(with_spikes(first)))]
+    for question in (_is_a_ripple_noise, _is_there_smooth_noise, _is_noise_correlated):
+        answers = [(weight, question(pilot)) for weight, pilot in rivals]
+        rivals = pruned([Rival(weight * share, pilot) for weight, answer in answers for share, pilot in answer])
+    return rivals
+
+
+def _is_a_ripple_noise(pilot: Pilot) -> list[Rival]:
+    model, known = pilot.model, pilot.model.known
+    ripple = model.u.size >= FEWEST_READINGS and not pilot.is_exact and Periodogram(pilot).ripple()
+    if not ripple:
+        return [Rival(1.0, pilot)]
+    chance = chance_of_ripple(float(ripple.values.std()), model)
+    if known.highest_frequency or known.white:
+        chance = float(ripple.cycles > (known.highest_frequency or math.inf))
+        if not chance and pilot.uniform.bandwidth > passing(ripple.cycles):  # real, though too weak for REML to keep
+            pilot = settled(Pilot(model.replace(widest=passing(ripple.cycles))))
+    if chance < LEAST_WEIGHT:
+        return [Rival(1.0, pilot)]
+    without = settled(Pilot(model.replace(y=model.y - ripple.values, ripple=ripple.cycles, distribution=None)))
+    chance *= without.chance_against(pilot)
+    return [Rival(chance, without), Rival(1 - chance, pilot)]
+
+
+def _is_there_smooth_noise(pilot: Pilot) -> list[Rival]:
+    model = pilot.model
+    found = not (model.known.white or model.noise) and smooth_noise(model)
+    if not found:
+        return [Rival(1.0, pilot)]
+    lag, size = found
+    chance = 1.0 if model.known.highest_frequency else chance_of_noise(size, model, constants.SMOOTH_SIZE)
+    smooth = model.replace(noise=size * math.sqrt(lag), oversampling=lag, distribution=None)
+    return [Rival(chance, Pilot(smooth)), Rival(1 - chance, pilot)]
+
+
+def _is_noise_correlated(white: Pilot) -> list[Rival]:
+    """Breaks are sought under white noise first, since one that is missed looks like correlation."""
+    plain = with_breaks(white)
+    coloured = with_correlation(plain[0].pilot)
+    answers = [(weight, with_breaks(pilot)) for weight, pilot in coloured]
+    answers.append((1 - sum(rival.weight for rival in coloured), plain))
+    return [Rival(weight * share, pilot) for weight, answer in answers for share, pilot in answer]

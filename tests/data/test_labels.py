@@ -138,7 +138,8 @@ def test_refusals(call, error, message):
     ],
 )
 def test_a_noise_for_each_series(y, axis, noise):
-    assert nds.differentiate(y, axis=axis, noise=noise).params["noise"] == pytest.approx([0.1, 0.5])
+    result = nds.differentiate(y, axis=axis, noise=noise)
+    assert [np.unique(result.method[series].noise).tolist() for series in range(2)] == [[0.1], [0.5]]
 
 
 def test_a_noise_for_each_value_gives_what_each_series_would_get_alone():

@@ -4,6 +4,9 @@ Each draw has a maximum. The quantiles of their places are the location's interv
 heights ends the height's. Its lower quantile would not do for the other end: on a plateau every draw has some bump,
 so all the maxima lie above the truth. The curve's maximum is at least its value at the estimated place, so that end is
 the lower quantile of the draws there. At a well-defined peak the two agree.
+
+Smoothing flattens a sharp peak, so the truth leaves an interval with equal tails mostly at the top. The height's upper
+tail therefore gets only a small share of the probability 1 - level, and its lower tail the rest.
 """
 
 from typing import NamedTuple, final
@@ -17,6 +20,7 @@ from .posterior import Posterior
 # All empirical.
 _EVEN_POINTS = 1001  # that join the samples' own in the first grid
 _ADDED_POINTS = 400  # by each refinement
+_UPPER_SHARE = 0.1  # of the probability that the height's interval misses
 _REACH = 5  # standard deviations, beyond which no draw goes
 _ENOUGH_PLACES = 40  # distinct places of the draws' maxima, for their quantiles
 _MOST_REFINEMENTS = 4
@@ -79,8 +83,8 @@ def _highest(posterior: Posterior, order: int, grid: Array, level: float) -> Fou
         earliest=_snapped(earliest, grid),
         latest=_snapped(latest, grid),
         height=height,
-        lowest=min(np.quantile(at_location, tail), height),
-        highest=max(np.quantile(heights, 1 - tail), height),
+        lowest=min(np.quantile(at_location, (1 - _UPPER_SHARE) * (1 - level)), height),
+        highest=max(np.quantile(heights, 1 - _UPPER_SHARE * (1 - level)), height),
         rival=_rival(grid, mean, deviation, places, tail),
     )
 

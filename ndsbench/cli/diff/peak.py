@@ -75,17 +75,16 @@ def write_peaks(derived: Derived, stream: TextIO) -> None:
     """Write a row for each column and group. Places are written as x is, and the labels of --by come last."""
     header = distinct([*_HEADER, *(name for name, _ in derived.labels)])
     stream.write(",".join(map(text_cell, header)) + "\n")
-    for quantity in derived.quantities:
-        for fit in quantity.fits:
-            labels = [text_cell(cells[fit.series.rows[0]]) for _, cells in derived.labels]
-            stream.write(",".join([text_cell(quantity.name), *_numbers(fit.peak, derived.scales), *labels]) + "\n")
-
-
-def _numbers(peak: Peak | None, scales: Scales) -> list[str]:
-    if peak is None:
-        return [""] * (len(_HEADER) - 1)
-    places = x_cells(np.array([scales.x(t) for t in (peak.location, *peak.location_interval)]))
-    return [str(cell) for cell in (*places.tolist(), peak.height, *peak.height_interval)]
+    curves = [(quantity.name, fit) for quantity in derived.quantities for fit in quantity.fits]
+    peaks = [fit.peak for _, fit in curves if fit.peak]
+    places = np.array([[derived.scales.x(t) for t in (peak.location, *peak.location_interval)] for peak in peaks])
+    place_cells = iter(x_cells(places).tolist())  # all at once, so that dates have one format
+    for name, fit in curves:
+        numbers = [""] * (len(_HEADER) - 1)
+        if fit.peak:
+            numbers = [str(cell) for cell in (*next(place_cells), fit.peak.height, *fit.peak.height_interval)]
+        labels = [text_cell(cells[fit.series.rows[0]]) for _, cells in derived.labels]
+        stream.write(",".join([text_cell(name), *numbers, *labels]) + "\n")
 
 
 def _position(text: str, found: Columns, scales: Scales) -> float:

@@ -29,6 +29,13 @@ def test_a_trough_between_dates(diff, table, rng):
     assert (run.found.height[0], "warning" in run.notes) == (pytest.approx(-0.5, rel=0.02), False)
 
 
+def test_dates_have_one_format_and_a_curve_outside_the_window_an_empty_row(diff, table, rng):
+    time = pd.date_range("2024-03-01", periods=T.size, freq="h")
+    file = table(time=time, a=front(4, rng), b=T**2, c=np.where(T < 2, T, np.nan))
+    found = diff(file, "-y", "a,b,c", "--peak", "--between", "2024-03-01T18:00", "2024-03-09", *GP).found
+    assert pd.to_datetime(found.location).dt.round("4h").tolist() == [time[24], time[-1] + time.freq, pd.NaT]
+
+
 def test_missing_values_at_an_end_are_told_of_and_not_searched(diff, table, rng):
     run = diff(table(t=T, y=np.where(T > 5, front(4, rng), np.nan)), "--peak", *GP)
     assert run.found.location[0] == pytest.approx(T[30])

@@ -1,16 +1,38 @@
 """Where one Chebyshev series is the answer: coefficients, clean polynomials, and a handful of samples."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-from ndsbench import Approximation, Coefficients, Samples
-from ndsbench.toolkit import ROUND_OFF, Spectrum, estimate_noise, from_series
+from ndsbench import Approximation, Coefficients, Declined, Samples
+from ndsbench.toolkit import ROUND_OFF, Array, Spectrum, estimate_noise, from_series
 
 from .shrinkage import series_deviation, shrink
 
 _MOST_BANDED = 2048  # terms; the band of a longer series would need their square in memory
+
+
+class SeriesPosterior(NamedTuple):
+    """The series `c` plus each column of `modes` times a standard normal. Without modes, its error is unknown."""
+
+    c: Array
+    modes: Array | None
+    domain: tuple[float, float]
+
+    def mean(self, t: Array, order: int) -> Array:
+        return from_series(self.c, order, self.domain)(t)
+
+    def deviation(self, t: Array, order: int) -> Array:
+        if self.modes is None:
+            return np.full(t.size, np.inf)
+        return series_deviation(self.modes, order, self.domain)(t)
+
+    def draws(self, t: Array, order: int, count: int, rng: np.random.Generator) -> Array:
+        if self.modes is None:
+            raise Declined("the samples are too few to show their noise, so there are no draws; state it with noise=")
+        errors = self.modes @ rng.standard_normal((self.modes.shape[1], count))
+        return self.mean(t, order) + from_series(errors, order, self.domain)(t).T
 
 
 def from_coefficients(data: Coefficients, order: int, stated_noise: float | None) -> Approximation:
@@ -31,7 +53,7 @@ def from_coefficients(data: Coefficients, order: int, stated_noise: float | None
     result.smoothed = from_series(c, 0, data.domain)
     if factors.size <= _MOST_BANDED:
         modes = data.like(np.diag(size * np.sqrt(variances))).standard()
-        result.deviation = series_deviation(modes, order, data.domain)
+        result.posterior = SeriesPosterior(c, modes, data.domain)
     return result
 
 
@@ -42,9 +64,9 @@ def polynomial(data: Samples, order: int, degree: int, noise: float | None) -> A
     params: dict[str, Any] = {"degree": degree, "noise": noise, "outliers": [], "breaks": [], "kinks": []}
     result = from_series(c, order, data.domain, params)
     result.smoothed = from_series(c, 0, data.domain)
-    if noise is None:
-        result.deviation = lambda t: np.full(t.size, np.inf)
-    else:
+    modes = None
+    if noise is not None:
         factor, _, _ = spectrum.factored(degree, stable=True)
-        result.deviation = series_deviation(noise * lapack.dtrtri(factor)[0], order, data.domain)
+        modes = noise * lapack.dtrtri(factor)[0]
+    result.posterior = SeriesPosterior(c, modes, data.domain)
     return result

@@ -22,8 +22,8 @@ _ON_A_SAMPLE = 1e-9  # of the domain
 class Blend:
     """The posterior on [0, 1] under one model, as a mixture of `members`. `noise` is σ as they have it.
 
-    The weights are Akaike's, with penalties for what fits well and differentiates badly. Derivatives up to the `order`
-    that was asked for share them, and so belong to one curve. A higher one weights the smoother members afresh.
+    The weights are Akaike's, with penalties for what fits well and differentiates badly. They are set for the `order` that
+    was asked for. A derivative that one of those members lacks weights the smoother members afresh.
     """
 
     def __init__(self, members: list[Member], model: Model, order: int, residual_freedom: float) -> None:
@@ -50,7 +50,8 @@ class Blend:
 
     def weighted(self, order: int) -> tuple[list[Member], Array]:
         """The members that matter for this derivative, and their weights."""
-        order = max(order, self._order)
+        if self._order in self._weighted and all(member.degree > order for member in self._weighted[self._order][0]):
+            order = self._order
         if order not in self._weighted:
             scores = np.array([self._penalty(member, order) for member in self._members]) + self._misfits
             if scores.min() == np.inf:

@@ -97,8 +97,10 @@ def recurring_peaks(y: Array, noise: float) -> Array:
         over_both_sides = sign * y - np.maximum(np.roll(sign * y, 2), np.roll(sign * y, -2))  # a jump has one side
         tops = np.flatnonzero(is_top & (sign * heights > 0) & (over_both_sides > sign * heights / 2))
         shares = shoulders[tops] / heights[tops]
-        if tops.size >= _FEWEST_PEAKS and (usual := np.median(shares)) > constants.FLANK_SHARE:
-            events[tops] = sign * heights[tops] * (shares > usual / 4)
+        if tops.size >= _FEWEST_PEAKS:
+            error = np.median(noise / np.abs(heights[tops])) * 2 / np.sqrt(tops.size)  # of the median share
+            if (usual := np.median(shares)) > constants.FLANK_SHARE / 3 + 2 * error:
+                events[tops] = sign * heights[tops] * (shares > usual / 4)
     return largest_beside(events, (-2, -1, 0, 1, 2))
 
 

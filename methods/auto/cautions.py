@@ -14,7 +14,7 @@ from .choosing.pilot import Pilot, Rival
 from .units import Units
 from .windows import largest_beside, local_scale
 
-# When a doubt is worth the user's attention. These change no number.
+# When an assumption is worth the user's attention. These change no number.
 _MINORITY = 0.25  # the weight of the rivals that disagree
 _MUCH = 1.5  # the ratio of two rivals' degrees of freedom
 _LARGE = 0.35  # correlated noise, over the standard deviation of the data
@@ -70,14 +70,10 @@ def _about_wiggles(rivals: Sequence[Rival], units: Units) -> Iterator[str]:
     is_open = is_large or weight < 1 - _MINORITY or stiffest.model.oversampling > _SLOW
     if weight < _MINORITY or not is_open:
         return
-    if stiffest.model.oversampling > 1:
+    kind = "correlated noise" if stiffest.model.correlation else "noise that was filtered or resampled"
+    if stiffest.model.correlation or stiffest.model.oversampling > 1:
         yield (
-            f"smooth wiggles of size {size:.2g} were {_taken(weight)}, as in data that were filtered or resampled; "
-            "pass white=True if they are real, or highest_frequency=… if they are not"
-        )
-    elif stiffest.model.correlation:
-        yield (
-            f"wiggles of size {size:.2g} may be correlated noise, and were {_taken(weight)}; "
+            f"wiggles of size {size:.2g} may be {kind}, and were {_taken(weight)}; "
             "pass white=True if they are real, or highest_frequency=… if they are not"
         )
 
@@ -91,7 +87,7 @@ def _taken(weight: float) -> str:
 def _about_fronts(rivals: Sequence[Rival], units: Units) -> Iterator[str]:
     """A large rise within a step or two, that not all rivals take for a jump."""
     model = rivals[0].pilot.model
-    u, y = model.samples.t, model.y[model.kept]
+    u, y = model.samples.t, (rivals[0].pilot.values if model.tails < math.inf else model.y)[model.kept]
     as_a_jump = np.zeros(u.size - 1)
     for weight, pilot in rivals:
         jumps = pilot.model.places[~pilot.model.is_kink]
@@ -106,9 +102,8 @@ def _about_fronts(rivals: Sequence[Rival], units: Units) -> Iterator[str]:
         return
     rises = np.abs(np.diff(y))
     slopes = rises / np.diff(u)
-    is_front = (rises > _CLEAR * local_scale(rises, model.rough_noise)) & (
-        slopes > _STEEP * largest_beside(slopes, (-3, -2, 2, 3))
-    )
+    is_front = rises > _CLEAR * local_scale(rises, model.rough_noise)
+    is_front &= slopes > _STEEP * largest_beside(slopes, (-3, -2, 2, 3))
     is_front[np.clip(np.searchsorted(u, model.places)[:, None] + np.arange(-2, 1), 0, rises.size - 1)] = False
     if is_front.any():
         yield (

@@ -137,6 +137,11 @@ class Model:
         return self.distribution is not None and self.distribution.values is not None
 
     @property
+    def tails(self) -> float:
+        """The degrees of freedom of the noise as Student's t; ∞ if it is Gaussian."""
+        return self.distribution.freedom if self.distribution else math.inf
+
+    @property
     def known_noise(self) -> float | None:
         """σ, unless a fit must estimate it."""
         return (self.distribution and self.distribution.noise) or self.noise

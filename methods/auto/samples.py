@@ -13,7 +13,7 @@ from . import cautions
 from .averaging.blend import Blend
 from .averaging.members import highest_degree, members_of, spline_member
 from .averaging.mixture import Mixture
-from .choosing.pilot import Pilot
+from .choosing.pilot import Rival
 from .choosing.screening import FEWEST_POINTS, between_lines, recurring_peaks, screen
 from .choosing.search import explanations
 from .cleaning.readings import Readings, read
@@ -42,7 +42,7 @@ def from_samples(data: Samples, order: int, stated_noise: Array | None, known: K
     else:
         rivals = explanations(model)
         model = rivals[0].pilot.model
-        blends = [_blend(rival.pilot, order, is_minor=rival.weight < _MINOR) for rival in rivals]
+        blends = [_blend(rival, order) for rival in rivals]
         mixture = Mixture(blends, [rival.weight for rival in rivals], model, units, readings.clock_error / units.length)
         cautions.warn(rivals, mixture, units, order)
 
@@ -50,8 +50,7 @@ def from_samples(data: Samples, order: int, stated_noise: Array | None, known: K
     params["outliers"] = _outlying_rows(data, readings, model, mixture)
     if known.breaks:
         params["breaks"] = list(known.breaks)
-    derivative, deviation = partial(mixture.mean, order=order), partial(mixture.deviation, order=order)
-    result = Approximation(derivative, data.domain, params, deviation)
+    result = Approximation(partial(mixture.mean, order=order), data.domain, params)
     result.smoothed = Approximation(partial(mixture.mean, order=0), data.domain)
     result.posterior = mixture
     return result
@@ -87,10 +86,11 @@ def _first_model(data: Samples, readings: Readings, known: Knowledge, noise: flo
         events = recurring_peaks(y, rough_noise)
         outliers = suspects & (events == 0) & known.outliers
         stairs = stair_height(*rest, risers) if not known.breaks else None
+        lines = between_lines(*rest)
         if stairs:
             step, breaks = stairs, ()
-        elif not step:
-            breaks = between_lines(*rest) or breaks
+        elif lines and not (step and any(item.kind == JUMP for item in lines)):  # rounding makes lines jump
+            step, breaks = 0.0, lines
     else:
         rough_noise = estimate_noise(Samples(u, y))
 
@@ -126,12 +126,13 @@ def _stated_breaks(places: tuple[float, ...], u: Array, units: Units) -> tuple[B
     return tuple(Break(float(place), JUMP) for place in unit_places)
 
 
-def _blend(pilot: Pilot, order: int, *, is_minor: bool) -> Blend:
+def _blend(rival: Rival, order: int) -> Blend:
     """All members take the pilot's noise. Left to find it, they could take sharp events or a fast wave for it."""
+    weight, pilot = rival
     model, fit = pilot.model, pilot.fit
     left = math.inf if fit.variance > fit.mean_square or model.known_noise else model.samples.t.size - pilot.freedom
     model = model.replace(noise=math.sqrt(fit.variance))
-    members = members_of(model, order, pilot.uniform.bandwidth, adaptive=not is_minor)
+    members = members_of(model, order, pilot.uniform.bandwidth, adaptive=weight > _MINOR)
     return Blend([*members, spline_member(fit, adaptive=True)], model, order, left)
 
 
@@ -161,8 +162,8 @@ def _params(model: Model, blend: Blend, units: Units, order: int) -> dict[str, A
     if (found := model.distribution) and found.varies:
         relative = found.scale / np.sqrt(np.mean(found.scale**2))
         params["noise_range"] = [noise * float(relative.min()), noise * float(relative.max())]
-    if found and found.freedom < math.inf:
-        params["tails"] = found.freedom
+    if model.tails < math.inf:
+        params["tails"] = model.tails
     return params
 
 

@@ -13,14 +13,12 @@ import numpy as np
 from ndsbench.toolkit import Array
 
 from ..psplines import bspline
-from ..psplines.smoother import Fit, Octave, Smoother
+from ..psplines.smoother import Octave, Smoother
 from . import constants
 from .model import Model, passing
 
 _TIGHT = 30.0  # times the weight of all the data, for the row that keeps f continuous at a kink
 _SHARE_OF_PIECE = 0.1  # the vague prior of a jump in f^(k) is the data's size over this much of a piece, to the k
-_FINEST = 8  # times the narrowest bandwidth is the spacing of the points; such a fit interpolates
-_MOST_OCTAVES = 30
 _IN_A_GAP = np.arange(1, 8) / 8  # knots, without which one polynomial would claim to know all of a long gap
 
 
@@ -42,7 +40,6 @@ class ModelSmoother(Smoother):
         self.least_noise = model.least_noise
         cycles = model.known.highest_frequency
         self.least, self.widest = passing(cycles) if cycles else 0.0, model.widest  # bandwidths
-        self._narrowest = self.close_gap / _FINEST
         self.places = model.places
         self.is_kink = model.is_kink
         self._correlation = model.correlation
@@ -65,27 +62,7 @@ class ModelSmoother(Smoother):
         return np.searchsorted(knots, self.places) - 1
 
     def allowed(self, bandwidth: float) -> float:
-        """The nearest bandwidth within the model's limits."""
-        return max(min(max(bandwidth, self._narrowest), self.widest), self.least)
-
-    def bandwidths(self, per_octave: int) -> list[float]:
-        return list(dict.fromkeys(map(self.allowed, super().bandwidths(per_octave))))
-
-    def descended(self, start: float, penalty: int) -> Fit:
-        """The uniform spline at the nearest minimum of the deviance from the bandwidth `start`, to half an octave."""
-        # Among fits that interpolate the deviance is level, and would show no way.
-        best = self.fit(self.allowed(max(start, self.close_gap / 2)), penalty)
-        for ratios, most_steps in (((2.0, 0.5), _MOST_OCTAVES), ((2**0.5, 2**-0.5), 1)):
-            before = best
-            for ratio in ratios:
-                for _ in range(most_steps):
-                    fit = self.fit(self.allowed(best.bandwidth * ratio), penalty)
-                    if fit.deviance >= best.deviance:
-                        break
-                    best = fit
-                if best is not before:
-                    break
-        return best
+        return max(min(super().allowed(bandwidth), self.widest), self.least)
 
     def strengths(self, bandwidth: float, penalty: int, index: int) -> Array:
         strengths = super().strengths(bandwidth, penalty, index)

@@ -132,7 +132,24 @@ class Smoother:
     def bandwidths(self, per_octave: int) -> list[float]:
         """The bandwidths to try, from a polynomial fit down to interpolation."""
         narrowest = self.close_gap / (_NARROWEST_TRIED if self.u.size < _COSTLY else _NARROWEST_TRIED_IF_COSTLY)
-        return (0.5 ** (np.arange(1 - per_octave * math.log2(narrowest)) / per_octave)).tolist()
+        ladder = 0.5 ** (np.arange(1 - per_octave * math.log2(narrowest)) / per_octave)
+        return list(dict.fromkeys(map(self.allowed, ladder.tolist())))
+
+    def allowed(self, bandwidth: float) -> float:
+        """The nearest bandwidth that is worth a fit."""
+        return min(max(bandwidth, self.close_gap / _NARROWEST_TRIED / 2), 1.0)
+
+    def descended(self, start: float, penalty: int) -> "Fit":
+        """The uniform spline at the nearest minimum of the deviance from the bandwidth `start`, to half an octave."""
+        # Among fits that interpolate the deviance is level, and would show no way.
+        first = best = self.fit(self.allowed(max(start, self.close_gap / 2)), penalty)
+        for ratio in (2.0, 0.5):
+            while (fit := self.fit(self.allowed(best.bandwidth * ratio), penalty)).deviance < best.deviance:
+                best = fit
+            if best is not first:
+                break
+        halves = (self.fit(self.allowed(best.bandwidth * ratio), penalty) for ratio in (2**0.5, 2**-0.5))
+        return next((fit for fit in halves if fit.deviance < best.deviance), best)
 
     def scan(self, penalty: int, noise: float, per_octave: int, most_knots: float = math.inf) -> Iterator["Fit"]:
         """Ever rougher fits to one series of size 1, until the likelihood is an octave past its peak.

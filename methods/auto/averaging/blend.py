@@ -22,8 +22,8 @@ _ON_A_SAMPLE = 1e-9  # of the domain
 class Blend:
     """The posterior on [0, 1] under one model, as a mixture of `members`. `noise` is σ as they have it.
 
-    The weights are Akaike's, with penalties for what fits well and differentiates badly. They are set for the `order` that
-    was asked for. A derivative that one of those members lacks weights the smoother members afresh.
+    The weights are Akaike's, with penalties for what fits well and differentiates badly. They are set for the `order`
+    that was asked for. A derivative that one of those members lacks weights the smoother members afresh.
     """
 
     def __init__(self, members: list[Member], model: Model, order: int, residual_freedom: float) -> None:
@@ -45,8 +45,7 @@ class Blend:
             residual_freedom = weights @ left
         # As Student's t widens the 95% interval.
         self._widening *= stdtrit(max(residual_freedom, 2.0), 0.975) / stdtrit(np.inf, 0.975)
-        if model.distribution and model.distribution.freedom < math.inf:  # the weights overstate Fisher's information
-            self._widening *= math.sqrt((model.distribution.freedom + 3) / (model.distribution.freedom + 1))
+        self._widening *= math.sqrt(1 + 2 / (model.tails + 1))  # the weights overstate Fisher's information
 
     def weighted(self, order: int) -> tuple[list[Member], Array]:
         """The members that matter for this derivative, and their weights."""

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 from operator import attrgetter
-from typing import Any, NamedTuple, final
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ndsbench.toolkit import ROUND_OFF, Array
 
 from ...psplines import bspline
+from ...psplines.covariance import Banded, Modal
 from ...psplines.smoother import Fit
 from .. import constants
 from ..adaptive import adapt
@@ -20,46 +20,11 @@ from .stationary import stationary
 
 _ORDERS = 5  # of the penalty
 _LEAST_ORDER_FOR_A_CUT_OFF = 4  # lower ones leak beyond a stated highest frequency, or follow steep noise
-_CHEBYSHEV_PLACES = np.sin(np.linspace(0, np.pi / 2, 257)) ** 2
 # These save time.
 _NEAR = 2.0 ** (np.array([-2, -1, 1, 2, 3, 4]) / 4)  # times the likeliest bandwidth
 _STATIONARY_FREEDOM = (3, 90)
 _MANY_KNOTS = 2048  # past these only one penalty order goes on
 _MOST_ADAPTED = 16 * _MANY_KNOTS
-
-
-@final
-class Banded(NamedTuple):
-    """The covariance σ² (RᵀR)⁻¹ of a penalised spline, by the banded R and by `bspline.covariance_roots` of it."""
-
-    factor: Array
-    roots: Array
-    sigma: float
-
-    def deviation(self, knots: Array, degree: int, order: int, u: Array) -> Array:
-        """The standard error of the derivative."""
-        return self.sigma * np.sqrt(bspline.variance(knots, degree, self.roots, order, u))
-
-    def errors(self, count: int, rng: np.random.Generator) -> Array:
-        """Draws of the coefficients' error, one in each column."""
-        white = rng.standard_normal((len(self.factor), count))
-        return self.sigma * lapack.dtbtrs(self.factor.T, white, uplo="L", trans="T")[0]
-
-
-@final
-class Modal(NamedTuple):
-    """The covariance of a sum of independent splines, whose coefficients are the columns of `modes`."""
-
-    modes: Array
-
-    def deviation(self, knots: Array, degree: int, order: int, u: Array) -> Array:
-        """The standard error of the derivative. It is smooth, and so is interpolated."""
-        at_places = np.linalg.norm(bspline.evaluate(knots, degree, self.modes, order, _CHEBYSHEV_PLACES), axis=1)
-        return np.interp(u, _CHEBYSHEV_PLACES, at_places)
-
-    def errors(self, count: int, rng: np.random.Generator) -> Array:
-        """Draws of the coefficients' error, one in each column."""
-        return self.modes @ rng.standard_normal((self.modes.shape[1], count))
 
 
 class Member(NamedTuple):
@@ -105,7 +70,12 @@ def members_of(model: Model, order: int, start: float | None, *, adaptive: bool 
     splines: list[Member] = []
     for graded in model.gradings:
         splines += _splines(model, order, start, graded=graded, adaptive=adaptive)
-    return splines + _stationary(model, order, splines)
+    best = min(splines, key=lambda member: akaike(member, model.samples.t.size, model.known_noise))
+    if best is splines[-1] and not model.shared_degree and 2 * best.penalty < best.freedom < _STATIONARY_FREEDOM[1]:
+        smoother = smoother_of(model, best.degree + 2)  # the signal is smoother still
+        likeliest = smoother.descended(best.params["bandwidth"], best.penalty + 2)
+        splines.append(spline_member(_best_near(smoother, likeliest, order), adaptive=False))
+    return splines + _stationary(model, order, best.freedom)
 
 
 def akaike(fit: Member | Fit, size: int, noise: float | None) -> float:
@@ -162,14 +132,12 @@ def spline_member(fit: Fit, *, adaptive: bool) -> Member:
     return Member(params, fit.penalty, fit.octave.knots, smoother.degree, c, covariance, fit.residual, fit.freedom)
 
 
-def _stationary(model: Model, order: int, splines: list[Member]) -> list[Member]:
+def _stationary(model: Model, order: int, freedom: float) -> list[Member]:
     """Offered where it is quick, and where nothing is known against it."""
-    size = model.samples.t.size
-    freedom = min(splines, key=lambda member: akaike(member, size, model.known_noise)).freedom
     if model.breaks or model.has_steep_noise or model.known.highest_frequency or model.widest < 1:
         return []
     least, most = _STATIONARY_FREEDOM
-    if not least < freedom < min(most, size / 4):
+    if not least < freedom < min(most, model.samples.t.size / 4):
         return []
     smoother = smoother_of(model, highest_degree(order))
     fit = stationary(smoother, math.ceil(math.log2(2 * freedom)), freedom)

@@ -9,6 +9,7 @@ from ndsbench.toolkit import Array
 
 from ..model import Model
 from ..units import Units
+from ..windows import robust_scale
 from .blend import Blend
 
 _CLEAN = 1e-14  # of the values' size: the round-off of a fit to exact data
@@ -29,6 +30,7 @@ class Mixture:
         self._size = model.u.size
         self._places = model.u[:: 1 + model.u.size // _PLACES].copy()
         self._starts, self._stops = model.u[model.gaps], model.u[model.gaps + 1]
+        self._ends = np.interp([self._starts, self._stops], model.samples.t, model.samples.y)
 
     def mean(self, t: Array, order: int) -> Array:
         """The posterior mean of the derivative of this order; order 0 is the signal."""
@@ -68,8 +70,8 @@ class Mixture:
     def _pull(self, u: Array, order: int) -> Array:
         """The change of the mean in long gaps, towards the chord across each.
 
-        A spline carries its last bend across a gap, and may swing without limit. The chord is as a prior whose
-        variance is the derivative's elsewhere in the record, so it counts only where the spline knows less than that.
+        A spline carries its last bend across a gap, and may swing without limit. The chord is a prior, as wide
+        as the derivative changes over such a length elsewhere. It counts only where the spline knows less than that.
         """
         pull = np.zeros(u.size)
         if not self._starts.size:
@@ -77,11 +79,13 @@ class Mixture:
         own = np.maximum(np.searchsorted(self._starts, u, side="right") - 1, 0)
         is_inside = (u >= self._starts[own]) & (u <= self._stops[own])
         inside, own = u[is_inside], own[is_inside]
-        first = self._mean(self._starts, 0)[own]
-        slope = (self._mean(self._stops, 0)[own] - first) / (self._stops - self._starts)[own]
+        first, last = self._ends[:, own]
+        slope = (last - first) / (self._stops - self._starts)[own]
         chord = {0: first + slope * (inside - self._starts[own]), 1: slope}.get(order, 0.0)
         variance = self._variance(inside, order)
-        total = variance + np.var(self._mean(self._places, order)) + np.finfo(float).tiny
+        later = np.minimum(self._places + (self._stops - self._starts).max() / 2, 1)
+        changes = self._mean(later, order) - self._mean(self._places, order)
+        total = variance + robust_scale(changes) ** 2 / 2 + np.finfo(float).tiny
         pull[is_inside] = (chord - self._mean(inside, order)) * variance / total
         return pull
 

@@ -1,6 +1,7 @@
 """Jumps and kinks: tried, placed, and weighed against a smooth turn."""
 
 import math
+from bisect import bisect
 from collections.abc import Sequence
 
 import numpy as np
@@ -84,16 +85,14 @@ def _judged(pilot: Pilot) -> list[Break]:
 def _apart(model: Model, offers: Sequence[Break]) -> list[Break]:
     """The offers that leave some samples between any two breaks, and before each end. Earlier ones go first."""
     u = model.samples.t
-    is_free = np.ones(u.size + 1, bool)
-    is_free[:FEWEST_IN_A_PIECE] = is_free[-FEWEST_IN_A_PIECE:] = False
+    taken = [0, *np.searchsorted(u, model.places).tolist(), u.size]
     accepted = []
-    for count, item in enumerate((*model.breaks, *offers)):
+    for item in offers:
         step = int(np.searchsorted(u, item.place))
-        is_offer = count >= len(model.breaks)
-        if is_offer and is_free[step]:
+        at = bisect(taken, step, hi=len(taken) - 1)
+        if min(step - taken[at - 1], taken[at] - step) >= FEWEST_IN_A_PIECE:
+            taken.insert(at, step)
             accepted.append(item)
-        if is_free[step] or not is_offer:
-            is_free[max(step - FEWEST_IN_A_PIECE + 1, 0) : step + FEWEST_IN_A_PIECE] = False
     return accepted
 
 

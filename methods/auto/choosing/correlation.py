@@ -27,13 +27,13 @@ def with_correlation(white: Pilot) -> list[Rival]:
     if pilots and (counts := _as_counts(min(white, *pilots, key=attrgetter("deviance")))):
         return [Rival(1.0, settled(counts))]
     rivals, left = [], 1.0
-    for pilot in sorted(pilots, key=attrgetter("deviance")):
+    for pilot in sorted(pilots, key=lambda pilot: (not _has_glitches(pilot), pilot.deviance)):
         prior = 1.0 if white.model.known.highest_frequency else chance_of_colour(pilot)
         share = left * prior * pilot.chance_against(white)
         if share >= LEAST_WEIGHT:
             rivals.append(Rival(share, settled(pilot)))
             left -= share
-        if prior > 1 - LEAST_WEIGHT:  # the others are less likely versions of it
+        if prior > 1 - LEAST_WEIGHT and not pilot.model.has_steep_noise:  # the others are less likely versions of it
             break
     return rivals
 
@@ -69,6 +69,11 @@ def _trials(white: Pilot) -> list[Pilot]:
         before = pilot
     # The errors along stairs are correlated too, and the likelihood of rounding has allowed for them.
     return [pilot for pilot in pilots if not (is_stairs and is_coarse(model, pilot.scatter))]
+
+
+def _has_glitches(pilot: Pilot) -> bool:
+    """Steep noise with heavy tails, as in motion capture. A rough signal would follow each burst, and gain by it."""
+    return pilot.model.has_steep_noise and pilot.model.tails < math.inf
 
 
 def _is_plainly_white(pilot: Pilot) -> bool:

@@ -35,8 +35,9 @@ def smooth_noise(model: Model) -> tuple[int, float] | None:
         # The detail of a rough signal levels off too. Noise stands apart from a smooth, slow signal, and has no lines.
         is_apart = thinned.fit.penalty > ROUGH and thinned.freedom < SMOOTH + constants.THINNED_LEVERAGE * y.size / lag
         power = np.sort(np.abs(np.fft.rfft(thinned.residuals)) ** 2)
-        if is_apart and power[-2:].sum() < power.sum() / 2:
-            return lag, math.sqrt(thinned.fit.variance)
+        noise = math.sqrt(thinned.fit.variance)
+        if is_apart and power[-2:].sum() < power.sum() / 2 and noise > constants.UNEXPLAINED * sizes[0]:
+            return lag, noise
     return None
 
 

@@ -129,14 +129,13 @@ def _outliers(pilot: Pilot, distribution: Distribution | None) -> np.ndarray:
     """
     model = pilot.model
     variance = (distribution.scale**2 if distribution else pilot.fit.variance) / model.precision
-    if distribution and distribution.freedom < math.inf:  # the variance of its Gaussian core
-        variance *= (distribution.freedom + 3) / (distribution.freedom + 1)
+    if distribution:  # that of the Gaussian core of Student's t
+        variance *= 1 + 2 / (distribution.freedom + 1)
     variance[model.kept] *= 1 - np.minimum(pilot.leverages, constants.MOST_LEVERAGE)  # they are overstated at breaks
     if model.outliers.any():
         variance[model.outliers] += pilot.fit.deviation(0)(model.u[model.outliers]) ** 2
     squares = pilot.residuals**2 / (variance + pilot.unresolved**2)
-    is_large = squares > outlier_penalty(model.u.size)
-    if not is_large.any():
-        return is_large
+    left = max(model.u.size - pilot.freedom, model.u.size / 2)  # σ is uncertain, so the prediction is Student's t
+    is_large = left * np.log1p(squares / left) > outlier_penalty(model.u.size)
     stands_alone = largest_beside(np.where(is_large, np.inf, squares), (-1, 1)) < squares / 4
     return is_large & (model.outliers | stands_alone)

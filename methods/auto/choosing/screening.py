@@ -66,8 +66,8 @@ def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np
 
     One outlier masks another, so the rest are looked at again.
     """
-    is_outlier = np.zeros(u.size, bool)
-    steps = steps_of(u, y, precision, least_noise)
+    is_outlier = _lone_excursion(y)
+    steps = steps_of(u[~is_outlier], y[~is_outlier], precision[~is_outlier], least_noise)
     for _ in range(_PASSES):
         suspects = suspects_of(steps)
         if not suspects.any() or np.count_nonzero(~suspects) < max(FEWEST_POINTS, u.size // 2):
@@ -84,13 +84,28 @@ def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np
     return is_outlier, breaks, middles[z**2 > outlier_penalty(u.size)]
 
 
-def recurring_peaks(y: Array, noise: float) -> Array:
+def _lone_excursion(y: Array) -> np.ndarray:
+    """A short run that dwarfs the rest of the record, and starts and ends abruptly, as a real peak does not."""
+    top = int(np.abs(y - np.median(y)).argmax())
+    near = np.arange(max(top - _LONGEST_BURST, 0), min(top + _LONGEST_BURST + 1, y.size))
+    sizes = np.abs(y[near] - np.median(y[near]))
+    inside = np.flatnonzero(sizes > constants.FLANK_SHARE / 4 * sizes.max())
+    is_in_run = np.zeros(y.size, bool)
+    if inside.size and inside[0] > 0 and inside[-1] < near.size - 1 and np.ptp(inside) < _LONGEST_BURST:
+        is_abrupt = (sizes[inside[[0, -1]] + [-1, 1]] < constants.FLANK_SHARE * sizes[inside[[0, -1]]]).all()
+        is_in_run[near[inside]] = True
+        is_in_run &= is_abrupt and sizes.max() > 2 * np.ptp(y[~is_in_run]) and y.size > 2 * near.size
+    return is_in_run
+
+
+def recurring_peaks(y: Array, least_noise: float) -> Array:
     """The height of each sharp peak that is one of several alike, at the readings that it covers, and 0 elsewhere.
 
     One narrow peak can pass for an outlier. Together they show their shoulders, which outliers lack.
     """
     # Each is taken over the parabola through the second and third neighbours.
     heights, shoulders = (np.convolve(np.pad(y, 3, "edge"), np.r_[half, half[-2::-1]], "valid") for half in _STENCILS)
+    noise = np.maximum(running_median(np.abs(heights), 2 * _LONGEST_BURST), least_noise)
     is_top = np.abs(heights) >= np.maximum(largest_beside(np.abs(heights), (-2, -1, 1, 2)), _CLEAR_PEAK * noise)
     events = np.zeros(y.size)
     for sign in (1, -1):
@@ -98,7 +113,7 @@ def recurring_peaks(y: Array, noise: float) -> Array:
         tops = np.flatnonzero(is_top & (sign * heights > 0) & (over_both_sides > sign * heights / 2))
         shares = shoulders[tops] / heights[tops]
         if tops.size >= _FEWEST_PEAKS:
-            error = np.median(noise / np.abs(heights[tops])) * 2 / np.sqrt(tops.size)  # of the median share
+            error = np.median(noise[tops] / np.abs(heights[tops])) * 2 / np.sqrt(tops.size)  # of the median share
             if (usual := np.median(shares)) > constants.FLANK_SHARE / 3 + 2 * error:
                 events[tops] = sign * heights[tops] * (shares > usual / 4)
     return largest_beside(events, (-2, -1, 0, 1, 2))
@@ -129,9 +144,7 @@ def suspects_of(steps: Steps, longest: int = _LONGEST_BURST, tolerance: float = 
         away = np.flatnonzero(is_free[:-length])
         back = away + length
         is_pair = is_free[back] & (excess[away] * excess[back] < 0)
-        is_pair &= (
-            np.abs(excess[away] + excess[back]) < np.minimum(np.abs(excess[away]), np.abs(excess[back])) * tolerance
-        )
+        is_pair &= np.abs(excess[away] + excess[back]) < tolerance * np.abs(excess[[away, back]]).min(axis=0)
         if length > 1:
             is_pair &= np.minimum(z[away], z[back]) > constants.EVIDENT_STEP
         is_free[away[is_pair]] = is_free[back[is_pair]] = False
@@ -150,7 +163,7 @@ def between_lines(u: Array, y: Array) -> tuple[Break, ...]:
     slopes = np.diff(y) / steps
     bends = np.diff(slopes) * np.minimum(steps[1:], steps[:-1])
     middles = 1 + np.flatnonzero(np.abs(bends) <= _EXACT)
-    if middles.size < bends.size / 3 or np.diff(middles, prepend=0, append=u.size - 1).max() > _LONGEST_BURST:
+    if middles.size < bends.size / 3 or np.diff(middles, prepend=0, append=u.size - 1).max() > FEWEST_IN_A_PIECE:
         return ()
     breaks = []
     for i in np.flatnonzero(np.isin(np.diff(middles), (2, 3))):

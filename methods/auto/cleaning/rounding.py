@@ -40,7 +40,8 @@ def _largest_step(t: Array, y: Array, rises: Array) -> float:
         levels = np.r_[0, np.cumsum(moves)]
         bends = np.diff(moves)
         # Rounding makes the rise flicker from row to row. Clean lines through whole numbers bend at corners only.
-        if np.count_nonzero(bends[1:] * bends[:-1]) < _FEWEST_LEVELS or np.ptp(levels) < _FEWEST_LEVELS - 1:
+        flickers = np.count_nonzero(~np.isin(bends[1:] * bends[:-1], (0, 1)))
+        if flickers < _FEWEST_LEVELS or np.ptp(levels) < _FEWEST_LEVELS - 1:
             continue
         design = np.column_stack([levels / np.ptp(levels), t / t[-1], np.ones(t.size)])
         fitted = np.linalg.lstsq(design, y / step)[0]

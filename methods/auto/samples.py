@@ -90,7 +90,7 @@ def _first_model(data: Samples, readings: Readings, known: Knowledge, noise: flo
         if stairs:
             step, breaks = stairs, ()
         elif lines and not (step and any(item.kind == JUMP for item in lines)):  # rounding makes lines jump
-            step, breaks = 0.0, lines
+            step, breaks, rough_noise = 0.0, lines, ROUND_OFF
     else:
         rough_noise = estimate_noise(Samples(u, y))
 

@@ -9,7 +9,6 @@ from ndsbench.toolkit import Array
 
 from ..model import Model
 from ..units import Units
-from ..windows import robust_scale
 from .blend import Blend
 
 _CLEAN = 1e-14  # of the values' size: the round-off of a fit to exact data
@@ -83,9 +82,10 @@ class Mixture:
         slope = (last - first) / (self._stops - self._starts)[own]
         chord = {0: first + slope * (inside - self._starts[own]), 1: slope}.get(order, 0.0)
         variance = self._variance(inside, order)
-        later = np.minimum(self._places + (self._stops - self._starts).max() / 2, 1)
-        changes = self._mean(later, order) - self._mean(self._places, order)
-        total = variance + robust_scale(changes) ** 2 / 2 + np.finfo(float).tiny
+        later = self._places[np.searchsorted(self._places[:-1], self._places + (self._stops - self._starts).max() / 2)]
+        misses = self._mean(later, order) - self._mean(self._places, order) * (order < 2)
+        of_the_ends = 2 * (self.blends[0].noise / (self._stops - self._starts)[own] ** order) ** 2
+        total = variance + np.mean(misses**2) + of_the_ends + np.finfo(float).tiny
         pull[is_inside] = (chord - self._mean(inside, order)) * variance / total
         return pull
 

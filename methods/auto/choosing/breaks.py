@@ -1,10 +1,11 @@
-"""Jumps and kinks: tried, placed, and weighed against a smooth turn."""
+"""Jumps and kinks: proposed, placed, and weighed against a smooth turn."""
 
 import math
 from bisect import bisect
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ndsbench.toolkit import ROUND_OFF, Array
 
@@ -14,9 +15,9 @@ from .. import constants
 from ..adaptive import penalty_moments
 from ..model import JUMP, KINK, Break, Model
 from ..smoother import ModelSmoother, smoother_of
+from ..windows import robust_scale
 from .pilot import LEAST_WEIGHT, MEDIUM, Pilot, Rival, break_penalty, weighed
-from .screening import FEWEST_IN_A_PIECE
-from .turns import proposals
+from .screening import FEWEST_IN_A_PIECE, steps_of
 
 _ROUNDS = 3  # a fit with some breaks is stiffer, and shows weaker ones
 _MOST_MOVES = 6
@@ -59,7 +60,7 @@ def _judged(pilot: Pilot) -> list[Break]:
     """The pilot's breaks and new offers, each in its best place and with what it gains."""
     model = pilot.model
     uniform = pilot.uniform if pilot.fit.penalty <= MEDIUM else _uniform(model, pilot)[1]
-    offers = _apart(model, proposals(model, uniform))
+    offers = _apart(model, _proposals(model, uniform))
     if offers:
         merged = sorted([*model.breaks, *offers])
         trial = _tested(*located(model.replace(breaks=tuple(merged)), pilot))
@@ -80,6 +81,31 @@ def _judged(pilot: Pilot) -> list[Break]:
     gains = dict(zip(places, _local_gains(smooth, broken, np.array(places)).tolist(), strict=True))
     limits = [gains.get(item.place, math.inf) - break_penalty(item.kind, model.u.size) for item in judged]
     return [item._replace(gain=min(item.gain, limit)) for item, limit in zip(judged, limits, strict=True)]
+
+
+def _proposals(model: Model, fit: Fit) -> list[Break]:
+    """The places at which the score test for a break peaks far above its usual size.
+
+    With the residuals r of a uniform spline and the noise's covariance V, the score for adding a function g is gᵀV⁻¹r.
+    For a step at each place it is a running sum of V⁻¹r, and for a ramp the integral of that.
+    """
+    u, y = model.samples.t, model.samples.y
+    residuals = y - fit.derivative(0)(u)
+    whitened = model.equation_precision * model.innovations(residuals)
+    of_steps = -np.cumsum(model.innovations(whitened, transposed=True))[:-1]
+    of_ramps = np.cumsum(of_steps * np.diff(u)) - of_steps * np.diff(u) / 2
+    z = np.abs([scores / max(robust_scale(scores), ROUND_OFF**2) for scores in (of_steps, of_ramps)])
+    # A rise that is shared among steps is a front, and stays in the derivative. One that is not adds its evidence.
+    steps = steps_of(u, model.y[model.kept], model.precision[model.kept], max(model.least_noise, ROUND_OFF))
+    of_the_step = (np.diff(residuals) * np.sign(of_steps) - model.rounding) / steps.error
+    is_hidden = np.diff(np.flatnonzero(~model.outliers)) > 1  # a reading beside a jump can pass for an outlier
+    is_step = steps.is_whole & (z[JUMP] > constants.STEP_SCORE) & ((of_the_step > constants.STEP_SCORE) | is_hidden)
+    z[JUMP] = is_step * np.hypot(z[JUMP], of_the_step)
+    z *= z**2 > constants.BREAK_SCORE * np.array([[break_penalty(kind, u.size)] for kind in (JUMP, KINK)])
+    highest = z.max(axis=0)
+    reach = FEWEST_IN_A_PIECE + int(constants.BREAK_CLEARANCE * fit.bandwidth * u.size)
+    peaks = np.flatnonzero((highest > 0) & (highest == maximum_filter1d(highest, 2 * reach + 1)))
+    return [Break(float(u[i] + u[i + 1]) / 2, int(z[:, i].argmax())) for i in peaks]
 
 
 def _apart(model: Model, offers: Sequence[Break]) -> list[Break]:

@@ -99,7 +99,8 @@ def _proposals(model: Model, fit: Fit) -> list[Break]:
     steps = steps_of(u, model.y[model.kept], model.precision[model.kept], max(model.least_noise, ROUND_OFF))
     of_the_step = (np.diff(residuals) * np.sign(of_steps) - model.rounding) / steps.error
     is_hidden = np.diff(np.flatnonzero(~model.outliers)) > 1  # a reading beside a jump can pass for an outlier
-    is_step = steps.is_whole & (z[JUMP] > constants.STEP_SCORE) & ((of_the_step > constants.STEP_SCORE) | is_hidden)
+    of_the_step[is_hidden] = z[JUMP, is_hidden]
+    is_step = steps.is_whole & (np.minimum(of_the_step, z[JUMP]) > constants.STEP_SCORE)
     z[JUMP] = is_step * np.hypot(z[JUMP], of_the_step)
     z *= z**2 > constants.BREAK_SCORE * np.array([[break_penalty(kind, u.size)] for kind in (JUMP, KINK)])
     highest = z.max(axis=0)
@@ -175,13 +176,15 @@ def _uniform(model: Model, like: Pilot) -> tuple[ModelSmoother, Fit]:
 def located(model: Model, like: Pilot) -> tuple[Model, ModelSmoother, Fit]:
     """The model with its kinks moved to where they fit best, and its uniform fit."""
     smoother, fit = _uniform(model, like)
+    if model.is_kink.any():  # a rough fit bends round a misplaced kink, and would not move it
+        fit = smoother.fit(smoother.allowed(2 * fit.bandwidth), fit.penalty)
     for move in range(_MOST_MOVES if model.is_kink.any() else 0):
         before = model.places
         model = model.replace(breaks=_moved(model, smoother, fit))
-        if np.abs(model.places - before).max() <= ROUND_OFF:
+        if move and np.abs(model.places - before).max() <= ROUND_OFF:
             break
         smoother = smoother_of(model, smoother.degree, graded=smoother.graded)
-        fit = smoother.descended(fit.bandwidth, fit.penalty) if not move else smoother.fit(fit.bandwidth, fit.penalty)
+        fit = smoother.descended(fit.bandwidth, fit.penalty) if move < 2 else smoother.fit(fit.bandwidth, fit.penalty)
     return model, smoother, fit
 
 

@@ -13,7 +13,7 @@ from .pilot import LEAST_WEIGHT, MEDIUM, Pilot, Rival
 from .priors import chance_of_colour
 from .reweighting import from_differences, is_coarse, settled
 
-_POLES = (0.5, 0.8, 0.95)
+_POLES = (0.5, 0.78, 0.9)  # evenly spaced in log(1 - ρ)
 _RANDOM_WALK = Shape(ONE_POLE, 0.999)
 _STIFF = 36  # degrees of freedom
 
@@ -61,7 +61,7 @@ def _trials(white: Pilot) -> list[Pilot]:
     before = white
     for shape in (Shape(ONE_POLE, pole) for pole in _POLES):
         pilot = first
-        if shapes[0].floor or not 1 / 2 < (1 - shapes[0].size) / (1 - shape.size) < 2.5:
+        if shapes[0].floor or not 2 / 3 < (1 - shapes[0].size) / (1 - shape.size) < 3 / 2:
             pilot = first.under(model.replace(correlation=autoregression(shape)), min(first.fit.penalty, MEDIUM))
             pilots.append(pilot)
         if pilot.deviance > before.deviance + shape.penalty:

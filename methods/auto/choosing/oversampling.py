@@ -29,15 +29,14 @@ def smooth_noise(model: Model) -> tuple[int, float] | None:
     lags = _LAGS[y.size >= _FEWEST_THINNED * _LAGS]
     sizes = np.maximum([_size_at(y, lag) for lag in lags], max(model.least_noise, ROUND_OFF))
     powers = np.diff(np.log(sizes)) / np.diff(np.log(lags))
-    is_level = (powers < constants.LEVEL_POWER) & (np.maximum.accumulate(powers) > constants.STEEP_POWER)
+    is_level = (powers < constants.LEVEL_POWER) & (powers[:2].max(initial=0) > constants.STEEP_POWER)
     for lag in lags[1:-1][is_level[1:] & ~is_level[:-1]][:2].tolist():
         thinned = Pilot(_thinned(model, lag))
         # The detail of a rough signal levels off too. Noise stands apart from a smooth, slow signal, and has no lines.
         is_apart = thinned.fit.penalty > ROUGH and thinned.freedom < SMOOTH + constants.THINNED_LEVERAGE * y.size / lag
         power = np.sort(np.abs(np.fft.rfft(thinned.residuals)) ** 2)
-        noise = math.sqrt(thinned.fit.variance)
-        if is_apart and power[-2:].sum() < power.sum() / 2 and noise > constants.UNEXPLAINED * sizes[0]:
-            return lag, noise
+        if is_apart and power[-2:].sum() < power.sum() / 2:
+            return lag, math.sqrt(thinned.fit.variance)
     return None
 
 

@@ -12,7 +12,7 @@ from .breaks import located, with_breaks
 from .correlation import with_correlation
 from .oversampling import smooth_noise
 from .periodogram import FEWEST_READINGS, Periodogram
-from .pilot import LEAST_WEIGHT, Pilot, Rival, pruned
+from .pilot import LEAST_WEIGHT, Pilot, Rival, pruned, weighed
 from .priors import chance_of_noise, chance_of_ripple
 from .reweighting import settled, with_spikes
 
@@ -22,7 +22,12 @@ def explanations(model: Model) -> list[Rival]:
     first = Pilot(model)
     if model.is_kink.any() and not first.is_exact:
         first = first.under(located(model, first)[0])
-    rivals = [Rival(1.0, settled(with_spikes(first)))]
+    pilot = settled(with_spikes(first))
+    if pilot.model.distribution and pilot.model.distribution.varies:  # it may have explained the kinks away
+        broken = with_breaks(first)[0].pilot
+        if broken.model.is_kink.sum() > model.is_kink.sum():
+            pilot = weighed([pilot, settled(broken)])[0].pilot
+    rivals = [Rival(1.0, pilot)]
     for question in (_is_a_ripple_noise, _is_there_smooth_noise, _is_noise_correlated):
         answers = [(weight, question(pilot)) for weight, pilot in rivals]
         rivals = pruned([Rival(weight * share, pilot) for weight, answer in answers for share, pilot in answer])

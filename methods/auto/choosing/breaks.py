@@ -176,12 +176,10 @@ def _uniform(model: Model, like: Pilot) -> tuple[ModelSmoother, Fit]:
 def located(model: Model, like: Pilot) -> tuple[Model, ModelSmoother, Fit]:
     """The model with its kinks moved to where they fit best, and its uniform fit."""
     smoother, fit = _uniform(model, like)
-    if model.is_kink.any():  # a rough fit bends round a misplaced kink, and would not move it
-        fit = smoother.fit(smoother.allowed(2 * fit.bandwidth), fit.penalty)
     for move in range(_MOST_MOVES if model.is_kink.any() else 0):
         before = model.places
         model = model.replace(breaks=_moved(model, smoother, fit))
-        if move and np.abs(model.places - before).max() <= ROUND_OFF:
+        if np.abs(model.places - before).max() <= ROUND_OFF:
             break
         smoother = smoother_of(model, smoother.degree, graded=smoother.graded)
         fit = smoother.descended(fit.bandwidth, fit.penalty) if move < 2 else smoother.fit(fit.bandwidth, fit.penalty)

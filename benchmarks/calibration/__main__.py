@@ -4,7 +4,7 @@ python -m benchmarks.calibration [--corpus FOLDER] [--seed N] [NAME ...]
 
 Each constant in turn is moved by a fixed ratio, for as long as that lowers the loss by clearly more than chance. The
 loss of a case is the logarithm of its error, plus a share of that of its band's interval score. All constants take
-about an hour of processor time.
+about ten minutes on two cores.
 """
 
 import argparse

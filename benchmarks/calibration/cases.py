@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import cycle, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -83,17 +83,17 @@ def _case(group: str, name: str, seed: int, x: Array, order: int, level: float =
 
 def short(seed: int) -> Iterator[Case]:
     """Gentle curves of few points."""
-    curves = {
-        "decay": (lambda x: np.exp(-2 * x), lambda x: -2 * np.exp(-2 * x)),
-        "arc": (lambda x: np.sin(2 * x), lambda x: 2 * np.cos(2 * x)),
-        "saturation": (lambda x: x / (0.5 + x), lambda x: 0.5 / (0.5 + x) ** 2),
-        "bend": (lambda x: x + 0.05 * np.sin(5 * x), lambda x: 1 + 0.25 * np.cos(5 * x)),
+    curves = {  # each with its first two derivatives
+        "decay": lambda x: np.exp(-2 * x) * np.array([[1], [-2], [4]]),
+        "arc": lambda x: np.array([np.sin(2 * x), 2 * np.cos(2 * x), -4 * np.sin(2 * x)]),
+        "saturation": lambda x: np.array([x / (0.5 + x), 0.5 / (0.5 + x) ** 2, -1 / (0.5 + x) ** 3]),
+        "fall": lambda x: np.array([1 - x**2 + 0.01 * x**4, -2 * x + 0.04 * x**3, -2 + 0.12 * x**2]),
     }
-    for name, (curve, slope) in curves.items():
-        for size in (15, 30, 60, 70):
-            for level in (0.003, 0.01, 0.03, 0.06):
-                x = np.linspace(0, 1, size)
-                yield Case("short", name, x, generator(name, size, level, seed).normal(curve(x), level), 1, slope(x))
+    for (name, curve), size, level in product(curves.items(), (15, 30, 60, 70), (0.001, 0.01, 0.04)):
+        x = np.linspace(0, 1, size)
+        y = generator(name, size, level, seed).normal(curve(x)[0], level)
+        for order in (1, 2):
+            yield Case("short", name, x, y, order, curve(x)[order])
 
 
 def faults(seed: int, draws: int = 3) -> Iterator[Case]:

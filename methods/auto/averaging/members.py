@@ -125,7 +125,7 @@ def spline_member(fit: Fit, *, adaptive: bool) -> Member:
     """A penalised spline as a member. It keeps none of the samples alive."""
     smoother = fit.smoother
     name = "adaptive " * adaptive + "graded " * smoother.graded + "spline"
-    params = {"model": name, "penalty": fit.penalty, "bandwidth": fit.bandwidth}
+    params = {"model": name, "penalty": fit.penalty, "bandwidth": float(fit.bandwidth)}
     roots = np.ascontiguousarray(fit.roots[:, : smoother.degree + 1])  # the equations' band may be wider
     covariance = Banded(fit.factor, roots, math.sqrt(max(fit.variance, fit.mean_square)))
     c = fit.c + smoother.offset

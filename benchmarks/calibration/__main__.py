@@ -32,6 +32,9 @@ LEVEL = 0.95
 BAND_SHARE = 0.3
 MEASURED_WEIGHT = 3.0  # of a measured record, against a made-up one
 
+# Under this, second derivatives of measured falls err more than a quintic spline's; see tests/methods/auto.
+LEAST = {"ORDER_PENALTY": 3.0}
+
 MEASURED = ("paired", "corpus, white", "corpus, ar", "recorded")
 GENERAL = ("white", "sizes", "ar 0.9", "short", *MEASURED[:3])
 # The groups of cases that each constant can change, by a pattern for its name. The first that matches counts.
@@ -98,6 +101,8 @@ def calibrate(names: list[str], corpus: Path, seed: int) -> None:
             for ratio in (RATIO, 1 / RATIO):
                 for _ in range(MOST_MOVES):
                     trial = values | {name: float(f"{values[name] * ratio:.2g}")}
+                    if trial[name] < LEAST.get(name, 0):
+                        break
                     after = known[rows].copy()
                     for batch in range(BATCHES):
                         after[batch::BATCHES] = losses(trial, rows[batch::BATCHES])

@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# OSQP, which the peers and the tests need through CVXPY, has no build for a later Python than .python-version names.
+PYTHON ?= $(shell command -v python$$(cat .python-version) || echo python3)
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 

@@ -53,7 +53,7 @@ class Spectrum:
     power: np.ndarray
 
     @classmethod
-    def of(cls, values: np.ndarray) -> "Spectrum":
+    def of(cls, values: np.ndarray) -> Spectrum:
         """Taken from the differences, whose spectrum is 4 sin²(πf) times as large, so that trends do not leak."""
         steps = np.diff(values)
         taper = signal.windows.tukey(steps.size, TAPER)

@@ -22,7 +22,7 @@ _SHARE_OF_PIECE = 0.1  # the vague prior of a jump in f^(k) is the data's size o
 _IN_A_GAP = np.arange(1, 8) / 8  # knots, without which one polynomial would claim to know all of a long gap
 
 
-def smoother_of(model: Model, degree: int, *, graded: bool = False) -> "ModelSmoother":
+def smoother_of(model: Model, degree: int, *, graded: bool = False) -> ModelSmoother:
     """Splines of this degree. They share their passes over the data."""
     degree = model.shared_degree or degree
     if (degree, graded) not in model.smoothers:

@@ -67,7 +67,7 @@ class Observations:
         y = from_series(data.standard(), 0, data.domain)(t)
         return cls(Samples(t, y, domain=data.domain), unknown_mean, math.sqrt(count / math.pi))
 
-    def without_copies(self) -> "Observations":
+    def without_copies(self) -> Observations:
         """The observations with exact duplicates merged, which would otherwise pass for proof of no noise.
 
         Rows count as duplicates only if all values agree at every repeated point.

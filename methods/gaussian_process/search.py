@@ -47,7 +47,7 @@ class Search:
     A Matérn fit depends mostly on ratio · length^ν, so with slope ν the likelihood's valley is diagonal.
     """
 
-    def __init__(self, problem: "Problem", nu: float) -> None:
+    def __init__(self, problem: Problem, nu: float) -> None:
         self._problem = problem
         self._nu = nu
         self._slope = float(np.clip(nu, 1, 3))

@@ -108,7 +108,7 @@ class Smoother:
     def _penalty_rows(self, octave: Octave, order: int) -> tuple[Array, float]:
         return bspline.penalty_rows(octave.knots, self.degree, order)
 
-    def fit(self, bandwidth: float, penalty: int, index: int | None = None) -> "Fit":
+    def fit(self, bandwidth: float, penalty: int, index: int | None = None) -> Fit:
         """The spline of this bandwidth and penalty order, on the knots of its own octave or of `index`."""
         bandwidth = max(bandwidth, self.close_gap / _INTERPOLATING)
         if index is None:
@@ -139,7 +139,7 @@ class Smoother:
         """The nearest bandwidth that is worth a fit."""
         return min(max(bandwidth, self.close_gap / _NARROWEST_TRIED / 2), 1.0)
 
-    def descended(self, start: float, penalty: int) -> "Fit":
+    def descended(self, start: float, penalty: int) -> Fit:
         """The uniform spline at the nearest minimum of the deviance from the bandwidth `start`, to half an octave."""
         # Among fits that interpolate the deviance is level, and would show no way.
         first = best = self.fit(self.allowed(max(start, self.close_gap / 2)), penalty)
@@ -151,7 +151,7 @@ class Smoother:
         halves = (self.fit(self.allowed(best.bandwidth * ratio), penalty) for ratio in (2**0.5, 2**-0.5))
         return next((fit for fit in halves if fit.deviance < best.deviance), best)
 
-    def scan(self, penalty: int, noise: float, per_octave: int, most_knots: float = math.inf) -> Iterator["Fit"]:
+    def scan(self, penalty: int, noise: float, per_octave: int, most_knots: float = math.inf) -> Iterator[Fit]:
         """Ever rougher fits to one series of size 1, until the likelihood is an octave past its peak.
 
         A peak counts only if its fit leaves no more than `noise`: a fast oscillation looks like noise until the
@@ -235,7 +235,7 @@ class Fit:
         width = self.smoother.degree + 1  # the band of the equations may be wider than one point's B-splines
         return partial(self._basis(order).deviations, math.sqrt(self.variance) * self.roots[:, :width])
 
-    def _basis(self, order: int) -> "Basis":
+    def _basis(self, order: int) -> Basis:
         return Basis(self.octave.knots, self.smoother.degree, order, self.smoother.low, self.smoother.length)
 
 

@@ -199,7 +199,7 @@ def _here(function: Callable[[Entry], Any], entry: Entry) -> Any:
     """Describe built-in code in this process, which saves the second that a sandbox takes to start."""
     try:
         return function(entry)
-    except (ValueError, TypeError):
+    except ValueError, TypeError:
         raise
     except Exception as error:  # a keyword of the wrong kind is a mistake like any other
         raise ValueError(repr(error)) from None

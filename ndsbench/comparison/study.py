@@ -72,7 +72,7 @@ class Study:
         self._published = Published()
 
     @classmethod
-    def from_file(cls, path: Path | str, **changes: Any) -> "Study":
+    def from_file(cls, path: Path | str, **changes: Any) -> Study:
         """Read a study file. The files that it names are found beside it.
 
         Parameters
@@ -105,7 +105,7 @@ class Study:
         return study
 
     @classmethod
-    def suite(cls, name: str = "standard", **changes: Any) -> "Study":
+    def suite(cls, name: str = "standard", **changes: Any) -> Study:
         """A built-in study. The cases of a numbered version never change.
 
         Parameters
@@ -133,7 +133,7 @@ class Study:
         return study
 
     @classmethod
-    def default(cls, **changes: Any) -> "Study":
+    def default(cls, **changes: Any) -> Study:
         """The study of a plain ``ndsbench compare``.
 
         Parameters

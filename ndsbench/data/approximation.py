@@ -91,10 +91,10 @@ class Approximation:
     _given_samples: Samples | None = None
     _given_extent: Extent | None = None  # where values are missing at an end
 
-    smoothed: "Approximation | None" = None
+    smoothed: Approximation | None = None
     posterior: Any = None
-    _series_results: Sequence["Approximation"] = ()  # where series were fitted apart,
-    _of_order: "Callable[[int], Approximation] | None" = None  # and their derivatives side by side
+    _series_results: Sequence[Approximation] = ()  # where series were fitted apart,
+    _of_order: Callable[[int], Approximation] | None = None  # and their derivatives side by side
     _shortcut: tuple[Array, Callable[[], Array]] | None = None
 
     def __init__(
@@ -303,7 +303,7 @@ class Approximation:
         search = posteriors, order, self._window(between), level, bool(trough)
         return peaks(*search, self._given_samples, self._given_extent, is_many=isinstance(self.posterior, list))
 
-    def derivative(self, order: int) -> "Approximation":
+    def derivative(self, order: int) -> Approximation:
         """The signal's derivative of any order, from the same fit.
 
         The fit was tuned for this result's order. Fitting afresh for a higher one usually smooths more.
@@ -341,7 +341,7 @@ class Approximation:
             setattr(other, name, getattr(self, name))
         return other
 
-    def plot(self, path: Any = None, *, level: float = 0.95) -> "Figure":
+    def plot(self, path: Any = None, *, level: float = 0.95) -> "Figure":  # noqa: UP037 (or `inspect` fails on it)
         """Draw each series as ``ndsbench diff --plot`` does: the data and the fit, the residuals, and the derivative.
 
         Parameters
@@ -461,7 +461,7 @@ class Approximation:
         curves = [partial(_in_order, getattr(own, name), order) for own in posteriors_in(self.posterior)]
         return Stacked(curves) if isinstance(self.posterior, list) else curves[0]
 
-    def _from_the_same_fit(self, order: int) -> "Approximation":
+    def _from_the_same_fit(self, order: int) -> Approximation:
         """A new result, without its labels."""
         if posteriors_in(self.posterior):
             other = Approximation(self._of_each_posterior("mean", order), self.domain)
@@ -479,7 +479,7 @@ class Approximation:
             f"fit again with result.method.recover(data, {order}), or use ndsbench.differentiate"
         )
 
-    def _series_of_order(self, order: int) -> "Approximation | None":
+    def _series_of_order(self, order: int) -> Approximation | None:
         """The derivative of that order, if the result is a polynomial that it follows from."""
         function: Any = self._function
         if hasattr(function, "mapparms") and self.order is not None and order >= self.order:

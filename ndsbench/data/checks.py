@@ -121,7 +121,7 @@ def interval(domain: Any) -> tuple[float, float]:
     try:
         low, high = domain
         low, high = float(low), float(high)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise TypeError(f"domain must be two numbers, (start, end); got {domain!r}") from None
     if not 1e-300 < high - low < math.inf:
         raise ValueError(f"domain must be finite, with its start below its end; got ({low}, {high})")

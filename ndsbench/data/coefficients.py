@@ -77,7 +77,7 @@ class Coefficients:
         """N, the index of the last coefficient."""
         return len(self.array) - 1
 
-    def convert(self, normalization: str, basis: str = "chebyshev") -> "Coefficients":
+    def convert(self, normalization: str, basis: str = "chebyshev") -> Coefficients:
         """The same function in another normalization or basis.
 
         Parameters
@@ -111,7 +111,7 @@ class Coefficients:
             return c
         return legendre_to_chebyshev(c) if basis == "chebyshev" else chebyshev_to_legendre(c)
 
-    def like(self, values: Array) -> "Coefficients":
+    def like(self, values: Array) -> Coefficients:
         """Other coefficients with the same normalization, basis and domain."""
         return Coefficients(values, self.normalization, self.basis, self.domain)
 

@@ -124,7 +124,7 @@ class Samples:
             return enough
         return min(self.merged.t.size, enough)
 
-    def like(self, y: Array) -> "Samples":
+    def like(self, y: Array) -> Samples:
         """Samples with other values at the same points, leaving out rows with a missing value."""
         other = copy.copy(self)
         vars(other).pop("merged", None)

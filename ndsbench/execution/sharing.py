@@ -16,14 +16,13 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn
 
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from ..series.threads import thread_limit
 
-Result = TypeVar("Result")
 _Job = Callable[..., Any]
 
 WORTH_A_FORK = 0.25  # seconds of work
@@ -32,7 +31,7 @@ _MOST_COPIES = 7
 _USER_S_FRAME = 7  # above `_received`, through `differentiate`
 
 
-def shared(job: Callable[..., Result], arguments: Sequence[tuple]) -> list[Result]:
+def shared[Result](job: Callable[..., Result], arguments: Sequence[tuple]) -> list[Result]:
     """``job(*each)`` for each of the arguments, on all usable cores if that pays."""
     results = []
     quickest = math.inf

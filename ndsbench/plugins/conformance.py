@@ -86,7 +86,7 @@ def _faults(method: Method, order: int, build: Build, both: Array) -> Iterator[s
         yield "it returns NaN or infinity"
         return
 
-    if not all(map(np.array_equal, before, _arrays_of(data))):
+    if not all(map(np.array_equal, before, _arrays_of(data), strict=False)):
         yield "purity: it modifies its input"
     each_alone = np.column_stack([run(first), run(second)])
     yield from _differ("purity: two series together differ from each alone", run(both), each_alone)

@@ -10,7 +10,7 @@ errors that are within the floor of each other count as equal: the reference alo
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import NamedTuple, TypeVar, final
+from typing import NamedTuple, final
 
 import numpy as np
 
@@ -19,14 +19,12 @@ from ..study.case import FAILURES, OK, Row, draw_of
 from ..study.metrics import METRICS, RELATIVE
 from .intervals import general_half_width, pseudo_values, seeds_half_width
 
-Key = TypeVar("Key", bound=Hashable)
-
 TIE = 1e-6  # errors this close, relatively, differ by round-off
 _LARGEST_LOG = 700  # keeps a ratio finite
 _WORTH_EXPLAINING = np.log(1.1)  # no problem is blamed for a smaller gap, unless it reverses the order
 
 
-def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
+def grouped[Key: Hashable](rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
     """Rows by key, in order of first appearance."""
     groups = defaultdict(list)
     for row in rows:
@@ -201,11 +199,11 @@ class ErrorMatrix:
                 return False
         return True
 
-    def split(self, key: Callable[[Row], Key]) -> dict[Key, "ErrorMatrix"]:
+    def split[Key: Hashable](self, key: Callable[[Row], Key]) -> dict[Key, ErrorMatrix]:
         """A smaller matrix for each value of `key`."""
         return {name: self.on(rows) for name, rows in grouped(self.rows, key).items()}
 
-    def on(self, rows: Iterable[Row], metric: str | None = None) -> "ErrorMatrix":
+    def on(self, rows: Iterable[Row], metric: str | None = None) -> ErrorMatrix:
         """The matrix of other rows of the same study, or in another metric."""
         return ErrorMatrix(rows, metric or self.metric, self.clusters)
 

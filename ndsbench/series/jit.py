@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar, cast, overload
+from typing import Any, cast, overload
 
 from numba.extending import register_jitable
 
 from .cache import cached_jit, private_options, remember_options
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
 BLOCK = 256  # points in an inner loop: long enough to vectorise, short enough to stay in the L1 cache
 
 
-def _compile(function: Function, reorder_sums: bool, inner: bool) -> Function:
+def _compile[Function: Callable[..., Any]](function: Function, reorder_sums: bool, inner: bool) -> Function:
     options: dict[str, Any] = {
         "error_model": "numpy",
         "fastmath": {"contract", "reassoc"} if reorder_sums else {"contract"},
@@ -26,9 +24,11 @@ def _compile(function: Function, reorder_sums: bool, inner: bool) -> Function:
 
 
 @overload
-def kernel(function: Function) -> Function: ...
+def kernel[Function: Callable[..., Any]](function: Function) -> Function: ...
 @overload
-def kernel(*, reorder_sums: bool = False, inner: bool = False) -> Callable[[Function], Function]: ...
+def kernel[Function: Callable[..., Any]](
+    *, reorder_sums: bool = False, inner: bool = False
+) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, *, reorder_sums: bool = False, inner: bool = False) -> Any:
     """A decorator that compiles with Numba as the built-in kernels are: cached, and without the GIL.
 

@@ -44,7 +44,7 @@ def attach(dispatcher: Any) -> bool:
         return False
     try:
         dispatcher._cache = _Cache(dispatcher)
-    except (RuntimeError, OSError):  # no folder is writable, or the function has no file
+    except RuntimeError, OSError:  # no folder is writable, or the function has no file
         dispatcher._cache = _NoCache()
     except Exception:
         return False

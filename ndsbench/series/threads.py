@@ -7,9 +7,6 @@ layers each fail one of those two.
 import os
 from collections import deque
 from collections.abc import Callable
-from typing import TypeVar
-
-Result = TypeVar("Result")
 
 WORTH_A_THREAD = 8_000_000  # multiply-adds; empirical: a few times the cost of starting one
 MEMORY_COST = 16  # of passing one number through main memory, in multiply-adds
@@ -23,7 +20,7 @@ def thread_limit() -> int:
     return min([cores, *(int(text) for text in settings if text.isdecimal() and int(text) > 0)])
 
 
-def over_slices(task: Callable[[slice], Result], points: int, cost: int) -> list[Result]:
+def over_slices[Result](task: Callable[[slice], Result], points: int, cost: int) -> list[Result]:
     """Run `task` on slices that cover `points`, each point costing `cost` multiply-adds.
 
     The slices do not depend on the number of threads, so neither does a sum of the results.

@@ -108,7 +108,7 @@ class Block(NamedTuple):
         for information, noise, order, (n, delta), seed, (method, tuning) in itertools.product(*self.axes):
             yield Case(method, tuning, self.problem, information, noise, order, n, delta, seed)
 
-    def meets(self, other: "Block") -> bool:
+    def meets(self, other: Block) -> bool:
         """Whether the two share a case."""
         pairs = zip(self.axes, other.axes, strict=True)
         return self.problem == other.problem and all(not set(ours).isdisjoint(theirs) for ours, theirs in pairs)

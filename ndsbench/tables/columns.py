@@ -183,7 +183,7 @@ def fraction(flag: str, given: str | float) -> tuple[float, float]:
         denominator = float(bottom) if slash else 1.0
         if 0 < abs(numerator / denominator) < math.inf:
             return numerator, denominator
-    except (ValueError, ZeroDivisionError):
+    except ValueError, ZeroDivisionError:
         pass
     raise ValueError(f"{flag} must be a finite number or fraction other than zero, such as 0.05 or 1/30; got {given!r}")
 

@@ -113,7 +113,7 @@ def _midnights(days: dict[str, int], order: str, error_at: ErrorAt) -> dict[str,
     for day, row in days.items():
         try:
             starts[day] = (read_day(day, order) - _EPOCH).days * DAY
-        except (ValueError, OverflowError):
+        except ValueError, OverflowError:
             raise error_at(row, UNKNOWN_FORM) from None
     if not re.search(r"\d{4}", " ".join(days)) and max(starts.values()) - min(starts.values()) > _LONGEST_CENTURY:
         first = min(days.values())

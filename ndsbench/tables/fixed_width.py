@@ -78,7 +78,7 @@ def _cut(sheet: Sheet, rows: list[int]) -> dict[int, list[str]]:
     words = [split(line, SPACES) for line in sample]
     if _is_accident(cells, words, list(header.values())):
         return {}
-    if not (any(map(_is_misplaced, cells, words)) or lacks_units or _ends_vary(cells)):
+    if not (any(map(_is_misplaced, cells, words, strict=False)) or lacks_units or _ends_vary(cells)):
         return {}
     columns, header = _layout([sheet.lines[row] for row in rows], titles)
     if not columns:

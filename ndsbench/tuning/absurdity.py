@@ -158,7 +158,7 @@ def _listed(result: Approximation, name: str, data: Samples, column: int) -> Arr
     listed = result.params.get(name, ())
     try:
         return np.asarray(listed if data.y.ndim == 1 else listed[column], dtype=float) if len(listed) else None
-    except (TypeError, ValueError, LookupError):
+    except TypeError, ValueError, LookupError:
         return None
 
 

@@ -138,7 +138,7 @@ class BaseMethod:
         """The fields that are set only to choose the parameter, and that `at` therefore clears."""
         return ["rule"] if self.rule else []
 
-    def _with_defaults(self, data: Any, order: Any) -> "BaseMethod":
+    def _with_defaults(self, data: Any, order: Any) -> BaseMethod:
         """The method with those defaults filled in that depend on the data or the order."""
         return self
 

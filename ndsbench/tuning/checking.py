@@ -13,7 +13,7 @@ class Unchecked:
 
     __slots__ = ("_token", "outermost", "warned")
 
-    def __enter__(self) -> "Unchecked":
+    def __enter__(self) -> Unchecked:
         self.outermost = _CURRENT.get() is None
         self.warned = False
         self._token = _CURRENT.set(self)

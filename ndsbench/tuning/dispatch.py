@@ -1,6 +1,6 @@
 """Which rule applies to a method, and applying it."""
 
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +15,6 @@ A_PRIORI = "a-priori"
 OWN = "own"
 RULES = (A_PRIORI, OWN, *DATA_RULES)
 
-Tuned = TypeVar("Tuned", bound=Interface)
-
 
 def rule_of(method: Interface) -> str:
     """The name of the rule that would choose the method's parameter."""
@@ -27,7 +25,7 @@ def rule_of(method: Interface) -> str:
     return method.default_rule if method.setting is None else A_PRIORI
 
 
-def tune(method: Tuned, data: Data, order: int) -> tuple[Tuned, dict[str, Any]]:
+def tune[Tuned: Interface](method: Tuned, data: Data, order: int) -> tuple[Tuned, dict[str, Any]]:
     """The method with its parameter chosen, and what to report of the choice."""
     rule = rule_of(method)
     if known := discrepancy_of(method):
@@ -41,7 +39,7 @@ def tune(method: Tuned, data: Data, order: int) -> tuple[Tuned, dict[str, Any]]:
     return tuned, {"rule": rule, "noise": noise}
 
 
-def _from_data(method: Tuned, rule: str, data: Data, order: int) -> tuple[Tuned, float]:
+def _from_data[Tuned: Interface](method: Tuned, rule: str, data: Data, order: int) -> tuple[Tuned, float]:
     # At unit size no square overflows, and the choice cannot depend on the unit of y.
     size = float(np.abs(data.array).max()) or 1.0
     unit = data.like(data.array / size)

@@ -153,9 +153,9 @@ class Interface(BaseMethod, ABC):
         """Whether the parameter is chosen from the data."""
 
     @abstractmethod
-    def _for_series(self, count: int) -> Sequence["Interface"]:
+    def _for_series(self, count: int) -> Sequence[Interface]:
         """The method for each of this many series."""
 
     @abstractmethod
-    def _joined(self, tuned: Sequence[Any]) -> "Interface":
+    def _joined(self, tuned: Sequence[Any]) -> Interface:
         """One method from its copies as tuned on each series."""

@@ -118,7 +118,7 @@ class Method(Interface):
     def _choosing_fields(self) -> list[str]:
         return super()._choosing_fields() + (["delta", "p"] if self.takes_delta else [])
 
-    def _with_defaults(self, data: Data, order: int) -> "Method":
+    def _with_defaults(self, data: Data, order: int) -> Method:
         with warnings.catch_warnings(action="ignore", category=DataWarning), Unchecked():
             return self.recover(data, order).method
 
@@ -128,10 +128,10 @@ class Method(Interface):
 
         return smoothed(result, data)
 
-    def _for_series(self, count: int) -> Sequence["Method"]:
+    def _for_series(self, count: int) -> Sequence[Method]:
         return [self] * count
 
-    def _joined(self, tuned: Sequence[Any]) -> "Method":
+    def _joined(self, tuned: Sequence[Any]) -> Method:
         if all(method is tuned[0] for method in tuned):
             return tuned[0]
         return PerSeries(methods=tuple(tuned))

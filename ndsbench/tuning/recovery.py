@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from itertools import starmap
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from .dispatch import tune
 from .interface import Interface
 from .noise_level import without_padding
 
-_Outcome = TypeVar("_Outcome")
 _Step = Callable[[Interface, Any, int], Approximation]
 _Loop = Callable[[_Step, Sequence[tuple]], list[Approximation]]
 
@@ -150,7 +149,9 @@ def _tuned_and_fitted(method: Interface, data: Data, order: int) -> Approximatio
     return result
 
 
-def _unpadded(step: Callable[[Interface, Data, int], _Outcome], method: Interface, data: Data, order: int) -> _Outcome:
+def _unpadded[Outcome](
+    step: Callable[[Interface, Data, int], Outcome], method: Interface, data: Data, order: int
+) -> Outcome:
     """The step on coefficients without their padding, unless a degree that the user gave reaches into it."""
     if isinstance(data, Coefficients) and data.array.ndim == 1:
         measured = without_padding(data, method.noise)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +15,10 @@ from ..common.errors import Declined
 from ..common.ties import first_least, tied_for_least
 from .base import BaseMethod
 
-Tunable = TypeVar("Tunable", bound=BaseMethod)
 
-
-def at_least_cost(method: Tunable, data: Any, order: Any, cost: Callable[[Tunable], float], first_scan: int) -> Tunable:
+def at_least_cost[Tunable: BaseMethod](
+    method: Tunable, data: Any, order: Any, cost: Callable[[Tunable], float], first_scan: int
+) -> Tunable:
     """The method at the variant and the candidate of least cost."""
     usual, *others = method.tuning_variants(data, order)
     found = [_best_candidate(usual, data, order, cost, first_scan)]
@@ -37,7 +37,7 @@ def _complexity(method: BaseMethod) -> int:
     return sum(value for name, value in method.params.items() if type(value) is int and name != method.parameter)
 
 
-def _best_candidate(
+def _best_candidate[Tunable: BaseMethod](
     method: Tunable, data: Any, order: Any, cost: Callable[[Tunable], float], first_scan: int
 ) -> tuple[Tunable, float]:
     @cache

@@ -99,7 +99,7 @@ def _antiderivative(result: Approximation, order: int, t: Array) -> Curve:
     return lambda points: integral((points - low) / length) * length**order
 
 
-def _through_gauss_nodes(curve: Curve, edges: Array) -> "scipy.interpolate.PPoly":
+def _through_gauss_nodes(curve: Curve, edges: Array) -> scipy.interpolate.PPoly:
     widths = np.diff(edges)
     nodes = (leggauss(_GAUSS_NODES)[0] + 1) / 2
     points = edges[:-1, None] + widths[:, None] * nodes

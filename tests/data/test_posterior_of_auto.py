@@ -85,7 +85,7 @@ def test_intervals_hold_the_truth_and_are_not_needlessly_wide():
             result = nds.differentiate(noisy(signal, noise, seed), T)
             peak = result.peak()
             intervals = peak.location_interval, peak.height_interval, result.band(T, simultaneous=True)
-            held.append(list(map(holds, intervals, (location, height, slope))))
+            held.append(list(map(holds, intervals, (location, height, slope), strict=False)))
             errors.append((peak.location - location, peak.height - height))
             widths.append(np.ptp(intervals[:2], axis=1))
         needed = 2 * 1.96 * np.sqrt(np.mean(np.square(errors), axis=0))

@@ -89,7 +89,7 @@ class Pilot:
             if _proper_deviance(fit) < _proper_deviance(self.fit):
                 self.smoother, self.uniform, self.fit = smoother, uniform, fit
 
-    def under(self, model: Model, penalty: int | None = None) -> "Pilot":
+    def under(self, model: Model, penalty: int | None = None) -> Pilot:
         """The pilot of a model that differs little from this one's, so that its bandwidth is near too."""
         return Pilot(model, penalty, self.uniform.bandwidth)
 
@@ -112,7 +112,7 @@ class Pilot:
             total += model.correlation.shape.penalty
         return total
 
-    def chance_against(self, other: "Pilot") -> float:
+    def chance_against(self, other: Pilot) -> float:
         """This pilot's weight, if the other is its only rival."""
         return float(expit((other.deviance - self.deviance) / (2 * constants.TEMPERATURE)))
 
@@ -189,7 +189,7 @@ def weighed(pilots: Sequence[Pilot]) -> list[Rival]:
         return [Rival(1.0, pilots[0])]
     deviances = np.array([pilot.deviance for pilot in pilots])
     weights = np.exp((deviances.min() - deviances) / (2 * constants.TEMPERATURE))
-    return pruned(list(map(Rival, weights.tolist(), pilots)))
+    return pruned(list(map(Rival, weights.tolist(), pilots, strict=True)))
 
 
 def pruned(rivals: Sequence[Rival]) -> list[Rival]:

@@ -113,6 +113,6 @@ def _value(text: str) -> Any:
     for convert in (int, float, {"true": True, "false": False}.__getitem__):
         try:
             return convert(text.lower())
-        except (ValueError, KeyError):
+        except ValueError, KeyError:
             continue
     return text

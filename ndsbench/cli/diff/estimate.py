@@ -54,7 +54,7 @@ def estimate(method: Method, name: str, data: Data, order: int, t: Array) -> Est
     try:
         result = method.recover(data, order)
         derivative = result(t)
-    except (ValueError, TypeError):
+    except ValueError, TypeError:
         raise
     except Exception as error:
         raise ValueError(f"{name} failed: {error!r}") from error

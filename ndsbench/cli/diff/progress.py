@@ -38,6 +38,6 @@ class Progress:
             try:
                 if task := self.task:
                     note(f"progress, after {time.monotonic() - start:.0f} s: {task}")
-            except (OSError, ValueError):  # nobody listens
+            except OSError, ValueError:  # nobody listens
                 return
             wait = min(2 * wait, _LONGEST_WAIT)

@@ -35,7 +35,7 @@ _NARROWEST = 64 * EPS
 def _lobatto_rule() -> tuple[Array, Array, Array]:
     """On [0, 1]: the nodes, the weights, and the matrix from values to the last two Legendre coefficients."""
     last = legendre.Legendre.basis(NODES - 1)
-    x = np.r_[-1, last.deriv().roots(), 1]
+    x = np.r_[-1, last.deriv().roots().real, 1]
     weights = 1 / (NODES * (NODES - 1) * last(x) ** 2)
     to_coefficients = np.linalg.inv(legendre.legvander(x, NODES - 1))
     return (x + 1) / 2, weights, to_coefficients[-2:]
@@ -63,7 +63,7 @@ class Panels(NamedTuple):
     def weights(self) -> Array:
         return np.outer(self.widths, _WEIGHTS).ravel()
 
-    def where(self, kept: Array | slice) -> "Panels":
+    def where(self, kept: Array | slice) -> Panels:
         return Panels(self.left[kept], self.right[kept])
 
 

@@ -27,10 +27,10 @@ class Cells(NamedTuple):
     indices: Array
     width: float
 
-    def where(self, kept: Array) -> "Cells":
+    def where(self, kept: Array) -> Cells:
         return Cells(self.indices[kept], self.width)
 
-    def divided(self) -> "Cells":
+    def divided(self) -> Cells:
         children = PARTS * self.indices[:, None] + np.arange(PARTS)
         return Cells(children.ravel(), self.width / PARTS)
 

@@ -35,10 +35,10 @@ class Estimates(NamedTuple):
     def unknown(cls, count: int, series_shape: tuple[int, ...] = ()) -> Self:
         return cls(np.full((count, *series_shape), np.nan), *np.full((3, count), np.nan))
 
-    def at(self, places: np.ndarray) -> "Estimates":
+    def at(self, places: np.ndarray) -> Estimates:
         return Estimates(*(part[places] for part in self))
 
-    def put(self, places: np.ndarray, other: "Estimates") -> None:
+    def put(self, places: np.ndarray, other: Estimates) -> None:
         for part, new in zip(self, other, strict=True):
             part[places] = new
 

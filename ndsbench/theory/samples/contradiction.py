@@ -64,7 +64,7 @@ class _Differences(NamedTuple):
     def of(self, values: Array) -> Array:
         return np.sum([weight * values[node] for node, weight in zip(self.nodes, self.weights, strict=True)], axis=0)
 
-    def sizes(self, power: int) -> "_Differences":
+    def sizes(self, power: int) -> _Differences:
         return self._replace(weights=[np.abs(weight) ** power for weight in self.weights])
 
 

@@ -26,6 +26,9 @@ def with_correlation(white: Pilot) -> list[Rival]:
     pilots = _trials(white)
     if pilots and (counts := _as_counts(min(white, *pilots, key=attrgetter("deviance")))):
         return [Rival(1.0, settled(counts))]
+    rises = np.diff(white.model.y)
+    if white.model.is_on_intervals and np.mean(np.abs(rises - np.median(rises)) < white.model.rounding / 2) > 2 / 3:
+        return []  # where most readings repeat, a Gaussian density beats any true likelihood of them
     rivals, left = [], 1.0
     for pilot in sorted(pilots, key=lambda pilot: (not _has_glitches(pilot), pilot.deviance)):
         prior = 1.0 if white.model.known.highest_frequency else chance_of_colour(pilot)

@@ -146,3 +146,10 @@ def test_a_barely_sampled_wave_is_not_noise():
     phase, rate = 45 * t + 2 * np.sin(12 * t), 45 + 24 * np.cos(12 * t)
     y = np.sin(phase) + np.random.default_rng(0).normal(0, 0.002, t.size)
     assert rms(nds.differentiate(y, t)(t) - rate * np.cos(phase)) < rms(CubicSpline(t, y)(t, 1) - rate * np.cos(phase))
+
+
+def test_a_season_of_one_step_is_not_taken_for_the_correlation_of_stairs():
+    t = np.arange(1100) / 52
+    y = 1.2 * t + 3 * np.sin(2 * np.pi * t) + np.random.default_rng(0).normal(0, 0.3, t.size)
+    truth = 1.2 + 6 * np.pi * np.cos(2 * np.pi * t)
+    assert rms(nds.differentiate(4 * np.round(y / 4), t)(t) - truth) < 0.35 * rms(truth)

@@ -26,10 +26,12 @@ FLOOR_PENALTY = 6.0  # more, for a white floor under its spectrum
 TEMPERATURE = 2.0  # divides the deviance in the weights of rival explanations
 
 # The odds that a component is noise, where it would be as likely as signal
-RED_SIZE = 1.0  # at which they are even, for correlated noise that stands apart from the signal
-OVERLAP_POWER = 1.9  # of 1 + their overlap, by which that size is divided
-FLOOR_POWER = 5.0  # the same where white noise shows under it, which could be all the noise
-STEEP_SIZE = 0.005  # the same for noise behind two poles, whose spectrum is that of many a rough signal
+COLOUR_ODDS = 12.0  # for noise behind one pole, where the factors below are 1
+AVERAGE_ODDS = 0.27  # the same behind a moving average
+GAIN_POWER = 2.3  # of the deviance that it gains, for each degree of freedom of a fit under white noise
+OVERLAP_POWER = 3.5  # of its overlap with the signal's frequencies, by which the odds are divided
+SCATTER_POWER = 1.25  # likewise, of its size
+STEEP_SIZE = 0.005  # at which they are even, for noise behind two poles, whose spectrum is that of many a rough signal
 SMOOTH_SIZE = 0.05  # the same for noise that was filtered steeply or resampled
 RIPPLE_SIZE = 0.08  # the same for a sinusoid,
 RIPPLE_TO_NOISE = 4.0  # which must also be small beside the other noise

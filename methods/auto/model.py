@@ -126,6 +126,12 @@ class Model:
         """The targets that are no outliers."""
         return Samples(self.u[self.kept], self.targets[self.kept], domain=(0, 1))
 
+    @cached_property
+    def spread(self) -> float:
+        """The standard deviation of the readings about a line, so that adding one changes no verdict."""
+        u, y = self.samples.t - self.samples.t.mean(), self.y[self.kept]
+        return max(float(np.std(y - u * (u @ y) / (u @ u))), ROUND_OFF)
+
     @property
     def has_steep_noise(self) -> bool:
         """Whether the noise has a derivative of its own, so that only a far smoother signal can be told from it."""

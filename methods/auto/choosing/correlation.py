@@ -12,10 +12,12 @@ from .periodogram import FEWEST_READINGS, Periodogram
 from .pilot import LEAST_WEIGHT, MEDIUM, Pilot, Rival
 from .priors import chance_of_colour
 from .reweighting import from_differences, is_coarse, settled
+from .scales import gaussian
 
 _POLES = (0.5, 0.78, 0.9)  # evenly spaced in log(1 - ρ)
 _RANDOM_WALK = Shape(ONE_POLE, 0.999)
 _STIFF = 36  # degrees of freedom
+_TOP_BAND = 16  # such bands make up the spectrum
 
 
 def with_correlation(white: Pilot) -> list[Rival]:
@@ -31,7 +33,7 @@ def with_correlation(white: Pilot) -> list[Rival]:
         return []  # where most readings repeat, a Gaussian density beats any true likelihood of them
     rivals, left = [], 1.0
     for pilot in sorted(pilots, key=lambda pilot: (not _has_glitches(pilot), pilot.deviance)):
-        prior = 1.0 if white.model.known.highest_frequency else chance_of_colour(pilot)
+        prior = 1.0 if white.model.known.highest_frequency else chance_of_colour(pilot, white)
         share = left * prior * pilot.chance_against(white)
         if share >= LEAST_WEIGHT:
             rivals.append(Rival(share, settled(pilot)))
@@ -39,6 +41,19 @@ def with_correlation(white: Pilot) -> list[Rival]:
         if prior > 1 - LEAST_WEIGHT and not pilot.model.has_steep_noise:  # the others are less likely versions of it
             break
     return rivals
+
+
+def under_the_spectrum(white: Pilot) -> Pilot:
+    """White noise cannot exceed the spectrum near Nyquist's frequency. What stands far above that is not white."""
+    model = white.model
+    if model.known_noise or model.u.size < _TOP_BAND * FEWEST_READINGS / 2 or _is_plainly_white(white):
+        return white
+    power = Periodogram(white).power
+    most = max(math.sqrt(power[-power.size // _TOP_BAND :].mean()), model.least_noise)
+    if most * constants.UNEXPLAINED**2 > math.sqrt(white.fit.variance / model.precision.mean()):
+        return white
+    level = gaussian(np.full(model.u.size, most))._replace(varies=False, noise=most)
+    return Pilot(model.replace(distribution=level))
 
 
 def _trials(white: Pilot) -> list[Pilot]:
@@ -59,7 +74,7 @@ def _trials(white: Pilot) -> list[Pilot]:
     pilots = [first]
     for shape in shapes[1:]:
         pilots.append(first.under(model.replace(correlation=autoregression(shape)), first.fit.penalty))
-    if pilots[-1].model.has_steep_noise and chance_of_colour(pilots[-1]) > LEAST_WEIGHT:
+    if pilots[-1].model.has_steep_noise and chance_of_colour(pilots[-1], white) > LEAST_WEIGHT:
         pilots[-1] = settled(pilots[-1])  # such noise comes in bursts, which so stiff a fit leaves whole
     before = white
     for shape in (Shape(ONE_POLE, pole) for pole in _POLES):

@@ -6,21 +6,19 @@ noise that is kept can be seen, and signal that is removed cannot.
 
 import math
 
-import numpy as np
 from scipy.special import expit
 
 from ndsbench.toolkit import ROUND_OFF
 
 from .. import constants
+from ..autoregression import ONE_POLE
 from ..model import Model
 from .pilot import Pilot
 
 
 def chance_of_noise(size: float, model: Model, even: float) -> float:
     """For a component with this standard deviation. The odds are 1 at `even` times that of the readings."""
-    u, y = model.samples.t - model.samples.t.mean(), model.y[model.kept]
-    spread = float(np.std(y - u * (u @ y) / (u @ u)))  # about a line, so that adding one changes no verdict
-    return _chance(size, even * spread)
+    return _chance(size, even * model.spread)
 
 
 def chance_of_ripple(size: float, model: Model) -> float:
@@ -29,18 +27,21 @@ def chance_of_ripple(size: float, model: Model) -> float:
     return chance_of_noise(size, model, constants.RIPPLE_SIZE) * beside_the_noise
 
 
-def chance_of_colour(pilot: Pilot) -> float:
-    """For what the pilot takes for correlated noise.
-
-    Noise whose spectrum is still level where the signal's ends stands apart from it. One that falls there already
-    may as well be the signal's own tail. The overlap is the signal's highest frequency over the noise's corner.
-    """
+def chance_of_colour(pilot: Pilot, white: Pilot) -> float:
+    """For what `pilot` takes for correlated noise, and `white` for a rough signal. The odds are a product of powers."""
     model = pilot.model
     assert model.correlation
-    overlap = math.pi * pilot.freedom / model.u.size / model.correlation.shape.corner
-    has_floor = model.correlation.shape.floor > 0.01
-    even = constants.RED_SIZE / (1 + overlap) ** (constants.FLOOR_POWER if has_floor else constants.OVERLAP_POWER)
-    return chance_of_noise(pilot.scatter, model, constants.STEEP_SIZE if model.has_steep_noise else even)
+    if model.has_steep_noise:
+        return chance_of_noise(pilot.scatter, model, constants.STEEP_SIZE)
+    shape, spent = model.correlation.shape, min(white.freedom / model.u.size, 1.0)
+    # A signal that is rougher than the spline's prior gains about 1 for each degree of freedom too. Noise gains more.
+    gain = max(white.deviance - pilot.deviance, 0) / white.freedom
+    # The frequency up to which the signal would reach, over that at which the noise's spectrum starts to fall.
+    overlap = math.pi * spent / shape.corner
+    odds = constants.COLOUR_ODDS if shape.kind == ONE_POLE else constants.AVERAGE_ODDS
+    odds *= (gain * (1 - spent)) ** constants.GAIN_POWER  # where a spline interpolates, no noise shows at all
+    odds /= overlap**constants.OVERLAP_POWER * max(pilot.scatter / model.spread, ROUND_OFF) ** constants.SCATTER_POWER
+    return odds / (1 + odds)
 
 
 def _chance(size: float, even: float) -> float:

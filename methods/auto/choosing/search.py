@@ -9,7 +9,7 @@ import math
 from .. import constants
 from ..model import Model, passing
 from .breaks import located, with_breaks
-from .correlation import with_correlation
+from .correlation import under_the_spectrum, with_correlation
 from .oversampling import smooth_noise
 from .periodogram import FEWEST_READINGS, Periodogram
 from .pilot import LEAST_WEIGHT, Pilot, Rival, pruned, weighed
@@ -66,6 +66,7 @@ def _is_noise_correlated(white: Pilot) -> list[Rival]:
     """Breaks are sought under white noise first, since one that is missed looks like correlation."""
     plain = with_breaks(white)
     coloured = with_correlation(plain[0].pilot)
+    plain = [Rival(weight, under_the_spectrum(pilot)) for weight, pilot in plain]
     answers = [(weight, with_breaks(pilot)) for weight, pilot in coloured]
     answers.append((1 - sum(rival.weight for rival in coloured), plain))
     return [Rival(weight * share, pilot) for weight, answer in answers for share, pilot in answer]

@@ -4,7 +4,7 @@ python -m benchmarks.calibration [--corpus FOLDER] [--seed N] [NAME ...]
 
 Each constant in turn is moved by a fixed ratio, for as long as that lowers the loss by clearly more than chance. The
 loss of a case is the logarithm of its error, plus a share of that of its band's interval score. All constants take
-about ten minutes on two cores.
+about half an hour on two cores.
 """
 
 import argparse
@@ -36,16 +36,16 @@ MEASURED_WEIGHT = 3.0  # of a measured record, against a made-up one
 LEAST = {"ORDER_PENALTY": 3.0}
 
 MEASURED = ("paired", "corpus, white", "corpus, ar", "recorded")
-GENERAL = ("white", "sizes", "ar 0.9", "short", *MEASURED[:3])
+GENERAL = ("white", "sizes", "ar 0.9", "short", "pieces", *MEASURED[:3])
 # The groups of cases that each constant can change, by a pattern for its name. The first that matches counts.
 GROUPS = {
     "MARKER|DISPERSION|CLOCK|GAP|GRADED": ("jitter", "grids", "faults"),
     "LATTICE|HOLD|REPEATS|TREAD|DITHER": ("rounded", "coarse", "held", "faults"),
     "OUTLIER|UNRESOLVED|TAILS": ("outliers", "student", "sizes", "faults"),
     "VARYING|SCALE|ALTERNATION|MOST_LEVERAGE": ("multiplicative", "student", "faults", "paired"),
-    "JUMP|KINK|BREAK|FLANK|EVIDENT|LOCAL|STEP_SCORE": ("white", "held", "corpus, white"),
+    "JUMP|KINK|BREAK|FLANK|EVIDENT|LOCAL|STEP_SCORE": ("white", "grids", "held", "corpus, white", "pieces"),
     "RIPPLE|LINE|SMOOTH|STEEP|LEVEL_POWER|THINNED": ("smooth noise", "faults", "paired", "recorded"),
-    "COLOUR|FLOOR|RED|OVERLAP|ORDINATE|EXPONENT": ("ar 0.5", "ar 0.9", *MEASURED[:3]),
+    "COLOUR|FLOOR|ODDS|POWER|ORDINATE|EXPONENT": ("ar 0.5", "ar 0.9", "filtered", "pieces", *MEASURED[:3]),
     "BAND": ("white", "short", "ar 0.9", "coarse"),
     "": GENERAL,
 }

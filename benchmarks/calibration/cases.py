@@ -20,6 +20,8 @@ FIRST_SEED_OF_SUITES = 1000
 _SIGNALS = [name for family in FAMILIES.values() for name in family.members]
 _LEVEL = 0.01  # of a signal's standard deviation
 _POINTS = 300
+_PIECES = ((1, 300, 0.02), (2, 500, 0.08), (3, 400, 0.03))  # every so many rows, so many of them, and their noise
+_LEAST_LEVEL = 0.005  # of the whole record's standard deviation, for a piece in which little happens
 
 
 class Case(NamedTuple):
@@ -105,7 +107,7 @@ def faults(seed: int, draws: int = 3) -> Iterator[Case]:
 
 
 def measured(folder: Path, seed: int) -> Iterator[Case]:
-    """Paired records as they are, and clean ones as recorded and with white or AR(1) noise added."""
+    """Paired records as they are, and clean ones as recorded, with white or AR(1) noise added, and in short pieces."""
     for record in csv.DictReader((folder / "index.csv").read_text(encoding="utf-8").splitlines()):
         name = record["name"]
         x, y, truth = np.loadtxt(folder / f"{name}.csv", delimiter=",", skiprows=1).T
@@ -126,3 +128,15 @@ def measured(folder: Path, seed: int) -> Iterator[Case]:
             sigma = max(0.02 * y.std(), 3 * float(record["own_noise"]))
             yield case._replace(group="corpus, white", y=y + noise.white(y, sigma, rng))
             yield case._replace(group="corpus, ar", y=y + noise.ar(y, sigma, rng, rho=0.7))
+            yield from _pieces(case, rng)
+
+
+def _pieces(case: Case, rng: np.random.Generator) -> Iterator[Case]:
+    """The corpus has long, finely sampled records. Users also bring short, coarse and noisy ones."""
+    for stride, size, level in _PIECES:
+        start = rng.integers(max(case.x.size - stride * size, 0) + 1)
+        rows = slice(start, start + stride * size, stride)
+        y = case.y[rows]
+        sigma = max(level * y.std(), _LEAST_LEVEL * case.y.std())
+        for added in (noise.white(y, sigma, rng), noise.ar(y, sigma, rng, rho=0.7)):
+            yield case._replace(group="pieces", x=case.x[rows], y=y + added, truth=case.truth[rows])

@@ -62,6 +62,6 @@ def adapt(smoother: ModelSmoother, uniform: Fit) -> Fit:
 
 
 def _pooled_update(relative: Array, observed: Array, freedom: Array) -> Array:
-    decay = np.exp(-(freedom[1:] + freedom[:-1]) / (2 * constants.POOLING))
+    decay = np.exp(-(freedom[1:] + freedom[:-1]) / 2)  # by a factor of e for each degree of freedom
     seen, expected, logs = pooled(np.array([observed, freedom, freedom * np.log(relative)]), decay)
     return np.exp(logs / expected) * (seen + constants.INERTIA) / (constants.CAUTION * expected + constants.INERTIA)

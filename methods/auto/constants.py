@@ -23,7 +23,7 @@ VARYING_PENALTY = 16.0  # for noise whose scale varies
 TAILS_PENALTY = 12.0  # for Student's t
 COLOUR_PENALTY = 10.0  # for correlated noise
 FLOOR_PENALTY = 6.0  # more, for a white floor under its spectrum
-TEMPERATURE = 2.0  # divides the deviance in the weights of rival explanations
+TEMPERATURE = 2.0  # divides the deviance in the weights of rival explanations, and of the fits under each
 
 # The odds that a component is noise, where it would be as likely as signal
 COLOUR_ODDS = 12.0  # for noise behind one pole, where the factors below are 1
@@ -38,14 +38,13 @@ RIPPLE_TO_NOISE = 4.0  # which must also be small beside the other noise
 SIZE_EXPONENT = 6.0  # the odds fall as this power of the size
 
 # Proposals
-LONG_GAP = 4.0  # times the steps beside it
+LONG_GAP = 7.0  # times the steps beside it
 GRADED = 20.0  # the ratio of spacings from which the bandwidth may follow them
 EVIDENT_STEP = 7.0  # standard errors, of a jump that the first fit allows for
 FLANK_SHARE = 0.12  # of an abrupt step, in the steps beside it
 FLANK_NOISE = 2.5  # standard errors more
 FLANK_BEND = 1.4  # of the change of slope beside a break, as the error of its own
 STEP_SCORE = 1.5  # standard errors, of both a step and its score, from which it may be a jump
-BREAK_SCORE = 1.2  # times its penalty, for the squared score from which a break is tried
 BREAK_CLEARANCE = 4.0  # bandwidths, within which the lesser peaks of that score are its ringing
 BREAK_REACH = 6.0  # degrees of freedom on each side of a break, over which it is compared with a smooth turn
 LOCAL_FREEDOM_PENALTY = 5.0  # in that comparison
@@ -67,7 +66,6 @@ LEAST_DITHER = 0.08  # of a rounding step, for the noise before the rounding
 
 # The local bandwidth
 CAUTION = 1.2  # the likelihood alone (1) leaves a derivative too rough
-POOLING = 1.0  # degrees of freedom over which roughness is pooled
 INERTIA = 0.5  # degrees of freedom that vote for no change
 CAUTION_AT_BREAKS = 3.0  # a higher derivative jumps only if its z² is well above this
 
@@ -78,6 +76,5 @@ ORDER_PENALTY = 3.1  # high penalty orders fit well, and then extrapolate the de
 STATIONARY_PENALTY = 2.0  # where stationarity is slightly wrong, it extrapolates too boldly
 ADAPTIVE_PENALTY = 0.23  # more for each degree of freedom of an adaptive spline, whose bandwidths are fitted too
 REML_SHARE = 0.3  # in choosing a bandwidth; the rest is Akaike's criterion
-BLEND_TEMPERATURE = 1.5  # divides that criterion in the weights of the fits
 BAND_FACTOR = 0.88  # on the standard error: the priors are rougher than smooth signals
 BAND_FREEDOM = 0.8  # and 1 + this / (degrees of freedom): a stiff fit's bandwidth is itself uncertain

@@ -55,7 +55,7 @@ class Blend:
             scores = np.array([self._penalty(member, order) for member in self._members]) + self._misfits
             if scores.min() == np.inf:
                 raise Declined(f"this fit has no derivative of order {order}; differentiate again with order={order}")
-            weights = np.exp((scores.min() - scores) / (2 * constants.BLEND_TEMPERATURE))
+            weights = np.exp((scores.min() - scores) / (2 * constants.TEMPERATURE))
             kept = np.flatnonzero(weights >= _LEAST_WEIGHT * weights.sum())
             self._weighted[order] = [self._members[i] for i in kept], weights[kept] / weights[kept].sum()
         return self._weighted[order]

@@ -102,7 +102,7 @@ def _proposals(model: Model, fit: Fit) -> list[Break]:
     of_the_step[is_hidden] = z[JUMP, is_hidden]
     is_step = steps.is_whole & (np.minimum(of_the_step, z[JUMP]) > constants.STEP_SCORE)
     z[JUMP] = is_step * np.hypot(z[JUMP], of_the_step)
-    z *= z**2 > constants.BREAK_SCORE * np.array([[break_penalty(kind, u.size)] for kind in (JUMP, KINK)])
+    z *= z**2 > np.array([[break_penalty(kind, u.size)] for kind in (JUMP, KINK)])
     highest = z.max(axis=0)
     reach = FEWEST_IN_A_PIECE + int(constants.BREAK_CLEARANCE * fit.bandwidth * u.size)
     peaks = np.flatnonzero((highest > 0) & (highest == maximum_filter1d(highest, 2 * reach + 1)))

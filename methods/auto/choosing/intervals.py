@@ -32,6 +32,7 @@ def rounded(pilot: Pilot, scale: Array | None) -> Distribution:
     step, varies = model.rounding, scale is not None
     of_rounding = (ROUNDING_NOISE * step) ** 2
     stated = model.noise if scale is None else scale
+    dither: Array | float
     if stated is not None:
         dither = np.square(stated) / model.precision - of_rounding
     else:  # a dither d carries a reading beyond its interval by d² / 2q on average

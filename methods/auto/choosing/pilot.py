@@ -86,7 +86,8 @@ class Pilot:
             smoother, uniform, told = _fitted(model.replace(noise=model.expected_noise), penalty, None)
             smoother = smoother_of(model, smoother.degree, graded=smoother.graded)
             fit = Fit(smoother, told.index, told.penalty, told.bandwidth, told.strengths)
-            if _proper_deviance(fit) < _proper_deviance(self.fit):
+            saved = max(self.fit.freedom - fit.freedom, 0) * constants.FREEDOM_PENALTY
+            if _proper_deviance(fit) < _proper_deviance(self.fit) + saved:
                 self.smoother, self.uniform, self.fit = smoother, uniform, fit
 
     def under(self, model: Model, penalty: int | None = None) -> Pilot:

@@ -15,6 +15,7 @@ from .scales import gaussian, likeliest_scale, student
 from .screening import steps_of, suspects_of
 
 _ROUNDS = 3
+_CLUSTER = 3  # outliers
 _OVERLAP = 3  # every third of the fourth differences is about independent of the others
 _CLIP, _CLIP_REACH = 5.0, 10  # times the median of the differences within so many places
 
@@ -22,8 +23,12 @@ _CLIP, _CLIP_REACH = 5.0, 10  # times the median of the differences within so ma
 def settled(first: Pilot) -> Pilot:
     """The pilot with the distribution and the outliers that suit its model."""
     pilots = [first]
-    if not (first.is_exact or first.model.distribution) and (varying := from_differences(first.model)):
-        pilots.append(Pilot(varying))
+    if not (first.is_exact or first.model.distribution):
+        models = [model := first.model]
+        if model.outliers.sum() >= _CLUSTER:  # screening may have taken a noisy stretch for outliers and jumps
+            stated = model.breaks if model.known.breaks else ()
+            models.append(model.replace(outliers=np.zeros_like(model.outliers), breaks=stated))
+        pilots += [Pilot(varying) for varying in map(from_differences, models) if varying]
     pilot = weighed(pilots)[0].pilot
     for count in range(_ROUNDS):
         before = pilot.model
@@ -65,6 +70,7 @@ def from_differences(model: Model) -> Model | None:
     u, y = model.samples.t, model.y[model.kept]
     differences = fourth_differences(u, y, model.precision[model.kept])
     is_clear = np.searchsorted(model.places, u[: differences.size]) == np.searchsorted(model.places, u[NODES - 1 :])
+    is_clear &= np.broadcast_to(model.events, model.u.shape)[model.kept][NODES // 2 : -(NODES // 2)] == 0
     differences = differences[is_clear]
     if differences.size < NODES * _OVERLAP or model.noise:
         return None

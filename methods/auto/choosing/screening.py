@@ -48,17 +48,20 @@ class Steps(NamedTuple):
 
 
 def steps_of(u: Array, y: Array, precision: Array, least_noise: float) -> Steps:
-    """The steps between readings. Across a long gap a curve leaves any line, so none counts there."""
+    """The steps between readings. Across a long gap the slope may be any that the record shows elsewhere."""
     lengths = np.diff(u)
     slopes = np.diff(y) / lengths
-    excess = (slopes - running_median(slopes)) * lengths
-    excess[long_gaps(u)] = 0.0
+    usual = running_median(slopes)
+    excess = (slopes - usual) * lengths
     spread = np.sqrt(1 / precision[1:] + 1 / precision[:-1])
     if np.ptp(lengths) > lengths.min():  # the median slope errs too, and more over a long step
         spread *= np.sqrt((1 + np.maximum(lengths / running_median(lengths), 1) ** 2) / 2)
     # On a clean curve most steps are their own median, and only higher differences show what is negligible.
     noise = max(robust_scale(fourth_differences(u, y, precision)), least_noise)
-    return Steps(excess, spread * local_scale(excess / spread, noise))
+    error = spread * local_scale(excess / spread, noise)
+    gaps = long_gaps(u)
+    error[gaps] = np.hypot(error[gaps], np.average(np.abs(usual - np.median(usual)), weights=lengths) * lengths[gaps])
+    return Steps(excess, error)
 
 
 def screen(u: Array, y: Array, precision: Array, least_noise: float) -> tuple[np.ndarray, tuple[Break, ...], Array]:

@@ -181,3 +181,15 @@ def test_swapped_arguments_warn():
     with warnings.catch_warnings(record=True, action="always") as caught:
         nds.differentiate(t, np.random.default_rng(0).normal(np.sin(t), 0.05))
     assert ("differentiate(y, t)" in str(caught[0].message), caught[0].filename) == (True, __file__)
+
+
+@pytest.mark.parametrize("width", [0.55, 0.7])
+def test_recurring_peaks_of_two_or_three_samples_are_kept_and_an_outlier_among_them_is_not(width):
+    rng = np.random.default_rng(0)
+    t = np.arange(500.0)
+    signal = np.exp(-0.5 * ((t[:, None] - np.linspace(30, 470, 10) - rng.uniform(-8, 8, 10)) / width) ** 2).sum(axis=1)
+    y = rng.normal(signal, 0.015) + 0.8 * (t == 250)
+    with warnings.catch_warnings(action="ignore", category=nds.DataWarning):  # they may be called unresolved
+        result = nds.differentiate(y, t)
+    assert result.params["outliers"] == [250]
+    assert np.abs(result.smoothed(t) - signal).max() < 0.1

@@ -88,7 +88,7 @@ def test_a_weak_ripple_warns_and_the_highest_frequency_settles_it():
 def test_wiggles_are_signal_if_the_noise_is_white():
     wiggles = lfilter(*butter(2, 0.15), 10 * np.random.default_rng(1).permutation(NOISE))
     y = np.sin(2 * T) + wiggles + NOISE / 3
-    assert "correlation" in nds.differentiate(y, T).params
+    assert "correlation" in nds.differentiate(y, T, highest_frequency=1).params
     told = nds.differentiate(y, T, white=True)
     assert "correlation" not in told.params
     assert np.std(told.smoothed(T) - np.sin(2 * T) - wiggles) < 0.15 * wiggles.std()

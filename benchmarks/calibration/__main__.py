@@ -2,34 +2,29 @@
 
 python -m benchmarks.calibration [--corpus FOLDER] [--seed N] [NAME ...]
 
-Each constant in turn is moved by a fixed ratio, for as long as that lowers the loss by clearly more than chance. The
-loss of a case is the logarithm of its error, plus a share of that of its band's interval score. All constants take
-about half an hour on two cores.
+Each constant in turn is moved by a fixed ratio, for as long as that lowers the loss by clearly more than chance.
+All constants take about half an hour on two cores.
 """
 
 import argparse
 import re
-import warnings
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from ndsbench_methods.auto import constants
 
-import ndsbench as nds
 from ndsbench.common.files import write_text
 from ndsbench.common.types import Array
 
-from . import cases
+from .loss import all_cases, loss
 
 RATIO = 1.3
 MOST_MOVES = 3
 BATCHES = 5  # of the cases; a trial ends after the first that leaves it no gain
 LEAST_Z = 1.5  # standard errors of the paired gain
 LEAST_GAIN = 0.002  # in the mean loss
-LEVEL = 0.95
-BAND_SHARE = 0.3
 MEASURED_WEIGHT = 3.0  # of a measured record, against a made-up one
 
 # Under this, second derivatives of measured falls err more than a quintic spline's; see tests/methods/auto.
@@ -49,26 +44,6 @@ GROUPS = {
     "BAND": ("white", "short", "ar 0.9", "coarse"),
     "": GENERAL,
 }
-
-
-@cache
-def all_cases(corpus: Path, seed: int) -> list[cases.Case]:
-    return [*cases.made_up(seed), *cases.short(seed), *cases.faults(seed), *cases.measured(corpus, seed)]
-
-
-def loss(corpus: Path, seed: int, values: dict[str, float], index: int) -> float:
-    """The loss of one case under these values of the constants."""
-    vars(constants).update(values)
-    case = all_cases(corpus, seed)[index]
-    with warnings.catch_warnings(action="ignore", category=nds.DataWarning):
-        result = nds.differentiate(case.y, case.x, case.order)
-    least = case.floor * np.sqrt(np.mean(case.truth**2))
-    total = np.log(np.hypot(np.sqrt(np.mean((result(case.x) - case.truth) ** 2)), least))
-    if case.is_exact:  # the interval score of Gneiting and Raftery (2007)
-        lower, upper = result.band(case.x, LEVEL)
-        missed = np.maximum(lower - case.truth, 0) + np.maximum(case.truth - upper, 0)
-        total += BAND_SHARE * np.log(np.mean(upper - lower + 2 / (1 - LEVEL) * missed) + least)
-    return float(total)
 
 
 def is_better(before: Array, after: Array, weights: Array) -> bool:

@@ -168,11 +168,15 @@ def main(
     rivals_folder: str = "ndsbench-rivals",
 ) -> None:
     _, report, *_ = (track.matrix for track in Scores(read_results(Path(report_folder))).tracks)
-    corpus, rivals = (Scores(read_results(Path(folder))).tracks[0].matrix for folder in (corpus_folder, rivals_folder))
     measured = of_suite("measured-1", "measured", {record.name: record.kind.about["source"] for record in RECORDS})
     standard = of_suite("standard-1", "measurements", FAMILIES)
-    for name, matrix in {"measured": measured, "corpus": corpus, "standard": standard, "rivals": rivals}.items():
-        put("suite.md", name, ranking(matrix))
+    put("suite.md", "measured", ranking(measured))
+    put("suite.md", "standard", ranking(standard))
+    for name, folder in {"corpus": corpus_folder, "rivals": rivals_folder}.items():
+        if Path(folder).is_dir():
+            put("suite.md", name, ranking(Scores(read_results(Path(folder))).tracks[0].matrix))
+        else:
+            print(f"{folder} is absent, so the table of {name} stays as it is", file=sys.stderr)
     put("suite.md", "records", records(measured))
     put("choosing.md", "records", by_record_kind(measured))
     put("choosing.md", "signals", by_signal(standard, report))

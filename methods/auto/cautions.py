@@ -63,17 +63,14 @@ def _about_wiggles(rivals: Sequence[Rival], units: Units) -> Iterator[str]:
                 f"a ripple of {cycles:.3g} cycles per unit of t was {_taken(weight)}; "
                 "pass highest_frequency=… above that if it is real, or below it if it is not"
             )
-    stiffest = min((rival.pilot for rival in rivals), key=lambda pilot: pilot.freedom)
-    weight = sum(rival.weight for rival in rivals if rival.pilot.freedom < _MUCH * stiffest.freedom)
-    size = stiffest.scatter * units.size
-    is_large = size > _LARGE * stiffest.model.samples.y.std() * units.size
-    is_open = is_large or weight < 1 - _MINORITY or stiffest.model.oversampling > _SLOW
-    if weight < _MINORITY or not is_open:
-        return
-    kind = "correlated noise" if stiffest.model.correlation else "noise that was filtered or resampled"
-    if stiffest.model.correlation or stiffest.model.oversampling > 1:
+    loosest = max(rival.pilot.freedom for rival in rivals)
+    stiff = [rival for rival in rivals if _MUCH * rival.pilot.freedom < loosest] or rivals
+    weight, model, size = sum(rival.weight for rival in stiff), stiff[0].pilot.model, stiff[0].pilot.scatter
+    is_open = size > _LARGE * model.samples.y.std() or weight < 1 - _MINORITY or model.oversampling > _SLOW
+    if weight > _MINORITY and is_open and (model.correlation or model.oversampling > 1):
+        kind = "correlated noise" if model.correlation else "noise that was filtered or resampled"
         yield (
-            f"wiggles of size {size:.2g} may be {kind}, and were {_taken(weight)}; "
+            f"wiggles of size {size * units.size:.2g} may be {kind}, and were {_taken(weight)}; "
             "pass white=True if they are real, or highest_frequency=… if they are not"
         )
 

@@ -23,7 +23,7 @@ VARYING_PENALTY = 16.0  # for noise whose scale varies
 TAILS_PENALTY = 12.0  # for Student's t
 COLOUR_PENALTY = 10.0  # for correlated noise
 FLOOR_PENALTY = 6.0  # more, for a white floor under its spectrum
-TEMPERATURE = 2.0  # divides the deviance in the weights of rival explanations, and of the fits under each
+TEMPERATURE = 1.5  # divides the deviance in the weights of rival explanations, and of the fits under each
 
 # The odds that a component is noise, where it would be as likely as signal
 COLOUR_ODDS = 12.0  # for noise behind one pole, where the factors below are 1

@@ -133,7 +133,9 @@ def _blend(rival: Rival, order: int) -> Blend:
     left = math.inf if fit.variance > fit.mean_square or model.known_noise else model.samples.t.size - pilot.freedom
     model = model.replace(noise=math.sqrt(fit.variance))
     members = members_of(model, order, pilot.uniform.bandwidth, adaptive=weight > _MINOR)
-    return Blend([*members, spline_member(fit, adaptive=True)], model, order, left)
+    if (own := spline_member(fit, adaptive=True)).params not in [member.params for member in members]:
+        members.append(own)
+    return Blend(members, model, order, left)
 
 
 def _params(model: Model, blend: Blend, units: Units, order: int) -> dict[str, Any]:

@@ -16,6 +16,21 @@ from .samples import Samples
 
 def samples_from(y: Any, t: Any, axis: int | str, per: str | None) -> Samples:
     """The samples, where `t` may be the points, their step, their name in `y`, or None for y's own labels."""
+    try:
+        return _samples(y, t, axis, per)
+    except TypeError:
+        if _is_table(y):
+            _name_a_column_of_text(y, but=t if isinstance(t, str) else axis)
+        raise
+
+
+def _name_a_column_of_text(table: Any, but: Any) -> None:
+    for name in table.columns:
+        if name != but:
+            real_array(f"the column {name!r}, unless you drop it,", table[name])
+
+
+def _samples(y: Any, t: Any, axis: int | str, per: str | None) -> Samples:
     if is_from("xarray", y, "Dataset"):
         raise TypeError("y is an xarray.Dataset; pass one of its variables, or all of them as y.to_dataarray()")
     name = t if isinstance(t, str) else axis

@@ -1,13 +1,16 @@
 """Lines among the rows that record an event, such as `12.5,valve opened`, and hold no measurement."""
 
 import re
+from collections import Counter
 
 from .cells import DAMAGED, TEXT, VALUE, kind
 from .dates import looks_dated
 
 _MARKER = re.compile(r"\W*(event|evt|mark(er)?|note|comment|remark|msg|message|annotation|trigger)\b", re.IGNORECASE)
 _PHRASE = re.compile(r"[^\W\d]{2}[^\s]*\s.*[^\W\d]{2}")
+_STAMP = re.compile(r"\s\d+(\.\d+)?(\s|$)")
 _SEARCHED = 200  # characters
+_MOST = 0.75  # of the rows
 
 
 def is_marker(cell: str) -> bool:
@@ -39,6 +42,20 @@ def is_event(cells: list[str], pattern: str, usual: str) -> bool:
         return True
     # "OVER,OVER" stands for lost readings.
     return len(set(words)) == len(words) and (len(lacking) > 1 or len(pattern) > len(usual))
+
+
+def is_stamped(line: str) -> bool:
+    """Whether a line of words has a number of its own among them, as names of columns seldom do."""
+    return bool(_STAMP.search(line[:_SEARCHED]))
+
+
+def among_one_type(labels: list[str]) -> list[int]:
+    """The places of markers among the first cells of rows, if all the others, and most, name one type such as DATA."""
+    counts = Counter(labels)
+    others = [label for label in counts if not is_marker(label)]
+    if len(others) != 1 or counts[others[0]] < _MOST * len(labels):
+        return []
+    return [place for place, label in enumerate(labels) if label != others[0]]
 
 
 def _lacking(pattern: str, usual: str) -> list[int]:

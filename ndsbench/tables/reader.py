@@ -10,7 +10,7 @@ import numpy as np
 from .candidates import Found, chosen
 from .cells import EMPTY, SPACES, TEXT, UNCOMPUTED, UNCOMPUTED_PROBLEM, VALUE
 from .distant_names import named
-from .events import is_marker, may_be_event
+from .events import among_one_type, is_marker, is_stamped, may_be_event
 from .finder import Block, Layout, Sheet, find_blocks, header_cells
 from .fixed_width import in_columns
 from .notes import counted, line_list
@@ -89,7 +89,7 @@ def _set_events_aside(sheet: Sheet, block: Block) -> list[int]:
     suspects = {own for own in set(sheet.patterns[start:stop]) if may_be_event(own, block.pattern)}
     lines = (line for line in range(start, stop) if sheet.patterns[line] in suspects) if suspects else ()
     events = [line for line in lines if sheet.is_event(line, block.pattern)]
-    if not events:
+    if not (events or block.pattern.startswith(TEXT)):
         return []
     rows = set(block.rows)
     header = [sheet.lines[line] for line in block.header]
@@ -100,7 +100,10 @@ def _set_events_aside(sheet: Sheet, block: Block) -> list[int]:
         return sheet.lines[line] in header or (line in rows and not displaces)
 
     events = [line for line in events if not stays(line)]
-    if rows.issubset(events):
+    if block.pattern.startswith(TEXT) and any(is_marker(sheet.lines[line]) for line in block.rows):
+        typed = among_one_type([sheet.cells(line)[0] for line in block.rows])
+        events = sorted({*events, *(block.rows[place] for place in typed)})
+    if not events or rows.issubset(events):
         return []
     block.rows = sorted(rows.difference(events))
     return events
@@ -177,7 +180,9 @@ def _only_interrupts(sheet: Sheet, line: int, above: Block) -> bool:
     if is_marker(sheet.lines[line]):
         return VALUE in own or len(above.pattern) >= len(own)
     is_lone_remark = own.startswith(EMPTY) and own.lstrip() == TEXT
-    return sheet.delimiter != SPACES and (_is_like_row(sheet, line, above) or is_lone_remark)
+    return sheet.delimiter != SPACES and (
+        _is_like_row(sheet, line, above) or is_lone_remark or (own == TEXT and is_stamped(sheet.lines[line]))
+    )
 
 
 def _keeps_direction(sheet: Sheet, above: Block, below: Block, layout: Layout, *, closely: bool) -> bool | None:

@@ -196,3 +196,9 @@ def test_the_deviation_takes_what_the_result_does():
     assert nds.Approximation(np.sin, (0, 4), deviation=np.sqrt).deviation(4) == 2
     with pytest.warns(nds.DataWarning, match="outside the domain"):
         assert nds.Approximation(np.sin, (0, 4), deviation=np.sqrt).deviation(np.array([9.0])) == 3
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_a_column_of_text_is_named(frame):
+    with pytest.raises(TypeError, match="the column 'site'"):
+        nds.differentiate(frame({"t": np.arange(20.0), "y": np.arange(20.0), "site": ["roof"] * 20}), "t")

@@ -165,6 +165,23 @@ def test_events_between_spaces(columns, event):
     assert (t, y, "1 event among the rows, on line 7" in notes) == (T, Y, True)
 
 
+def test_events_as_wide_as_the_rows_are_told_by_their_type(columns):
+    rows = ["DATA," + row for row in ROWS]
+    t, y, notes = columns(["type,t,y,z", *rows[:4], "EVENT,7.5,77,1", *rows[4:]], "t", "y")
+    assert (t, y, "1 event among the rows, on line 6" in notes) == (T, Y, True)
+
+
+def test_rows_of_several_labels_are_no_events(columns):
+    rows = [f"{label},{row}" for label, row in zip(["heel", "toe", "marker 3"] * 4, ROWS, strict=True)]
+    assert columns(["point,t,y,z", *rows], "t", "y")[:2] == (T, Y)
+
+
+def test_events_of_three_words_do_not_head_a_new_table(columns):
+    rows = [row.replace(",", "\t") for row in ["t,y,z", *ROWS]]
+    t, y, notes = columns([*rows[:6], "MSG\t9 TRIAL 3 START", "SFIX R 9", *rows[6:]], "t", "y")
+    assert (t, y, "2 events" in notes) == (T, Y, True)
+
+
 def test_events_in_a_column_of_comments(columns):
     rows = ["," + row for row in ROWS]
     lines = ["Comment,t,y,z", "began,-1,,", *rows[:4], "field set to 3 T,9", *rows[4:], "ended at step 2,30"]

@@ -193,3 +193,13 @@ def test_recurring_peaks_of_two_or_three_samples_are_kept_and_an_outlier_among_t
         result = nds.differentiate(y, t)
     assert result.params["outliers"] == [250]
     assert np.abs(result.smoothed(t) - signal).max() < 0.1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_jump_across_a_long_step_between_random_points_is_found(seed):
+    rng = np.random.default_rng(seed)
+    t = np.sort(rng.random(300))
+    t = t[np.abs(t - 0.5) > 0.012]
+    result = nds.differentiate(rng.normal(2 * t - 2 * (t > 0.5), 0.005), t)
+    assert result.params["breaks"] == [pytest.approx(0.5, abs=0.02)]
+    assert np.abs(result(t) - 2).max() < 0.2

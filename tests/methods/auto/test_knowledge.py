@@ -94,6 +94,25 @@ def test_wiggles_are_signal_if_the_noise_is_white():
     assert np.std(told.smoothed(T) - np.sin(2 * T) - wiggles) < 0.15 * wiggles.std()
 
 
+@pytest.mark.filterwarnings("ignore:near t")
+def test_red_noise_is_signal_if_the_noise_is_said_to_be_white():
+    y = np.sin(2 * T) + lfilter([1], [1, -0.8], NOISE)
+    assert "correlation" in nds.differentiate(y, T).params
+    assert "correlation" not in nds.differentiate(y, T, white=True).params
+
+
+def test_white_noise_lies_under_the_spectrum():
+    """Bursts with two resonances, behind a filter against aliasing, as in speech."""
+    rng = np.random.default_rng(0)
+    t = np.arange(1500.0)
+    cycles = np.r_[rng.uniform(0.005, 0.04, 12), rng.normal(0.22, 0.01, 12), rng.normal(0.33, 0.01, 12)]
+    waves = np.repeat([1, 0.03, 0.015], 12) * np.exp(2j * np.pi * (np.outer(t, cycles) + rng.random(36)))
+    envelope, growth = np.exp(2 * np.sin(t / 150)), np.cos(t / 150) / 75
+    truth = envelope * (waves * (2j * np.pi * cycles + growth[:, None])).real.sum(axis=1)
+    result = nds.differentiate(rng.normal(envelope * waves.real.sum(axis=1), 1e-4), t, white=True)
+    assert np.std(result(t) - truth) < 0.05 * truth.std()
+
+
 @pytest.mark.parametrize(
     ("known", "error", "words"),
     [

@@ -153,3 +153,20 @@ def test_a_season_of_one_step_is_not_taken_for_the_correlation_of_stairs():
     y = 1.2 * t + 3 * np.sin(2 * np.pi * t) + np.random.default_rng(0).normal(0, 0.3, t.size)
     truth = 1.2 + 6 * np.pi * np.cos(2 * np.pi * t)
     assert rms(nds.differentiate(4 * np.round(y / 4), t)(t) - truth) < 0.35 * rms(truth)
+
+
+@pytest.mark.filterwarnings("ignore:wiggles")
+def test_a_signal_whose_spectrum_falls_slowly_is_kept_under_white_noise():
+    """Its spectrum falls as f⁻², like that of red noise, up to a tenth of the sampling rate."""
+    t, cycles = np.arange(800.0), np.arange(1, 160) / 1600
+    ratios = []
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        waves = np.exp(2j * np.pi * np.outer(t, cycles)) * (rng.normal(size=(cycles.size, 2)) @ [1, 1j]) / cycles
+        y, truth = waves.real.sum(axis=1), (2j * np.pi * cycles * waves).real.sum(axis=1)
+        y = rng.normal(y, 0.03 * y.std())
+        best = min(rms(savgol_filter(y, window, 4, 1) - truth) for window in range(7, 41, 4))
+        result = nds.differentiate(y, t)
+        ratios.append(rms(result(t) - truth) / best)
+        assert np.mean(np.abs(result(t) - truth) < 2 * result.deviation(t)) > 0.7
+    assert np.median(ratios) < 1

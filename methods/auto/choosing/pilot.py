@@ -107,6 +107,8 @@ class Pilot:
         total += self.freedom * (constants.FREEDOM_PENALTY + constants.CROWDING_PENALTY * self.freedom / size)
         total += np.count_nonzero(model.outliers) * (math.log(self.fit.variance) + outlier_penalty(size))
         total += sum(break_penalty(item.kind, size) for item in model.breaks)
+        if model.ripple:  # it too was picked from about n
+            total += outlier_penalty(size)
         if model.distribution:
             total += model.distribution.correction
         if model.correlation:

@@ -40,13 +40,15 @@ def _is_a_ripple_noise(pilot: Pilot) -> list[Rival]:
     if not ripple:
         return [Rival(1.0, pilot)]
     chance = chance_of_ripple(float(ripple.values.std()), model)
-    if known.highest_frequency or known.white:
+    is_stated = known.highest_frequency or known.white
+    if is_stated:
         chance = float(ripple.cycles > (known.highest_frequency or math.inf))
-        if not chance and pilot.uniform.bandwidth > passing(ripple.cycles):  # real, though too weak for REML to keep
-            pilot = settled(Pilot(model.replace(widest=passing(ripple.cycles))))
-    if chance < LEAST_WEIGHT:
+    is_lost = is_stated and not chance and pilot.uniform.bandwidth > passing(ripple.cycles)  # too weak for REML to keep
+    if chance < LEAST_WEIGHT and not is_lost:
         return [Rival(1.0, pilot)]
     without = settled(Pilot(model.replace(y=model.y - ripple.values, ripple=ripple.cycles, distribution=None)))
+    if is_lost and without.deviance < pilot.deviance:
+        return [Rival(1.0, settled(Pilot(model.replace(widest=passing(ripple.cycles)))))]
     chance *= without.chance_against(pilot)
     return [Rival(chance, without), Rival(1 - chance, pilot)]
 

@@ -101,6 +101,15 @@ def test_red_noise_is_signal_if_the_noise_is_said_to_be_white():
     assert "correlation" not in nds.differentiate(y, T, white=True).params
 
 
+@pytest.mark.parametrize("white", [None, True])
+def test_a_chance_peak_in_the_spectrum_of_white_noise_is_no_ripple(white):
+    t = np.linspace(0, 1, 64)
+    for seed in range(30):
+        result = nds.differentiate(np.random.default_rng(seed).normal(np.sin(3 * t), 0.004), t, 2, white=white)
+        assert "ripple" not in result.params
+        assert np.std(result(t) + 9 * np.sin(3 * t)) < 1.5
+
+
 def test_white_noise_lies_under_the_spectrum():
     """Bursts with two resonances, behind a filter against aliasing, as in speech."""
     rng = np.random.default_rng(0)

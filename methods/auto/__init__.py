@@ -8,7 +8,7 @@ import numpy as np
 from ndsbench import Approximation, Coefficients, Declined, Method, Samples
 from ndsbench.toolkit import ROUND_OFF, Array, Data, Spectrum, positive_number
 
-from .blas import one_thread
+from ..blas import one_thread
 from .model import Knowledge
 from .samples import from_samples
 from .series import from_coefficients, polynomial

@@ -28,7 +28,7 @@ TEMPERATURE = 1.5  # divides the deviance in the weights of rival explanations, 
 # The odds that a component is noise, where it would be as likely as signal
 COLOUR_ODDS = 12.0  # for noise behind one pole, where the factors below are 1
 AVERAGE_ODDS = 0.27  # the same behind a moving average
-GAIN_POWER = 2.3  # of the deviance that it gains, for each degree of freedom of a fit under white noise
+GAIN_POWER = 1.8  # of the deviance that it gains, for each degree of freedom of a fit under white noise
 OVERLAP_POWER = 3.5  # of its overlap with the signal's frequencies, by which the odds are divided
 SCATTER_POWER = 1.25  # likewise, of its size
 STEEP_SIZE = 0.005  # at which they are even, for noise behind two poles, whose spectrum is that of many a rough signal

@@ -19,6 +19,7 @@ from ..smoother import ModelSmoother, smoother_of
 from .stationary import stationary
 
 _ORDERS = 5  # of the penalty
+_FEWEST_LEFT = 4  # degrees of freedom in the residuals, for Akaike's correction to hold
 _LEAST_ORDER_FOR_A_CUT_OFF = 4  # lower ones leak beyond a stated highest frequency, or follow steep noise
 # These save time.
 _NEAR = 2.0 ** (np.array([-2, -1, 1, 2, 3, 4]) / 4)  # times the likeliest bandwidth
@@ -83,8 +84,9 @@ def akaike(fit: Member | Fit, size: int, noise: float | None) -> float:
     if noise:
         return fit.residual / noise**2 + constants.AKAIKE_PENALTY * fit.freedom
     left = max(size - fit.freedom, 1e-3)
-    misfit = size * np.log(max(fit.residual, ROUND_OFF**2 * size))
-    return misfit + constants.AKAIKE_PENALTY * fit.freedom * size / max(left - 1, left / 2)
+    # Near interpolation the residual vanishes as left², and the correction grows without limit. Neither says anything.
+    misfit = size * np.log(max(fit.residual, ROUND_OFF**2 * size) / min(left / _FEWEST_LEFT, 1) ** 2)
+    return misfit + constants.AKAIKE_PENALTY * fit.freedom * size / max(left - 1, _FEWEST_LEFT)
 
 
 def _splines(model: Model, order: int, start: float | None, *, graded: bool, adaptive: bool) -> Iterator[Member]:

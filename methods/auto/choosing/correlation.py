@@ -21,10 +21,7 @@ _TOP_BAND = 16  # such bands make up the spectrum
 
 
 def with_correlation(white: Pilot) -> list[Rival]:
-    """The rivals with correlated noise. The weight that they leave is that of `white`.
-
-    The likeliest takes its share, and leaves the rest to the next, and so on.
-    """
+    """The rivals with correlated noise. The likeliest takes its share, then the next, and `white` keeps the rest."""
     pilots = _trials(white)
     if pilots and (counts := _as_counts(min(white, *pilots, key=attrgetter("deviance")))):
         return [Rival(1.0, settled(counts))]

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from ndsbench_methods.auto.autoregression import MOVING_AVERAGE, ONE_POLE, TWO_POLES, Shape, autoregression
 from ndsbench_methods.auto.averaging.stationary import stationary
-from ndsbench_methods.auto.blas import one_thread
 from ndsbench_methods.auto.choosing.intervals import _log_mass
 from ndsbench_methods.auto.model import Model
 from ndsbench_methods.auto.smoother import smoother_of
+from ndsbench_methods.blas import one_thread
 from scipy.interpolate import BSpline
 from scipy.linalg import solve_toeplitz, toeplitz
 from scipy.optimize import minimize_scalar

@@ -94,3 +94,9 @@ def test_a_given_noise_level_sets_the_band():
         np.ptp(nds.get_method("auto", noise=noise).recover(nds.Samples(t, y)).band(0)) for noise in (0.01, 1)
     )
     assert wide > 10 * narrow
+
+
+@pytest.mark.parametrize("size", [8, 11])
+def test_a_short_clean_table_is_not_smoothed_away(size):
+    t = np.linspace(0, 1, size)
+    assert nds.differentiate(np.exp(-3 * t), t, 2)(t) == pytest.approx(9 * np.exp(-3 * t), rel=0.05)

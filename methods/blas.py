@@ -1,7 +1,7 @@
-"""Keeping BLAS to one thread.
+"""Keeping BLAS to one thread, for methods whose dense matrices are small.
 
-The dense matrices here are small. NumPy and SciPy each bring a pool of threads, and calls that alternate between them
-make one pool's idle threads spin on the other's cores, which has tripled the time of a fit.
+NumPy and SciPy each bring a pool of threads. Calls that alternate between them make one pool's idle threads spin on the
+other's cores, which has tripled the time of a fit.
 """
 
 import threading

@@ -71,7 +71,7 @@ CAUTION_AT_BREAKS = 3.0  # a higher derivative jumps only if its z² is well abo
 
 # Averaging
 AKAIKE_PENALTY = 2.5  # for each degree of freedom; Akaike's is 2, and tuning on the same data spends some more
-ERROR_PENALTY = 6.0  # times the logarithm of the derivative's own standard error
+ERROR_PENALTY = 7.8  # times the logarithm of the derivative's own standard error
 ORDER_PENALTY = 3.1  # high penalty orders fit well, and then extrapolate the derivative at the ends
 STATIONARY_PENALTY = 2.0  # where stationarity is slightly wrong, it extrapolates too boldly
 ADAPTIVE_PENALTY = 0.23  # more for each degree of freedom of an adaptive spline, whose bandwidths are fitted too

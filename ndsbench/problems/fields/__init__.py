@@ -1,0 +1,1 @@
+"""Fields in two variables with exact partial derivatives. `catalog` lists them by name."""

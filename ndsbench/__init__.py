@@ -10,23 +10,35 @@ if TYPE_CHECKING:
     from .comparison.study import Study
     from .data.approximation import Approximation
     from .data.coefficients import Coefficients
+    from .data.field import Field
+    from .data.field_approximation import FieldApproximation
     from .data.samples import Samples
     from .differentiation import differentiate
+    from .field_differentiation import differentiate_field
     from .plugins.registry import get_method
+    from .streaming import stream
     from .theory.coefficients import adversaries
     from .theory.coefficients.setting import Setting
+    from .theory.fields.setting import FieldSetting
     from .theory.questions import optimal_error, worst_case
     from .theory.samples.enclosure import enclose
     from .theory.samples.setting import SampleSetting
+    from .tuning.causal_method import CausalMethod
+    from .tuning.field_method import FieldMethod
     from .tuning.method import Method
 
 __version__ = "0.3.0"
 
 __all__ = [
     "Approximation",
+    "CausalMethod",
     "Coefficients",
     "DataWarning",
     "Declined",
+    "Field",
+    "FieldApproximation",
+    "FieldMethod",
+    "FieldSetting",
     "Method",
     "SampleSetting",
     "Samples",
@@ -36,9 +48,11 @@ __all__ = [
     "adversaries",
     "compare",
     "differentiate",
+    "differentiate_field",
     "enclose",
     "get_method",
     "optimal_error",
+    "stream",
     "testing",
     "toolkit",
     "worst_case",
@@ -47,9 +61,14 @@ __all__ = [
 # Names load on first use, so that `ndsbench --help` does not wait for Numba.
 _HOMES = {
     "Approximation": "data.approximation",
+    "CausalMethod": "tuning.causal_method",
     "Coefficients": "data.coefficients",
     "DataWarning": "common.errors",
     "Declined": "common.errors",
+    "Field": "data.field",
+    "FieldApproximation": "data.field_approximation",
+    "FieldMethod": "tuning.field_method",
+    "FieldSetting": "theory.fields.setting",
     "Method": "tuning.method",
     "SampleSetting": "theory.samples.setting",
     "Samples": "data.samples",
@@ -59,9 +78,11 @@ _HOMES = {
     "adversaries": "theory.coefficients.adversaries",
     "compare": "comparison.run",
     "differentiate": "differentiation",
+    "differentiate_field": "field_differentiation",
     "enclose": "theory.samples.enclosure",
     "get_method": "plugins.registry",
     "optimal_error": "theory.questions",
+    "stream": "streaming",
     "testing": "testing",
     "toolkit": "toolkit",
     "worst_case": "theory.questions",

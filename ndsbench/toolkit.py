@@ -18,6 +18,7 @@ from .common.types import ROUND_OFF, Array, Curve
 from .data.abscissa import is_even
 from .data.approximation import from_series
 from .data.checks import one_of, positive_number
+from .data.field_fit import FieldFit
 from .data.grid import as_samples, through_points
 from .data.kinds import Data
 from .data.posterior import Posterior
@@ -32,6 +33,7 @@ __all__ = [
     "Array",
     "Curve",
     "Data",
+    "FieldFit",
     "Path",
     "Posterior",
     "Spectrum",

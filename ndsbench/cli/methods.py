@@ -12,20 +12,22 @@ import click
 def command(names: tuple[str, ...], timeout: float) -> None:
     """List the methods with their parameters, and say why any is unavailable.
 
-    NAMES, such as mine.py:f, are listed in place of the installed methods.
+    Those for fields start with fields/, and causal ones with causal/. Where only one kind can be meant, as in a study,
+    the prefix may be left out. NAMES, such as mine.py:f, are listed in place of the installed methods.
     """
     from ..comparison.roster import checked_timeout
     from ..execution.entry import Entry, describe_method
     from ..execution.sandbox import Died, Hung, Raised, Sandbox
     from ..execution.source import source_of
-    from ..plugins.registry import installed
+    from ..plugins.registry import full_name, installed
 
     timeout = checked_timeout(timeout)
-    width = max(map(len, names or installed())) + 2
+    names = names or tuple(installed(None))
+    width = max(map(len, names)) + 2
     with closing(Sandbox()) as sandbox:
-        for name in names or installed():
+        for name in names:
             try:
-                traits = sandbox.call(timeout, describe_method, Entry(source_of(name, Path()), {}))
+                traits = sandbox.call(timeout, describe_method, Entry(source_of(full_name(name, None), Path()), {}))
             except (ValueError, Raised, Died, Hung) as error:
                 click.echo(f"{name:{width}}unavailable: {' '.join(str(error).split())}")
                 continue

@@ -12,7 +12,7 @@ from ..data.checks import interval, positive_number, whole_number
 from ..execution.entry import Entry, check_problem, describe_method, describe_noise
 from ..execution.sandbox import Hung, Sandbox
 from ..execution.source import Source, digest, local_code_loaded, source_of
-from ..plugins.registry import check_name
+from ..plugins.registry import full_name
 from ..problems.catalog import PROBLEMS
 from ..problems.problem import Recording
 from ..problems.suites import RECORD_FOLDERS
@@ -106,7 +106,7 @@ class Roster:
 
     def _add_method(self, method: Named) -> None:
         if isinstance(method.thing, str):
-            check_name(method.thing)
+            full_name(method.thing)
         keywords = dict(method.keywords)
         from_theory = str(keywords.get("rule")) == A_PRIORI
         if from_theory:  # each case brings the setting that this rule needs

@@ -5,18 +5,21 @@ from typing import Any, NamedTuple
 
 from ..common.errors import Declined
 from ..data.checks import interval
+from ..plugins.causal_function import CausalFunction
 from ..plugins.cleaned import Cleaned
+from ..plugins.families import FAMILIES, SERIES, family_of
 from ..plugins.function_method import FunctionMethod
-from ..plugins.registry import get_method
+from ..plugins.registry import method_in
 from ..problems.catalog import PROBLEMS, Listing, fixed_listing
 from ..problems.noise_model import NoiseModel
 from ..problems.problem import Problem, Recording
 from ..study.case import DATA, DELTA, FIXED
 from ..study.part import MethodTraits
 from ..study.trial import checkpoints
-from ..tuning.base import is_free, parameter_names
+from ..tuning.base import BaseMethod, is_free, parameter_names
 from ..tuning.discrepancy import discrepancy_of
 from ..tuning.dispatch import A_PRIORI
+from ..tuning.field_method import FieldFunction
 from ..tuning.method import Method
 from .source import Source
 from .state import usual_settings
@@ -27,6 +30,7 @@ class Entry(NamedTuple):
 
     source: Source
     keywords: dict[str, Any]
+    family: str | None = None  # of the study's methods; a plain function or a user's problem is read accordingly
 
     @property
     def fingerprint(self) -> str:
@@ -36,9 +40,9 @@ class Entry(NamedTuple):
         return self.source.fingerprint
 
 
-def method_of(entry: Entry) -> Method:
+def method_of(entry: Entry) -> Any:
     """Load and build the method of an entry."""
-    return get_method(entry.source.load(), **entry.keywords)
+    return method_in(FAMILIES.get(entry.family or ""), entry.source.load(), entry.keywords)
 
 
 @usual_settings()
@@ -52,21 +56,28 @@ def describe_method(entry: Entry) -> MethodTraits:
     return _traits(method)
 
 
-def _traits(method: Method) -> MethodTraits:
+def _traits(method: BaseMethod) -> MethodTraits:
     subject: Any = type(method)
-    parameters = [name for name in parameter_names(subject) if name not in parameter_names(Method)]
-    if isinstance(method, FunctionMethod):
+    family = family_of(subject) or SERIES
+    parameters = [name for name in parameter_names(subject) if name not in parameter_names(family.base)]
+    if isinstance(method, FunctionMethod | FieldFunction | CausalFunction):
         subject = method.function
-        parameters = list(inspect.signature(subject).parameters)[len(("t", "y", "order")) :]
-    if method.needs_setting:
-        parameters.append("setting")
-    return MethodTraits(
+        parameters = list(inspect.signature(subject).parameters)[len(family.arguments) :]
+    traits = MethodTraits(
         summary=(subject.__doc__ or "").strip().split("\n")[0],
         parameters=tuple(parameters),
         parameter=method.parameter,
-        tunable=is_free(method) and method.rule is None and not discrepancy_of(method),
-        tuning=_own_tuning(method),
+        tunable=is_free(method) and method.rule is None,
+        tuning=FIXED if method.parameter is not None and not is_free(method) else DATA,
         linear=method.linear,
+        takes_delta=False,
+    )
+    if not isinstance(method, Method):
+        return traits
+    return traits._replace(
+        parameters=traits.parameters + ("setting",) * method.needs_setting,
+        tunable=traits.tunable and not discrepancy_of(method),
+        tuning=_own_tuning(method),
         takes_delta=method.takes_delta,
     )
 

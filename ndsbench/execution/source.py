@@ -49,9 +49,9 @@ class Source(NamedTuple):
         """The object that this source stands for."""
         if self.pickled:
             return cloudpickle.loads(self.pickled)
-        return load(
-            f"{_folder_of(self) / self.files[0][0]}:{self.name.rpartition(':')[2]}" if self.files else self.name
-        )
+        if self.files:
+            return load(f"{_folder_of(self) / self.files[0][0]}:{self.name.rpartition(':')[2]}")
+        return load(self.name, family=None)
 
     def neighbours(self) -> AbstractContextManager[None]:
         """A context in which late imports find this file's own neighbours."""
@@ -117,8 +117,8 @@ def source_of(thing: Any, folder: Path) -> Source:
         source = source_of(plain, folder)
         return source._replace(name=source.name + suffix, fingerprint=digest(source.fingerprint, suffix))
     where, _, attribute = thing.rpartition(":")
-    if thing in installed() or not where.endswith(".py"):
-        module = installed()[thing].value if thing in installed() else thing
+    if thing in installed(None) or not where.endswith(".py"):
+        module = installed(None)[thing].value if thing in installed(None) else thing
         fingerprint = digest(module, _code_of(_package_files(re.split("[.:]", module)[0])))
         return Source(thing, fingerprint, is_ours=bool(_OUR_MODULES.match(module)))
     path = (folder / Path(where).expanduser()).resolve()

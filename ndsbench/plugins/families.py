@@ -8,7 +8,7 @@ from ..tuning.base import BaseMethod
 from ..tuning.causal_method import CausalMethod
 from ..tuning.field_method import FieldFunction, FieldMethod, TunedFieldFunction
 from ..tuning.method import Method
-from .causal_function import causal_function
+from .causal_function import MEMORY, CausalFunction, TunedCausalFunction
 from .function_method import FunctionMethod, TunedFunction, function_method
 
 _SERIES_ARGUMENTS = ("t", "y", "order")
@@ -51,12 +51,24 @@ def _series_function(function: Callable[..., Any], keywords: dict[str, Any]) -> 
 
 def _field_function(function: Callable[..., Any], keywords: dict[str, Any]) -> FieldFunction:
     _check_call(function, _FIELD_ARGUMENTS, keywords)
+    return _wrapped(function, keywords, FieldFunction, TunedFieldFunction)
+
+
+def _causal_function(function: Callable[..., Any], keywords: dict[str, Any]) -> CausalFunction:
+    """`memory` is the wrapper's keyword, and the function's own `delay` is supplied when it starts."""
+    keywords = dict(keywords)
+    memory = keywords.pop("memory", MEMORY)
+    supplied = {"delay": 0.0} if "delay" in inspect.signature(function).parameters else {}
+    _check_call(function, _SERIES_ARGUMENTS, keywords | supplied)
+    return _wrapped(function, keywords, CausalFunction, TunedCausalFunction, memory=memory)
+
+
+def _wrapped(function: Callable[..., Any], keywords: dict[str, Any], fixed: type, tuned: type, **more: Any) -> Any:
+    """The function in the class `fixed`, or in `tuned` if one keyword is given as {"tune": [...]}."""
     plain = function_method(function, keywords)
     if isinstance(plain, TunedFunction):
-        return TunedFieldFunction(
-            function=function, keywords=plain.keywords, keyword=plain.keyword, choices=plain.choices
-        )
-    return FieldFunction(function=function, keywords=plain.keywords)
+        return tuned(function=function, keywords=plain.keywords, keyword=plain.keyword, choices=plain.choices, **more)
+    return fixed(function=function, keywords=plain.keywords, **more)
 
 
 SERIES = Family(
@@ -86,7 +98,7 @@ CAUSAL = Family(
     prefix="causal/",
     base=CausalMethod,
     arguments=_SERIES_ARGUMENTS,
-    from_function=causal_function,
+    from_function=_causal_function,
     entrance="stream",
 )
 FAMILIES = {family.name: family for family in (SERIES, FIELDS, CAUSAL)}

@@ -10,10 +10,9 @@ from typing import Any, final
 import numpy as np
 
 from ..common.errors import Declined
-from ..data.checks import whole_number
 from ..data.grid import check_values_at
+from ..tuning.base import check_whole_numbers
 from ..tuning.causal_method import CausalMethod
-from .function_method import TunedFunction, function_method
 
 MEMORY = 256
 
@@ -29,6 +28,10 @@ class CausalFunction(CausalMethod):
     function: Callable[..., Any]
     keywords: dict[str, Any] = field(default_factory=dict)
     memory: int = MEMORY
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_whole_numbers(self, memory=2)
 
     def start(self, step: float, order: int, delay: float) -> _Window:
         keywords = self._all_keywords()
@@ -85,20 +88,3 @@ class _Window:
         before = result[math.floor(self.place)]
         after = result[math.ceil(self.place)]
         return before + self.place % 1 * (after - before)
-
-
-def causal_function(function: Callable[..., Any], keywords: dict[str, Any]) -> CausalFunction:
-    """The function as a causal method. `memory` is the method's own, and one keyword may be {"tune": [...]}."""
-    keywords = dict(keywords)
-    memory = whole_number("memory", keywords.pop("memory", MEMORY), 2)
-    delay = {"delay": 0.0} if "delay" in inspect.signature(function).parameters else {}
-    try:
-        inspect.signature(function).bind("t", "y", "order", **keywords | delay)
-    except TypeError as error:
-        name = getattr(function, "__name__", function)
-        raise TypeError(f"{name} cannot be called as f(t, y, order): {error}") from None
-    plain = function_method(function, keywords)
-    shared: dict[str, Any] = {"function": function, "keywords": plain.keywords, "memory": memory}
-    if isinstance(plain, TunedFunction):
-        return TunedCausalFunction(keyword=plain.keyword, choices=plain.choices, **shared)
-    return CausalFunction(**shared)

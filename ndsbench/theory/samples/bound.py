@@ -1,7 +1,7 @@
 """The result of a worst-case computation for samples."""
 
 from dataclasses import dataclass, field
-from typing import Any, final
+from typing import Any
 
 from ...common.types import Array
 from .splines import Spline
@@ -9,7 +9,6 @@ from .splines import Spline
 RESOLUTION = 1e-6  # ends that are this close, relatively, are made equal
 
 
-@final
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SampleBound:
     """A worst-case error for a `SampleSetting`, with a witness. Under Gaussian noise it is an RMS error.

@@ -15,6 +15,7 @@ _EXACT_WITHIN = 1e-9  # a moment's error over its size; SciPy's filters of high 
 _ROUND_OFF = 64 * EPS  # of the largest weight; any other may be off by so much
 _BLOCK = 1 << 15  # weights that are certified together, to stay in the cache
 _WITNESS_MARGIN = 1e6  # how far a polynomial witness's error is set above the noise's part
+_POWERS = ("constants", "straight lines", "parabolas", "cubics", "quartics", "quintics")
 
 
 class Certificate(NamedTuple):
@@ -63,6 +64,14 @@ def polynomial_witness(model: Model, grid: Grid, x: float, weights: Array, degre
     taylor = np.zeros(model.smoothness)
     taylor[degree] = _WITNESS_MARGIN * (usual + model.noise_term(weights)) * math.factorial(degree) / errors[degree]
     return Witness(polynomial(x, taylor), np.zeros(weights.size))
+
+
+def why_unbounded(model: Model, degree: int, where: str = "") -> str:
+    """The reason why weights that miss this degree have no guarantee."""
+    return (
+        f"the method is not exact on {_POWERS[degree]} (polynomials of degree {degree}){where}, "
+        f"and a limit on derivative {model.smoothness} allows them at any size"
+    )
 
 
 def _at_nodes(grid: Grid, points: Array, weights: Array) -> tuple[Array, Array]:

@@ -157,9 +157,14 @@ def _under_gaussian_noise(response: Response, points: Array, functions: list[Spl
 
     noises = draws(_DRAWS)
     squares = _errors(response, points[[place]], distinct[which], noises)[0] ** 2
-    least = _lower_confidence_limit(squares) or _lower_confidence_limit(np.minimum(squares, np.median(squares)))
-    typical = np.argmin(np.where(squares >= least, squares, math.inf))
+    least, typical = least_mean_square(squares)
     return _Trial(math.sqrt(least), float(points[place]), distinct[which], noises[:, typical].copy())
+
+
+def least_mean_square(squares: Array) -> tuple[float, int]:
+    """A lower confidence limit on the mean of these squared errors, and the index of the least that reaches it."""
+    least = _lower_confidence_limit(squares) or _lower_confidence_limit(np.minimum(squares, np.median(squares)))
+    return least, int(np.argmin(np.where(squares >= least, squares, math.inf)))
 
 
 def _lower_confidence_limit(values: Array) -> float:

@@ -12,22 +12,20 @@ from ...common.ties import first_of_largest
 from ...common.types import Array
 from ...data.samples import Samples
 from ...plugins.function_method import FunctionMethod
-from ...plugins.registry import get_method
+from ...plugins.registry import get_series_method
 from ...tuning.base import is_free
 from ...tuning.dispatch import tune
 from ...tuning.method import Method
 from .bound import RESOLUTION, SampleBound
-from .linear import certify, polynomial_witness, witness
+from .linear import certify, polynomial_witness, why_unbounded, witness
 from .response import Response
 from .search import search
 from .setting import SampleSetting
 
-_POWERS = ("constants", "straight lines", "parabolas", "cubics", "quartics", "quintics")
-
 
 def worst_case(method: Any, setting: SampleSetting, at: Any = None) -> SampleBound:
     """A method's largest error at a point, or over t."""
-    method = _ready(get_method(method), setting)
+    method = _ready(get_series_method(method), setting)
     grid = setting._grid
     points = grid.t if at is None else grid.snapped(np.array([setting._one_point(at)]))
     response = Response(method, setting._model, grid)
@@ -85,10 +83,7 @@ def _linear_bound(response: Response, points: Array) -> SampleBound | None:
     else:
         degree = int(missed_degrees[worst])
         function, noise = polynomial_witness(model, grid, x, weights, degree)
-        reason = (
-            f"the method is not exact on {_POWERS[degree]} (polynomials of degree {degree}) at t = {x:.10g}, "
-            f"and a limit on derivative {model.smoothness} allows them at any size"
-        )
+        reason = why_unbounded(model, degree, f" at t = {x:.10g}")
 
     y = function(grid.points) + noise
     if not response.is_predicted_by(weights[None], points[[worst]], y[:, None]):

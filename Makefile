@@ -17,6 +17,8 @@ corpus: .venv/has-core
 publish: .venv/has-core
 	$(BIN)/python -m benchmarks.publish measured
 	$(BIN)/python -m benchmarks.publish standard
+	$(BIN)/python -m benchmarks.publish fields
+	$(BIN)/python -m benchmarks.publish causal
 
 records: .venv/has-core
 	$(BIN)/ndsbench compare benchmarks/records.toml --out ndsbench-records
@@ -47,6 +49,8 @@ docs: .venv/has-docs
 
 pictures: .venv/has-core
 	$(BIN)/python docs/tools/pictures.py
+	$(BIN)/python docs/tools/field_pictures.py
+	$(BIN)/python docs/tools/causal_pictures.py
 
 asv: .venv/has-dev
 	$(BIN)/asv machine --yes

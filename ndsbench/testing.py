@@ -10,53 +10,51 @@ from typing import Any
 import numpy as np
 
 from .common.errors import Declined
-from .data.checks import one_of, positive_number, whole_number
+from .data.checks import positive_number, whole_number
 from .plugins.conformance import conformance_faults
-from .plugins.registry import get_method
-from .problems.catalog import FAMILIES, PROBLEMS, fixed_listing
-from .problems.information import INFORMATION
-from .problems.noise_model import NoiseModel
-from .problems.problem import Problem
-from .study.case import DATA, ORACLE, Case, Task
-from .study.labels import unpacked
-from .study.measure import measure
-from .study.metrics import METRICS
-from .study.trial import simulate
+from .plugins.families import CAUSAL
+from .plugins.look_ahead import look_ahead_fault
+from .plugins.registry import get_field_method, get_series_method, is_of_family
+from .study.single import median_error
 from .theory.coefficients.optimum import proved_optimum
 from .theory.coefficients.setting import Setting
 from .theory.coefficients.worst_case import best_tuned
+from .theory.fields.setting import FieldSetting
+from .theory.fields.worst_case import least_worst_case
 from .theory.questions import is_for_samples, optimal_error, worst_case
 from .theory.samples.setting import SampleSetting
 from .theory.samples.tuning import scanned_points, tuned_for
+from .tuning.stream import Stream
 
-__all__ = ["assert_conforms", "assert_error", "assert_near_optimal", "assert_rate"]
+__all__ = ["assert_causal", "assert_conforms", "assert_error", "assert_near_optimal", "assert_rate"]
 
 _USUAL_N = 64
-_MEMBER_MU = 2.5  # plus twice the order: the smoothness of the problem "class-member"
 
 
 def assert_error(
-    method: Any, problem: Any, *, at_most: float, order: int = 1, n: int = 256, delta: float = 0.0, **case: Any
+    method: Any, problem: Any, *, at_most: float, order: Any = 1, n: int = 256, delta: float = 0.0, **case: Any
 ) -> float:
     """Gate the median error over seeds.
 
     Parameters
     ----------
     method : str, Method or callable
-        As for `ndsbench.get_method`.
+        As for `ndsbench.get_method`. On a field, a function is ``f(axes, values, order)``.
     problem : str or callable
-        A built-in problem's name (not a family's), or a function ``f(t, order)`` on [-1, 1].
+        A built-in problem's name (not a family's), or a function ``f(t, order)`` on [-1, 1]. Or a built-in field's
+        name, or with an order such as (1, 0), a function ``f(x, y, order)`` on that interval's square.
     at_most : float
         The error allowed.
-    order : int
-        The order of the derivative.
+    order : int or pair of int
+        The order of the derivative. For a field, a pair is one partial derivative, and an int is all of that order.
     n : int
-        The method gets n + 1 data.
+        The method gets n + 1 data. A field has about n points in all, so give some thousands.
     delta : float
         The noise level.
     **case
         ``information="samples"``, ``noise="white"`` and ``metric="RMS"``, as in a study; ``seeds=5``; and
-        ``oracle=False``, or True to tune with the truth.
+        ``oracle=False``, or True to tune with the truth. A field's information is "grid" by default. With
+        ``delay_steps``, the method is run causally, as in a causal study.
 
     Returns
     -------
@@ -66,6 +64,9 @@ def assert_error(
     Examples
     --------
     >>> assert_error("spline", "tones", delta=0.01, metric="relative", at_most=0.1) > 0.01
+    True
+    >>> slope = lambda axes, values, order: np.gradient(values, axes[0], axis=0, edge_order=2)
+    >>> assert_error(slope, "franke", order=(1, 0), n=5000, metric="relative", at_most=0.01) > 0.001
     True
     """
     __tracebackhide__ = True
@@ -82,7 +83,7 @@ def assert_rate(
     problem: Any,
     *,
     at_least: float,
-    order: int = 1,
+    order: Any = 1,
     n: int | Sequence[int] = 256,
     delta: float | Sequence[float] = 0.0,
     **case: Any,
@@ -127,7 +128,13 @@ def assert_rate(
 
 
 def assert_near_optimal(
-    method: Any, setting: Setting | SampleSetting, *, at_most: float, n: int = _USUAL_N, at: Any = None
+    method: Any,
+    setting: Setting | SampleSetting | FieldSetting,
+    *,
+    at_most: float,
+    n: int = _USUAL_N,
+    at: Any = None,
+    delay: float | None = None,
 ) -> float:
     """Gate the worst case over the optimum. Free parameters are set to their best.
 
@@ -135,7 +142,7 @@ def assert_near_optimal(
     ----------
     method : str, Method or callable
         As for `ndsbench.worst_case`. One that has no guarantee fails.
-    setting : Setting or SampleSetting
+    setting : Setting, SampleSetting or FieldSetting
         The class, the noise and the order. Under Gaussian noise the optimum is the best linear method's.
     at_most : float
         The ratio allowed.
@@ -143,6 +150,8 @@ def assert_near_optimal(
         For a `Setting`: the method gets c_0 … c_n.
     at : float or date, optional
         For a `SampleSetting`: the point. By default the worst case and the optimum are each the largest over t.
+    delay : float, optional
+        For a `SampleSetting`: the method is causal, and has this delay. A causal method has none by default.
 
     Returns
     -------
@@ -159,7 +168,15 @@ def assert_near_optimal(
     """
     __tracebackhide__ = True
     allowed = positive_number("at_most", at_most)
-    if is_for_samples(setting, n != _USUAL_N, at):
+    if isinstance(setting, FieldSetting):
+        if n != _USUAL_N or at is not None or delay is not None:
+            raise TypeError("with a FieldSetting the method may read every coefficient; leave out n, at and delay")
+        call = _call("assert_near_optimal", method, setting, at_most=at_most)
+        ratio, why_unbounded = _measured(call, lambda: _over_field_optimum(method, setting))
+    elif delay is not None or isinstance(method, Stream) or is_of_family(method, CAUSAL):
+        call = _call("assert_near_optimal", method, setting, at_most=at_most, at=at, delay=delay)
+        ratio, why_unbounded = _measured(call, lambda: _over_causal_optimum(method, setting, n, at, delay))
+    elif is_for_samples(setting, n != _USUAL_N, at):
         call = _call("assert_near_optimal", method, setting, at_most=at_most, at=at)
         ratio, why_unbounded = _measured(call, lambda: _over_sample_optimum(method, setting, at))
     else:
@@ -173,7 +190,7 @@ def assert_near_optimal(
 
 def _over_coefficient_optimum(method: Any, setting: Any, n: int) -> tuple[float, str]:
     """The worst case from coefficients over the optimum, and what to say if that is infinite."""
-    built = get_method(method)
+    built = get_series_method(method)
     optimum = proved_optimum(setting, whole_number("n", n))
     if isinstance(method, str) and built.setting is None:
         built = built.replace(setting=setting)
@@ -184,7 +201,21 @@ def _over_coefficient_optimum(method: Any, setting: Any, n: int) -> tuple[float,
 def _over_sample_optimum(method: Any, setting: Any, at: Any) -> tuple[float, str]:
     """The worst case from samples over the optimum, and what to say if that is infinite."""
     optimum = optimal_error(setting, at=at).upper
-    bound = worst_case(tuned_for(get_method(method), setting, scanned_points(setting, at)), setting, at=at)
+    bound = worst_case(tuned_for(get_series_method(method), setting, scanned_points(setting, at)), setting, at=at)
+    return _over(bound, optimum)
+
+
+def _over_causal_optimum(method: Any, setting: Any, n: Any, at: Any, delay: Any) -> tuple[float, str]:
+    bound: Any = worst_case(method, setting, n, at=at, delay=delay)  # type: ignore[call-overload]
+    return _over(bound, optimal_error(setting, delay=bound.delay).upper)
+
+
+def _over_field_optimum(method: Any, setting: Any) -> tuple[float, str]:
+    _, bound = least_worst_case(get_field_method(method), setting)
+    return bound.upper / optimal_error(setting).lower, "it has no guarantee"
+
+
+def _over(bound: Any, optimum: float) -> tuple[float, str]:
     if bound.exact:
         return bound.upper / optimum, str(bound.reason)
     return bound.upper / optimum, f"{bound.reason}: {bound.lower / optimum:.4g}"
@@ -207,58 +238,39 @@ def assert_conforms(method: Any, *, order: int = 1) -> None:
     >>> assert_conforms(lambda t, y, order: np.gradient(y, t))
     """
     __tracebackhide__ = True
-    if faults := conformance_faults(get_method(method), whole_number("order", order)):
+    if faults := conformance_faults(get_series_method(method), whole_number("order", order)):
         call = _call("assert_conforms", method, order=order)
         raise _failure("conformance", "".join(f"\n  - {fault}" for fault in faults), "no fault", call)
 
 
-def median_error(
-    method: Any,
-    problem: Any,
-    order: int,
-    n: int,
-    delta: float,
-    *,
-    information: str = "samples",
-    noise: Any = "white",
-    metric: str = "RMS",
-    seeds: int = 5,
-    oracle: bool = False,
-) -> float:
-    """The median over seeds of the error that a study's rows would hold. The gates measure this."""
-    built = get_method(method)
-    name = _problem_name(problem) if isinstance(problem, str) else "own"
-    listing = PROBLEMS[name] if isinstance(problem, str) else fixed_listing(Problem(problem))
-    named_noise = unpacked(noise)
-    model = NoiseModel(named_noise.thing, named_noise.keywords)
-    case = Case(
-        method="",
-        tuning=ORACLE if oracle else DATA,
-        problem=name,
-        information=one_of("information", information, INFORMATION),
-        noise=named_noise.label,
-        order=whole_number("order", order),
-        n=whole_number("n", n, 1),
-        delta=positive_number("delta", delta, or_zero=True),
-        seed=0,
-    )
-    if case.order > listing.highest_order:
-        raise ValueError(f"the problem {name} has no derivative of order {order}")
-    errors = []
-    for seed in range(whole_number("seeds", seeds, 1)):
-        task = Task(case._replace(seed=seed), track="", rank_by=one_of("metric", metric, METRICS))
-        trial = simulate(listing.build(seed, 2 * case.order + _MEMBER_MU, 2), model, task.case, p=2)
-        errors.append(getattr(measure(built, trial, task, setting=None).row, METRICS[metric].column))
-        if not (delta or listing.seeded or INFORMATION[information].random or noise != "white"):
-            break  # every seed would give the same
-    return float(np.median(errors))
+def assert_causal(method: Any, *, step: float = 0.01, order: int = 1, delay: float = 0.0) -> None:
+    """Gate that a filter does not look ahead: no estimate may change when later samples do.
 
+    Parameters
+    ----------
+    method : callable, CausalMethod, Stream, Method or str
+        A function ``f(t, y, order)`` or a `Method` is given a whole record, as it would be offline. Its estimate for a
+        time may use samples up to `delay` later. A function with a keyword `delay` is given that instead, and may use
+        no later sample. Of a causal method, ``run`` is checked, and must agree with ``update``.
+    step, order, delay
+        As for `ndsbench.stream`. A `Stream` brings its own.
 
-def _problem_name(name: str) -> str:
-    if name in FAMILIES:
-        members = ", ".join(map(repr, FAMILIES[name].members))
-        raise ValueError(f"{name!r} is a family of problems, and a gate takes one; name one of {members}")
-    return one_of("problem", name, PROBLEMS)
+    Examples
+    --------
+    >>> assert_causal(lambda t, y, order: np.diff(y, prepend=y[0]) / (t[1] - t[0]))
+    >>> central = lambda t, y, order: np.gradient(y, t)
+    >>> assert_causal(central, step=0.01, delay=0.01)
+    >>> assert_causal(central)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    AssertionError: causality fails its gate
+    ...
+    """
+    __tracebackhide__ = True
+    if isinstance(method, Stream):
+        method, step, order, delay = method.method, method.step, method.order, method.delay
+    call = _call("assert_causal", method, step=step, order=order, delay=delay)
+    if fault := _measured(call, lambda: look_ahead_fault(method, step, order, delay)):
+        raise _failure("causality", fault, f"no use of a sample that comes over {delay:g} after the point", call)
 
 
 def _measured(call: str, run: Callable[[], Any]) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 import ndsbench as nds
 
-from .common import METHODS, RIVALS, SETTING, TUNABLE, grid, has, has_suite, require, rows_of, tracked
+from .common import METHODS, NO_GATE, RIVALS, SETTING, TUNABLE, grid, has, has_suite, require, rows_of, tracked
 
 SIZES = [4, 6, 8, 12, 16, 24, 32, 64, 128]
 RULES = ["a-priori", "discrepancy", "gcv", "lepskii", "likelihood"]
@@ -31,7 +31,6 @@ _SAMPLE_PARAMETERS: dict[str, dict[str, Any]] = {  # pinned likewise, and exact 
     "butterworth": {"filter_order": 2, "end_degree": 2},
 }
 _CACHE_TIMEOUT = 1200
-_NO_GATE = 1e300
 
 Table = dict[tuple[Any, ...], Any]
 
@@ -103,7 +102,7 @@ class SampleWorstCase:
         level = {"delta" if noise == "bounded" else "sigma": 0.01}
         setting = nds.SampleSetting(t=np.linspace(-1, 1, samples), order=1, smoothness=3, limit=100, **level)
         built = nds.get_method(method, **_SAMPLE_PARAMETERS[method])
-        return nds.testing.assert_near_optimal(built, setting, at=0 if place == "inside" else -1, at_most=_NO_GATE)
+        return nds.testing.assert_near_optimal(built, setting, at=0 if place == "inside" else -1, at_most=NO_GATE)
 
     def setup(self, ratios: Table, *case: Any) -> None:
         if case not in ratios:
@@ -126,7 +125,7 @@ class Functions:
     def track_error(self, method: str, problem: str, information: str, n: int) -> float:
         built = nds.get_method(method, setting=SETTING) if method == "optimal" else method
         case = {"n": n, "delta": SETTING.delta, "information": information, "metric": "L2", "seeds": 3}
-        return tracked(nds.testing.assert_error(built, problem, at_most=_NO_GATE, **case))
+        return tracked(nds.testing.assert_error(built, problem, at_most=NO_GATE, **case))
 
 
 class Measurements:

@@ -14,8 +14,15 @@ TUNABLE = ["chebyshev", "legendre", "tikhonov", "finite-difference", "spline", "
 METHODS = [*TUNABLE, "optimal", "auto"]
 RIVALS = ["gaussian-process", "total-variation", "fourier", "butterworth"]
 SETTING = nds.Setting(order=1, mu=5.4, delta=1e-6)
+NO_GATE = 1e300  # with this limit a gate only measures
 
 _ROUND_OFF = 1e-12
+
+
+class Timed:
+    """`setup` runs the job once, so that no timing includes compilation."""
+
+    repeat, rounds, warmup_time, timeout = (3, 7, 0.3), 1, 0.02, 120
 
 
 def grid(*axes: list[Any]) -> tuple[list[Any], ...]:

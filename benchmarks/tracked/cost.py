@@ -8,13 +8,7 @@ import numpy as np
 import ndsbench as nds
 
 from . import jobs
-from .common import METHODS, RIVALS, SETTING, grid, require
-
-
-class _Timed:
-    """`setup` runs the job once, so that no timing includes compilation."""
-
-    repeat, rounds, warmup_time, timeout = (3, 7, 0.3), 1, 0.02, 120
+from .common import METHODS, RIVALS, SETTING, Timed, grid, require
 
 
 def _noisy(information: str, n: int) -> nds.Coefficients | nds.Samples:
@@ -32,7 +26,7 @@ def _noisy(information: str, n: int) -> nds.Coefficients | nds.Samples:
     return nds.Coefficients(np.pad(exact.values, (0, n - exact.degree)) + noise, "orthonormal")
 
 
-class Recover(_Timed):
+class Recover(Timed):
     """One recovery at the a-priori parameter, evaluated at 1,000 points."""
 
     params = grid(METHODS, ["coefficients", "samples"], [2**8, 2**12, 2**16])
@@ -51,7 +45,7 @@ class Recover(_Timed):
         self.time_recover()
 
 
-class Rivals(_Timed):
+class Rivals(Timed):
     """One recovery, tuned from the data and evaluated at the samples."""
 
     params = grid(RIVALS, [300, 3000, 30_000])
@@ -69,7 +63,7 @@ class Rivals(_Timed):
         self.run()
 
 
-class _Job(_Timed):
+class _Job(Timed):
     """The jobs of `make speed`."""
 
     param_names = ("N",)
@@ -114,7 +108,7 @@ class Auto(_Job):
     build, params = staticmethod(jobs.auto), grid([10**2, 10**4, 10**6])
 
 
-class Baselines(_Timed):
+class Baselines(Timed):
     """One recovery at fixed parameters, evaluated at the samples."""
 
     JOBS: ClassVar = {

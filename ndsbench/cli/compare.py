@@ -10,7 +10,7 @@ from .file_options import file_options
 
 @click.command()
 @click.argument("study_file", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option("--suite", metavar="NAME", help="A built-in study: measured or standard, or a version, as standard-1.")
+@click.option("--suite", metavar="NAME", help="A built-in study: measured, standard, fields or causal; or as fields-1.")
 @click.option(
     "--records",
     metavar="FOLDER",

@@ -6,13 +6,20 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..data.checks import one_of
 from ..problems.catalog import FAMILIES, PROBLEMS
+from ..problems.fields.catalog import FIELD_PROBLEMS
+from ..problems.motion import MOTIONS
 from ..problems.suites import RECORD_FOLDERS
 from ..study.case import ADVERSARIES, SAMPLE_WORST_CASES, WORST_CASE_SAMPLES
 from ..study.fields import Mistakes
 from .record_folder import read_folder
 
-GROUPS = {name: family.members for name, family in FAMILIES.items()} | {WORST_CASE_SAMPLES: SAMPLE_WORST_CASES}
+GROUPS: dict[str, Iterable[str]] = {
+    **{name: family.members for name, family in FAMILIES.items()},
+    **MOTIONS,
+    WORST_CASE_SAMPLES: SAMPLE_WORST_CASES,
+}
 ALL_REFUSED = object()  # in place of items that were each a mistake, so that they are not also said to be none
 
 _SWEEP = "sweep"
@@ -33,11 +40,18 @@ def expanded(key: str, items: Any, expand: Callable[[Any], Iterable[Any]], mista
 
 
 def problems_of(item: Any, folder: Path) -> Iterable[Any]:
-    """A family's members, or a folder's records; any other item stands for itself. `folder` is the study's."""
-    if not isinstance(item, str | Path) or item in (*PROBLEMS, *ADVERSARIES):
+    """A family's members, a folder's records, or one of a suite's; any other item stands for itself.
+
+    `folder` is the study's.
+    """
+    if not isinstance(item, str | Path) or item in (*PROBLEMS, *FIELD_PROBLEMS, *ADVERSARIES):
         return [item]
     if item in GROUPS:
         return GROUPS[str(item)]
+    suite, _, name = str(item).partition("/")
+    if name and suite in RECORD_FOLDERS and not (folder / item).exists():
+        by_name = {record.name: record for record in read_folder(RECORD_FOLDERS[suite])}
+        return [by_name[one_of("record", name, by_name)]]
     records = RECORD_FOLDERS.get(str(item)) or folder / Path(item).expanduser()
     if item and records.is_dir():
         return read_folder(records)

@@ -12,8 +12,10 @@ from ..data.checks import interval, positive_number, whole_number
 from ..execution.entry import Entry, check_problem, describe_method, describe_noise
 from ..execution.sandbox import Hung, Sandbox
 from ..execution.source import Source, digest, local_code_loaded, source_of
+from ..plugins.families import CAUSAL, FIELDS, SERIES, Family
 from ..plugins.registry import full_name
 from ..problems.catalog import PROBLEMS
+from ..problems.fields.catalog import FIELD_PROBLEMS
 from ..problems.problem import Recording
 from ..problems.suites import RECORD_FOLDERS
 from ..study.case import (
@@ -22,13 +24,19 @@ from ..study.case import (
     COEFFICIENT_ADVERSARIES,
     RECORDED,
     SAMPLE_WORST_CASES,
+    WORST_CASE_CAUSAL,
+    WORST_CASE_FIELDS,
 )
 from ..study.fields import Mistakes
 from ..study.kinds.adversarial import Adversarial
+from ..study.kinds.causal_worst_case import CausalWorstCase
+from ..study.kinds.field_worst_case import FieldWorstCase
 from ..study.kinds.kind import Kind
 from ..study.kinds.recorded import Recorded
 from ..study.kinds.sample_worst_case import SampleWorstCases
 from ..study.kinds.simulated import Simulated
+from ..study.kinds.simulated_field import SimulatedField
+from ..study.kinds.streamed import Streamed
 from ..study.labels import Named, unpacked
 from ..study.part import MethodTraits
 from ..tuning.dispatch import A_PRIORI
@@ -40,10 +48,15 @@ DEFAULT_TIMEOUT = 300.0
 LOADING_TIME = 30.0  # seconds that a plug-in may take to import, however short the timeout
 _LONGEST_TIMEOUT = 1e7  # timers overflow not far beyond
 _timeout = ContextVar("timeout", default=DEFAULT_TIMEOUT)
-_BUILT_IN_KINDS: dict[str, Kind] = {
-    **{name: Simulated(listing.highest_order, listing.family) for name, listing in PROBLEMS.items()},
-    **dict.fromkeys(COEFFICIENT_ADVERSARIES, Adversarial()),
-    **dict.fromkeys(SAMPLE_WORST_CASES, SampleWorstCases()),
+_SIMULATED = {name: Simulated(listing.highest_order, listing.family) for name, listing in PROBLEMS.items()}
+_BUILT_IN_KINDS: dict[Family, dict[str, Kind]] = {
+    SERIES: {
+        **_SIMULATED,
+        **dict.fromkeys(COEFFICIENT_ADVERSARIES, Adversarial()),
+        **dict.fromkeys(SAMPLE_WORST_CASES, SampleWorstCases()),
+    },
+    FIELDS: {**{name: SimulatedField(name) for name in FIELD_PROBLEMS}, WORST_CASE_FIELDS: FieldWorstCase()},
+    CAUSAL: {**{name: Streamed(kind) for name, kind in _SIMULATED.items()}, WORST_CASE_CAUSAL: CausalWorstCase()},
 }
 
 
@@ -66,7 +79,8 @@ def loading_within(timeout: float) -> Iterator[None]:
 class Roster:
     """What the parts of a study list, by label. A label stands for the same thing in every part."""
 
-    def __init__(self, folder: Path, sandbox: Sandbox) -> None:
+    def __init__(self, folder: Path, sandbox: Sandbox, family: Family) -> None:
+        self._family = family
         self._folder = folder
         self._sandbox = sandbox
         self._listed_as: dict[tuple[str, str], str] = {}
@@ -105,13 +119,12 @@ class Roster:
         return [] if items is ALL_REFUSED else mistakes.each(key, items, label_of)
 
     def _add_method(self, method: Named) -> None:
-        if isinstance(method.thing, str):
-            full_name(method.thing)
+        thing = full_name(method.thing, self._family) if isinstance(method.thing, str) else method.thing
         keywords = dict(method.keywords)
-        from_theory = str(keywords.get("rule")) == A_PRIORI
+        from_theory = str(keywords.get("rule")) == A_PRIORI and self._family is SERIES
         if from_theory:  # each case brings the setting that this rule needs
             del keywords["rule"]
-        entry = Entry(source_of(method.thing, self._folder), keywords)
+        entry = Entry(source_of(thing, self._folder), keywords, self._family.name)
         is_ours = isinstance(method.thing, str) and entry.source.is_ours
         traits = _here(describe_method, entry) if is_ours else self._call(describe_method, entry)
         if from_theory:
@@ -124,32 +137,50 @@ class Roster:
         if problem.label != name and (problem.label in ADVERSARIES or name in ADVERSARIES):
             _refuse_other_keys(problem, [])
             raise ValueError(f"{', '.join(ADVERSARIES)} keep their own labels, and no other problem may take one")
+        is_recorded = isinstance(problem.thing, Record | Recording) or "truth" in problem.keywords
+        if is_recorded and self._family is FIELDS:
+            raise ValueError(f"{problem.label} is a record in one variable; run it in a study without fields")
         if isinstance(problem.thing, Record):
             self.problems[problem.label] = Entry(source_of(problem.thing.recording, self._folder), {})
-            self.kinds[problem.label] = problem.thing.kind
-        elif isinstance(problem.thing, Recording) or "truth" in problem.keywords:
+            self.kinds[problem.label] = self._for_the_family(problem.thing.kind)
+        elif is_recorded:
             self._add_recording(problem)
         elif name and ":" not in name:
             self._add_built_in(problem)
         else:
-            _refuse_other_keys(problem, ["domain"])
+            self._add_function(problem, orders)
+
+    def _add_function(self, problem: Named, orders: list[int]) -> None:
+        _refuse_other_keys(problem, ["domain"])
+        kind: Kind = SimulatedField(problem.label)
+        if self._family is not FIELDS:
             interval(problem.keywords.get("domain", (-1, 1)))
-            entry = Entry(source_of(problem.thing, self._folder), problem.keywords)
-            self._call(check_problem, entry, orders)
-            self.problems[problem.label] = self._fingerprinted(entry)
-            self.kinds[problem.label] = Simulated()
+            kind = self._for_the_family(Simulated())
+        entry = Entry(source_of(problem.thing, self._folder), problem.keywords, self._family.name)
+        self._call(check_problem, entry, orders)
+        self.problems[problem.label] = self._fingerprinted(entry)
+        self.kinds[problem.label] = kind
 
     def _add_built_in(self, problem: Named) -> None:
         name = problem.thing
-        if name not in _BUILT_IN_KINDS:
+        kinds = _BUILT_IN_KINDS[self._family]
+        if name not in kinds:
+            if any(name in others for others in _BUILT_IN_KINDS.values()):
+                raise ValueError(f"{name} is no problem for {self._family.noun}; run it in a study of its own")
             if (self._folder / name).is_file():
                 raise ValueError(f'{name} needs the column of its true derivative: {{name = "{name}", truth = "COL"}}')
             if name in GROUPS:
                 raise ValueError(f"{name} is a family of problems, and takes no label; list it by its name alone")
-            raise ValueError(unknown("problem", name, (*PROBLEMS, *GROUPS, *RECORD_FOLDERS, *ADVERSARIES)))
+            groups = [group for group, members in GROUPS.items() if set(members) <= set(kinds)]
+            records = [] if self._family is FIELDS else list(RECORD_FOLDERS)
+            raise ValueError(unknown("problem", name, (*kinds, *groups, *records)))
         _refuse_other_keys(problem, [])
-        self.problems[problem.label] = Entry(Source(name, ""), {})
-        self.kinds[problem.label] = _BUILT_IN_KINDS[name]
+        self.problems[problem.label] = Entry(Source(name, ""), {}, self._family.name)
+        self.kinds[problem.label] = kinds[name]
+
+    def _for_the_family(self, kind: Kind) -> Kind:
+        """A kind of study on samples, as this study's methods meet it."""
+        return Streamed(kind) if self._family is CAUSAL else kind
 
     def _add_recording(self, problem: Named) -> None:
         """Add recorded samples. They travel with the study, so an edit to their file makes new cases."""
@@ -159,11 +190,12 @@ class Roster:
         if not isinstance(recording, Recording):
             recording = read_record(self._folder / Path(recording).expanduser(), options)
         self.problems[problem.label] = Entry(source_of(recording, self._folder), problem.keywords)
-        self.kinds[problem.label] = Recorded(
+        kind = Recorded(
             n=recording.t.size - 1,
             order=None if order is None else whole_number("order", order),
             redrawn=recording.scatter is not None,
         )
+        self.kinds[problem.label] = self._for_the_family(kind)
 
     def _add_noise(self, noise: Named) -> None:
         if noise.label in (ADVERSARIAL, RECORDED):

@@ -19,10 +19,12 @@ from ..study.fields import (
     checked_name,
     checked_sample_classes,
     fields_of_parts,
+    given_to_parts,
 )
 from ..study.kinds.kind import COEFFICIENT_CLASS, SAMPLE_CLASS, Kind
 from ..study.part import Part
 from ..study.published import Published, published_beside
+from ..study.vocabulary import vocabulary_of
 from .roster import Roster
 
 _LISTED_AXES = ("information", "noise", "tuning", "orders", "n", "delta", "seeds")
@@ -37,8 +39,8 @@ class Study:
     folder : path
         Where the files that it names are found.
     **fields
-        The keys of a study file, which docs/studies.md lists: `methods`, `problems`, `information`, `noise`,
-        `orders`, `n`, `delta`, `seeds`, `tuning`, `worst_case_tuning`, `grid`, `rank_by`, `track`, `parts`,
+        The keys of a study file, which docs/studies.md lists: `methods`, `problems`, `information`, `delay_steps`,
+        `noise`, `orders`, `n`, `delta`, `seeds`, `tuning`, `worst_case_tuning`, `grid`, `rank_by`, `track`, `parts`,
         `setting`, `name` and `format`. Methods, problems and noise models may also be objects.
 
     Raises
@@ -56,10 +58,12 @@ class Study:
     def __init__(self, folder: Path | str = ".", /, **fields: Any) -> None:
         mistakes = Mistakes()
         parts = []
+        vocabulary = vocabulary_of(given_to_parts(fields))
+        self._family = vocabulary.family
         with closing(Sandbox()) as sandbox:
-            roster = Roster(Path(folder), sandbox)
-            for own in fields_of_parts(fields, mistakes):
-                axes = checked_axes(own, mistakes)
+            roster = Roster(Path(folder), sandbox, vocabulary.family)
+            for own in fields_of_parts(fields, vocabulary, mistakes):
+                axes = checked_axes(own, vocabulary, mistakes)
                 parts.append(Part(**axes, **roster.enrol(own, axes["orders"], mistakes)))
         classes = _checked_classes(fields.get("setting", {}), parts, roster.kinds, mistakes)
         with mistakes.under("name"):
@@ -111,8 +115,9 @@ class Study:
         Parameters
         ----------
         name : str
-            "standard" or "measured" for the latest suite of made-up signals or of measured records, "standard-1" or
-            "measured-1" for those versions, or "default" for what a plain ``ndsbench compare`` runs.
+            The latest suite of made-up signals ("standard"), of measured records ("measured"), of "fields", or for
+            "causal" methods; a version of one, such as "standard-1"; or "default" for what a plain
+            ``ndsbench compare`` runs.
         **changes
             As for `from_file`. With `methods` it runs those alone on the suite's data. If any is a newcomer, the
             report ranks it among the built-in methods' published results.
@@ -196,6 +201,7 @@ class Study:
         ]
         return {
             "name": self.name,
+            "family": self._family.name,
             "methods": [{"label": label, "keywords": entry.keywords} for label, entry in self.plan.methods.items()],
             "problems": problems,
             **self.axes,

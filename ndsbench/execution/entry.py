@@ -1,19 +1,25 @@
 """Building a study's methods, problems and noise models. All this may run foreign code, so it belongs in a sandbox."""
 
 import inspect
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..common.errors import Declined
 from ..data.checks import interval
 from ..plugins.causal_function import CausalFunction
 from ..plugins.cleaned import Cleaned
-from ..plugins.families import FAMILIES, SERIES, family_of
+from ..plugins.families import FAMILIES, FIELDS, SERIES, family_of
 from ..plugins.function_method import FunctionMethod
 from ..plugins.registry import method_in
 from ..problems.catalog import PROBLEMS, Listing, fixed_listing
+from ..problems.fields.catalog import field_problem
+from ..problems.fields.problem import FieldProblem
 from ..problems.noise_model import NoiseModel
+from ..problems.own_field import own_field
 from ..problems.problem import Problem, Recording
 from ..study.case import DATA, DELTA, FIXED
+from ..study.field_trial import partials_of
 from ..study.part import MethodTraits
 from ..study.trial import checkpoints
 from ..tuning.base import BaseMethod, is_free, parameter_names
@@ -59,7 +65,8 @@ def describe_method(entry: Entry) -> MethodTraits:
 def _traits(method: BaseMethod) -> MethodTraits:
     subject: Any = type(method)
     family = family_of(subject) or SERIES
-    parameters = [name for name in parameter_names(subject) if name not in parameter_names(family.base)]
+    base: Any = family.base
+    parameters = [name for name in parameter_names(subject) if name not in parameter_names(base)]
     if isinstance(method, FunctionMethod | FieldFunction | CausalFunction):
         subject = method.function
         parameters = list(inspect.signature(subject).parameters)[len(family.arguments) :]
@@ -92,8 +99,10 @@ def _own_tuning(method: Method) -> str:
     return DATA
 
 
-def problem_of(entry: Entry) -> Listing | Recording | None:
+def problem_of(entry: Entry) -> Listing | Recording | Callable[[int], FieldProblem] | None:
     """Load the problem of an entry. An adversary has none, since its function depends on the method."""
+    if entry.family == FIELDS.name:
+        return _field_of(entry)
     if entry.source.is_built_in:
         return PROBLEMS.get(entry.source.name)
     found = entry.source.load()
@@ -104,16 +113,31 @@ def problem_of(entry: Entry) -> Listing | Recording | None:
     return fixed_listing(found)
 
 
+def _field_of(entry: Entry) -> Callable[[int], FieldProblem]:
+    """The function from a seed to the entry's field."""
+    if entry.source.is_built_in:
+        return partial(field_problem, entry.source.name)
+    field = own_field(entry.source.load(), entry.keywords.get("domain"))
+    return lambda seed: field
+
+
 @usual_settings()
 def check_problem(entry: Entry, orders: list[int]) -> None:
     """Try a user's function once at each order."""
     found = problem_of(entry)
-    if not isinstance(found, Listing):
+    problem: Any
+    tried: list[Any]
+    if isinstance(found, Listing):
+        problem, tried = found.build(0, 0, 0), sorted({0, *orders})
+        points: Any = checkpoints(problem.domain, 0)
+    elif callable(found):
+        problem, tried = found(0), [each for order in sorted({0, *orders}) for each in partials_of(order)]
+        points = problem.axes()
+    else:
         return
-    problem = found.build(0, 0, 0)
-    for order in {0, *orders}:
+    for order in tried:
         try:
-            problem(checkpoints(problem.domain, 0), order)
+            problem(points, order)
         except Declined:
             continue
         except Exception as error:

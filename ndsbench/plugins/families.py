@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, final
 
 from ..tuning.base import BaseMethod
 from ..tuning.causal_method import CausalMethod
@@ -15,7 +16,9 @@ _SERIES_ARGUMENTS = ("t", "y", "order")
 _FIELD_ARGUMENTS = ("axes", "values", "order")
 
 
-class Family(NamedTuple):
+@final
+@dataclass(frozen=True, eq=False)
+class Family:
     """Methods that take the same kind of data.
 
     An installed method's full name is `prefix` and its name in the entry-point `group`. A plain function takes

@@ -102,6 +102,12 @@ def method_in(family: Family | None, name: Any, params: dict[str, Any]) -> Any:
     return family.from_function(found, params)
 
 
+def is_of_family(thing: Any, family: Family) -> bool:
+    """Whether `get_method` would make a method of this family of a name, a class or an instance."""
+    found = load(thing, None) if isinstance(thing, str) else thing
+    return family_of(found if isinstance(found, type) else type(found)) is family
+
+
 def _check_parameters(kind: type, params: dict[str, Any]) -> None:
     for key, value in params.items():
         if key not in parameter_names(kind):

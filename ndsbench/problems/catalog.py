@@ -11,6 +11,7 @@ from ..common.types import Array
 from ..data.coefficients import Coefficients
 from ..theory.norms import class_weights, norm
 from . import dynamics, functions, jets, rough, signals
+from .motion import MOTIONS
 from .problem import Problem, from_series, generator
 
 CLASS_MEMBER = "class-member"
@@ -100,11 +101,11 @@ FAMILIES = {
 
 
 @lru_cache(maxsize=512)
-def _family_member(family: str, name: str, seed: int) -> Problem:
+def _seeded(build: Build, highest_order: int, name: str, seed: int) -> Problem:
     """Its noise levels are shares of its own standard deviation."""
-    function = FAMILIES[family].members[name](generator(name, seed))
+    function = build(generator(name, seed))
     deviation = float(function(np.linspace(0, 1, _POINTS_FOR_A_DEVIATION), 0).std())
-    return Problem(function, (0.0, 1.0), FAMILIES[family].highest_order, unit=deviation)
+    return Problem(function, (0.0, 1.0), highest_order, unit=deviation)
 
 
 class Listing(NamedTuple):
@@ -121,13 +122,19 @@ def fixed_listing(problem: Problem) -> Listing:
     return Listing(lambda seed, mu, s: problem, problem.highest_order)
 
 
-def _family_listing(family: str, name: str) -> Listing:
-    member = partial(_family_member, family, name)
-    return Listing(lambda seed, mu, s: member(seed), FAMILIES[family].highest_order, seeded=True, family=family)
+def _seeded_listing(build: Build, highest_order: int, name: str, family: str) -> Listing:
+    member = partial(_seeded, build, highest_order, name)
+    return Listing(lambda seed, mu, s: member(seed), highest_order, seeded=True, family=family)
 
 
 PROBLEMS = {
     CLASS_MEMBER: Listing(lambda seed, mu, s: class_member(mu, s, seed), seeded=True),
     **{name: fixed_listing(problem) for name, problem in FIXED.items()},
-    **{name: _family_listing(family, name) for family in FAMILIES for name in FAMILIES[family].members},
+    **{
+        name: _seeded_listing(build, highest_order, name, family)
+        for family, (members, highest_order) in FAMILIES.items()
+        for name, build in members.items()
+    },
+    # Motions are unlike each other, so each is a family of its own.
+    **{name: _seeded_listing(build, 2, name, name) for group in MOTIONS.values() for name, build in group.items()},
 }

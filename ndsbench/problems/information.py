@@ -10,6 +10,7 @@ from ..common.types import Array
 from ..series.quadrature import chebyshev_points
 
 COEFFICIENTS = "coefficients"
+SAMPLES = "samples"
 
 _GAPS = 3
 _GAP_SHARE = 0.05  # of the samples, for each gap
@@ -55,7 +56,7 @@ def _spanning(steps: Array) -> Array:
 
 INFORMATION = {
     COEFFICIENTS: Information("the Chebyshev coefficients c_0 … c_N", None),
-    "samples": Information("evenly spaced samples", _even),
+    SAMPLES: Information("evenly spaced samples", _even),
     "chebyshev-samples": Information("samples at Chebyshev points", _chebyshev),
     "random-samples": Information("samples at uniformly random points", _uniformly_random, random=True),
     "gappy-samples": Information("even samples with three gaps, each as long as 5% of them", _gappy, random=True),

@@ -5,11 +5,12 @@ from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple, final
 
-from ..study.case import PAIRED, RECORDED, Row
+from ..plugins.families import CAUSAL
+from ..study.case import DELAY, PAIRED, RECORDED, Row, delay_of
 from ..study.metrics import RELATIVE
 from .matrix import ErrorMatrix, grouped
 from .scores import Track
-from .wording import level_text
+from .wording import counted, level_text
 
 FEWEST_CASES = 5  # for any advice
 WORTH_SWITCHING = 1.1  # the leader must err this many times as much as another, for that one to be advised
@@ -46,9 +47,16 @@ class Breakdown(NamedTuple):
     @property
     def title(self) -> str:
         """The factor and what is held, as a heading or the start of a sentence."""
-        if "noise" in self.held:
-            return f"By {self.factor}, under {self.held['noise']} noise"
-        return f"By {self.factor}"
+        noise = f", under {self.held['noise']} noise" if "noise" in self.held else ""
+        return f"By {self.factor}{noise}{self.delay}"
+
+    @property
+    def delay(self) -> str:
+        """The delay that is held, after a comma; empty if none is."""
+        information = self.held.get("information", "")
+        if not information.startswith(DELAY):
+            return ""
+        return f", with a delay of {counted(delay_of(information), 'step')}"
 
 
 @final
@@ -61,6 +69,7 @@ class Advice:
         self.leader = self.matrix.ranking[0]
         self._families = families
         self._is_measured = track.is_measured
+        self._is_causal = track.family is CAUSAL
         self._usual = self.matrix.rows[0]
         self._levels_are_shares = all(families[problem] for problem in self.matrix.problems)
 
@@ -82,9 +91,12 @@ class Advice:
     def breakdowns(self) -> dict[str, Breakdown]:
         """The breakdown along each factor that varies."""
         if self._is_measured:  # each record has its own size, grid and order, and is one signal
-            found = [self._along("record", kind_of_record)]
+            found = [self._along("record", kind_of_record, *["information"] * self._is_causal)]
         else:
             found = self._along_each_axis()
+        if self._is_causal:  # its kinds of information are delays
+            found = [breakdown for breakdown in found if breakdown.factor != "grid"]
+            found.append(self._along("delay", lambda row: counted(delay_of(row.information), "step")))
         return {breakdown.factor: breakdown for breakdown in found if len(breakdown.choices) > 1}
 
     def _along_each_axis(self) -> list[Breakdown]:

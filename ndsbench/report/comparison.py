@@ -5,7 +5,7 @@ from itertools import chain
 
 from ..study.case import FAILURES
 from ..study.results import Results
-from . import plots, rankings, sample_worst_cases, worst_plots
+from . import delays, field_worst_cases, plots, rankings, sample_worst_cases, worst_plots
 from .advice import Advice
 from .description import class_description, design_tables, record_table, scope, track_description
 from .findings import findings
@@ -17,6 +17,7 @@ from .table import Table
 from .worst_tables import adversary_tables, worst_case_table
 
 _TERMINAL_COLUMNS = 120
+_SUBJECTS = {"series": "noisy data", "fields": "a noisy field", "causal": "noisy data in real time"}
 
 
 def write_report(results: Results) -> str:
@@ -31,13 +32,21 @@ def write_report(results: Results) -> str:
     any_failed = any(row.status in FAILURES for row in scores.rows)
     ratios = worst_plots.ratios(scores)
     sample_ratios = sample_worst_cases.ratios(scores)
-    picture: Iterator[Drawing] = chain(ratios, sample_ratios)  # the one that opens the page is not shown again
-    if scores.tracks:
-        picture = overview(scores.front_tracks, advice)
+    field_worst = list(field_worst_cases.tables(scores))
+    field_figure = field_worst_cases.figure(scores)
+    maps = overview(scores.front_tracks, advice) if scores.tracks else iter(())
+    # The first of these opens the page, and is not shown again.
+    picture = chain(delays.figure(scores), maps, ratios, sample_ratios, field_figure)
     side_by_side = [rankings.front_table(scores.front_tracks, scores.published)] if len(scores.front_tracks) > 1 else []
     of_tracks = [_of_track(scores, track, advice[track.name], ranked[track.name]) for track in scores.tracks]
     sections = [
-        Section("Side by side", "", side_by_side),
+        Section("Side by side", "", chain(side_by_side, maps)),
+        Section("Against delay", delays.HARNESS, delays.tables(scores)),
+        Section(
+            "The worst case, against the number of coefficients",
+            field_worst_cases.description(scores),
+            chain(field_figure, field_worst),
+        ),
         *chain.from_iterable(of_tracks[: len(scores.front_tracks)]),
         Section(
             "The worst case, from samples",
@@ -65,11 +74,12 @@ def write_report(results: Results) -> str:
         Section("What did not run cleanly", "", trouble, folded=not any_failed),
         Section("What was run", "", chain(design_tables(scores), record_table(scores)), folded=True),
     ]
-    title = "Which method differentiates noisy data best?"
+    title = f"Which method differentiates {_SUBJECTS[scores.family.name]} best?"
     write_page(
         results.folder / "report.html", title, found.front, sections, results.about, Front(scope(scores), picture)
     )
-    tables = [table.text() for table in [*side_by_side, *ranked.values(), *sample_worst, *worst][:1]]
+    worst_cases = [*sample_worst, *worst, *field_worst, *delays.worst_case_tables(scores)]
+    tables = [table.text() for table in [*side_by_side, *ranked.values(), *worst_cases][:1]]
     if any_failed or not tables:
         unsolved = [row for row in scores.rows if row.status in FAILURES] or scores.rows
         tables += [table.text(_TERMINAL_COLUMNS) for table in rankings.trouble_table(unsolved)]

@@ -1,11 +1,15 @@
 """What was run, in words and in a table, so that no result is read as more general than it is."""
 
 from collections.abc import Iterator
+from functools import partial
 
+from ..plugins.families import FIELDS, SERIES
 from ..plugins.registry import DEFAULT_METHOD
-from ..problems.information import INFORMATION
-from ..study.case import ADVERSARIAL, MEASURED, PAIRED, RECORDED, Row
+from ..problems.field_information import FIELD_INFORMATION
+from ..problems.information import INFORMATION, SAMPLES
+from ..study.case import ADVERSARIAL, PAIRED, RECORDED, Row, delay_of
 from ..study.metrics import METRICS
+from .delays import HARNESS
 from .matrix import grouped
 from .scores import Scores, Track
 from .table import Table, number
@@ -20,8 +24,10 @@ def scope(scores: Scores) -> str:
     problems = {row.problem for row in scores.rows}
     contents = f"{counted(len(scores.methods), 'method')}, {counted(len(problems), 'problem')}"
     line = f"{f'The study {name}: ' if name else ''}{contents}, {counted(len(scores.rows), 'case')}."
-    if DEFAULT_METHOD in scores.methods:
+    if DEFAULT_METHOD in scores.methods and scores.family is SERIES:
         line += f" {DEFAULT_METHOD} is differentiate, and ndsbench diff's default."
+    elif DEFAULT_METHOD in scores.methods:
+        line += f" {DEFAULT_METHOD} is the default of ndsbench.{scores.family.entrance}."
     return line
 
 
@@ -34,7 +40,7 @@ def _values(rows: list[Row], field: str, *, as_share: bool = False) -> str:
 
 
 def _are_shares(scores: Scores, rows: list[Row]) -> bool:
-    return all(scores.families[row.problem] or row.information == MEASURED for row in rows)
+    return all(scores.families[row.problem] or row.problem in scores.records for row in rows)
 
 
 def track_description(scores: Scores, track: Track) -> str:
@@ -42,6 +48,8 @@ def track_description(scores: Scores, track: Track) -> str:
     rows = track.rows
     error = f"The error is {METRICS[track.metric].description}."
     problems = counted(len({row.problem for row in rows}), "problem")
+    if scores.is_causal:
+        error += f" {HARNESS} The ranking pools the delays: {_delays(rows)}."
     if track.is_measured:
         return f"{_records_description(rows)} {error}"
     if all(row.noise == RECORDED for row in rows):
@@ -51,12 +59,27 @@ def track_description(scores: Scores, track: Track) -> str:
     ]
     shares = _are_shares(scores, rows)
     levels = _values(rows, "delta", as_share=shares) + " of the signal's standard deviation" * shares
+    if scores.is_causal:
+        kinds = [INFORMATION[SAMPLES].description]
+    if scores.family is FIELDS:
+        layouts = (FIELD_INFORMATION[kind].description for kind in dict.fromkeys(row.information for row in rows))
+        return (
+            f"{problems} in two variables, on {'; or '.join(layouts)}, with about N = {_values(rows, 'n')} points. The "
+            f"noise level δ is {levels}. {error} A case of order r = {_values(rows, 'order')} takes every partial "
+            "derivative of that total order, and its error is the geometric mean of theirs. A free parameter is chosen "
+            "for each of them apart."
+        )
     return (
         f"{problems}, for derivatives of order r = {_values(rows, 'order')}. In a case every method gets the "
         f"same N + 1 data, with N = {_values(rows, 'n')}: {'; or '.join(kinds)}. "
         f"The noise level δ is {levels}. {error} "
         "Not every combination need have been run; the last section lists those that were."
     )
+
+
+def _delays(rows: list[Row]) -> str:
+    delays = sorted({delay_of(row.information) for row in rows})
+    return f"{listed(map(str, delays))} step{'s' * (delays != [1])}"
 
 
 def _records_description(rows: list[Row]) -> str:
@@ -77,7 +100,7 @@ def _records_description(rows: list[Row]) -> str:
 
 def record_table(scores: Scores) -> Iterator[Table]:
     """The measured records, with their floors and their credits."""
-    solved = grouped((row for row in scores.rows if row.information == MEASURED), lambda row: row.problem)
+    solved = grouped((row for row in scores.rows if row.problem in scores.records), lambda row: row.problem)
     lines = []
     for entry in scores.study["problems"]:
         if rows := solved.get(entry["label"]):
@@ -109,7 +132,7 @@ def class_description(scores: Scores) -> str:
 def design_tables(scores: Scores) -> Iterator[Table]:
     """The cases, and the noise models."""
     lines: dict[tuple[str, ...], list[Row]] = {}
-    for rows in grouped(scores.rows, _cell_of).values():
+    for rows in grouped(scores.rows, partial(_cell_of, scores)).values():
         shares = _are_shares(scores, rows)
         lines.setdefault(_shape_of(rows, shares), []).extend(rows)
     yield Table(
@@ -124,9 +147,10 @@ def design_tables(scores: Scores) -> Iterator[Table]:
         yield Table("noise", "The noise models", ["noise", "what it is"], list(map(list, summaries.items())), labels=2)
 
 
-def _cell_of(row: Row) -> tuple[str, str, str, int, float]:
+def _cell_of(scores: Scores, row: Row) -> tuple[str, str, str, int, float]:
     """The data that a row was run on. Each measured record has its own N, which does not set it apart."""
-    return row.track, row.information, row.noise, 0 if row.information == MEASURED else row.n, row.delta
+    information = "" if scores.is_causal else row.information  # all delays share a line
+    return row.track, information, row.noise, 0 if row.problem in scores.records else row.n, row.delta
 
 
 def _shape_of(rows: list[Row], shares: bool) -> tuple[str, ...]:
@@ -140,7 +164,7 @@ def _design_line(scores: Scores, rows: list[Row], shares: bool) -> list[str]:
     first = rows[0]
     return [
         next((track.title for track in scores.tracks if track.name == first.track), first.track),
-        first.information,
+        f"delays of {_delays(rows)}" if scores.is_causal else first.information,
         first.noise,
         _values(rows, "n"),
         _values(rows, "delta", as_share=shares) if first.delta else "–",

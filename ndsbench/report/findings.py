@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..study.case import FAILURES, ORACLE, PAIRED, RECORDED, TWIN, Row
-from . import sample_worst_cases
+from . import delays, field_worst_cases, sample_worst_cases
 from .advice import Advice
 from .matrix import TIE, ErrorMatrix, Paired, geometric_mean, grouped
 from .scores import Scores, Track, is_guaranteed
@@ -37,6 +37,8 @@ def findings(scores: Scores, advice: dict[str, Advice]) -> Findings:
     plain += map(_leader, in_front)
     if scores.published:  # the user asks where the newcomer stands
         plain += standings
+    other_families = [*delays.findings(scores), *field_worst_cases.findings(scores)]
+    plain += other_families[:1]
     for track in in_front:
         plain += _paired_records(track)
         plain += exceptions(track, "signal")
@@ -46,10 +48,10 @@ def findings(scores: Scores, advice: dict[str, Advice]) -> Findings:
     if not scores.published:
         plain += standings
     plain += [_leader(track) for track in scores.tracks if track not in in_front]
-    plain += sample_worst_cases.findings(scores)
+    plain += [*sample_worst_cases.findings(scores), *other_families[1:]]
     further = plain[_MOST_IN_FRONT:]
     for track in scores.tracks:
-        further += exceptions(track, "record")
+        further += [*exceptions(track, "record"), *exceptions(track, "delay")]
         further += [*_margins(track), *exceptions(track, "grid"), *_subject(scores.methods[0], track)]
     further += _worst_cases(scores)
     return Findings(

@@ -30,6 +30,7 @@ def overview(tracks: list[Track], advice: dict[str, Advice]) -> Iterator[Drawing
     maps = _breakdowns(tracks, advice)
     where = f"On {listed(track.title for track in tracks)}, {tuned(tracks[0].tuning)}"
     if maps and sum(len(breakdown.choices) for breakdown in maps.values()) <= _MOST_COLUMNS:
+        where += next(iter(maps.values())).delay
         caption = f"{where}: each method's error over the least in its column. Paler is better; the best is boxed."
         if tracks[0].metric == RELATIVE:
             caption += " A struck cell is worse than answering zero."

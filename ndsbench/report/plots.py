@@ -8,9 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..drawing.style import log_axis, shortened
+from ..plugins.families import FIELDS
 from ..problems.catalog import CLASS_MEMBER
 from ..problems.information import COEFFICIENTS
-from ..study.case import MEASURED, OK, RECORDED, Case, Row, draw_of
+from ..study.case import OK, RECORDED, Case, Row, draw_of
 from ..study.metrics import RELATIVE
 from ..theory.coefficients.setting import METRICS as THEORY_S_METRICS
 from .figure import REFERENCE, panels
@@ -34,13 +35,15 @@ def errors(scores: Scores, track: Track) -> Iterator[Drawing]:
     matrix = track.matrix
     first = matrix.rows[0]
     rows = [row for row in matrix.rows if (row.information, row.noise) == (first.information, first.noise)]
+    if first.noise == RECORDED or first.problem in scores.records:
+        return
     pooled = track.metric == RELATIVE
     if not pooled:
         rows = [row for row in rows if row.problem == first.problem]
     has_theory = (first.problem, first.information) == (CLASS_MEMBER, COEFFICIENTS) and track.metric in THEORY_S_METRICS
     for axis in ("n", "delta"):
         found = [_like_with_like(arm, axis) for arm in arms(rows, axis)]
-        if first.information in (RECORDED, MEASURED) or not (found := list(filter(None, found))[:_MOST_PANELS]):
+        if not (found := list(filter(None, found))[:_MOST_PANELS]):
             continue
         figure, grid = panels(len(found), height=2.6)
         for axes, arm in zip(grid, found, strict=True):
@@ -132,18 +135,20 @@ def curves(scores: Scores, track: Track) -> Iterator[Drawing]:
         ranked = sorted(panel, key=lambda case: errors_of[case.method, draw_of(case)])
         chosen = [case for case in ranked if case in ranked[:_MOST_CURVES] or case.method == scores.methods[0]]
         _draw_panel(axes, scores, {case: panel[case] for case in chosen})
-    draws = dict.fromkeys(_draw_text(next(iter(panel))) for panel in shown)
+    draws = dict.fromkeys(_draw_text(scores, next(iter(panel))) for panel in shown)
     caption = (
         f"One draw of each: {listed(draws, 'or')}. A panel has the {_MOST_CURVES} best methods on that draw, and "
         f"{scores.methods[0]}. Where their curves would hide the truth and each other, it has their errors."
     )
+    caption += " Each is a cut along x, near the middle of the field." * (scores.family is FIELDS)
+    caption += " Each is the start of the scored stretch." * scores.is_causal
     yield Drawing(figure, _named("recovered", scores, track), caption)
 
 
-def _draw_text(case: Case) -> str:
+def _draw_text(scores: Scores, case: Case) -> str:
     if not case.delta:
         return "the recorded samples"
-    if case.information == MEASURED:
+    if case.problem in scores.records:
         return f"a clean record with {case.noise} noise added"
     return f"{case.information} at N = {case.n} under {case.noise} noise of level {case.delta:g}"
 
@@ -154,6 +159,8 @@ def _draw_panel(axes: Axes, scores: Scores, panel: dict[Case, Any]) -> None:
     misses = {case: error_curve(own) for case, own in panel.items()}
     height = height_of(truth)
     label = derivative_text(best.order)
+    if scores.family is FIELDS:
+        label = "u" + "_" * bool(best.order) + "x" * best.order
     if shows_in_the_curve(misses[best], truth):
         axes.plot(lines["t"], truth, **REFERENCE, gid="truth", zorder=3)
         axes.set_ylim(truth.min() - height / 2, truth.max() + height / 2)
@@ -165,4 +172,4 @@ def _draw_panel(axes: Axes, scores: Scores, panel: dict[Case, Any]) -> None:
         drawn = misses
     for case, values in reversed(drawn.items()):  # the best on top
         axes.plot(lines["t"], values, **style_of(scores, case.method, marker="", linestyle="-", linewidth=0.9))
-    axes.set(title=shortened(best.problem), xlabel="t", ylabel=label)
+    axes.set(title=shortened(best.problem), xlabel="x" if scores.family is FIELDS else "t", ylabel=label)

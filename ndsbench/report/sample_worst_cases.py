@@ -28,30 +28,32 @@ def description(scores: Scores) -> str:
         return ""
     return (
         "A worst case is the most that a method can err in the r-th derivative, from N + 1 samples on [−1, 1], over "
-        f"all functions with {listed(f'{_class_text(scores, order)} for r = {order}' for order in orders)}. "
+        f"all functions with {listed(f'{class_text(scores, order)} for r = {order}' for order in orders)}. "
         "Bounded noise is within δ at each sample, and the optimum is then the least worst case of any method. "
         "Gaussian noise is independent with deviation δ; errors are then RMS, and the optimum is that of the best "
         "linear method, which no other beats by more than 11%. Inside is the middle sample, and ends is the worse end."
     )
 
 
-def _class_text(scores: Scores, order: int) -> str:
+def class_text(scores: Scores, order: int) -> str:
+    """The limit on a derivative that makes the class of this order."""
     setting = scores.study["sample_setting"][str(order)]
     return f"|{derivative_text(setting['smoothness'])}| ≤ {setting['limit']:g}"
 
 
-def _is_searched(row: Row) -> bool:
+def is_searched(row: Row) -> bool:
     """Whether only a lower bound is known. An exact worst case may be infinite."""
     return not is_guaranteed(row) and row.at_least != math.inf
 
 
-def _over_optimum(row: Row) -> float:
+def over_optimum(row: Row) -> float:
+    """A guarantee, or without one the error that was found, over the optimum."""
     error = row.guarantee if is_guaranteed(row) else row.at_least
     return math.nan if error is None else error / (row.optimum or math.nan)
 
 
 def _tuning_text(row: Row) -> str:
-    return _TUNED.get(row.tuning, "self-tuned" if _is_searched(row) else "as given")
+    return _TUNED.get(row.tuning, "self-tuned" if is_searched(row) else "as given")
 
 
 def _central_by_grid(scores: Scores) -> Iterator[list[Row]]:
@@ -73,7 +75,7 @@ def ratio_tables(scores: Scores) -> Iterator[Table]:
             f"Worst case over the optimum, for r = {first.order} from {first.information}",
             ["method", "parameters", *map(_HEADINGS.__getitem__, problems)],
             [[own[0].method, _tuning_text(own[0]), *(_cell(own, problem) for problem in problems)] for own in lines],
-            f"For {_class_text(scores, first.order)}, N = {first.n} and δ = {first.delta:g}, from "
+            f"For {class_text(scores, first.order)}, N = {first.n} and δ = {first.delta:g}, from "
             f"{INFORMATION[first.information].description}. The optimum, column by column, is "
             f"{listed(number(optima[problem]) for problem in problems)}. {_key(rows)}",
             labels=2,
@@ -83,14 +85,14 @@ def ratio_tables(scores: Scores) -> Iterator[Table]:
 def _rank(rows: list[Row]) -> tuple[int, float]:
     """A key that sorts methods with the most guarantees first, and then by their ratio to the optimum."""
     bounded = list(filter(is_guaranteed, rows))
-    return -len(bounded), geometric_mean(map(_over_optimum, bounded or rows))
+    return -len(bounded), geometric_mean(map(over_optimum, bounded or rows))
 
 
 def _cell(rows: list[Row], problem: str) -> str:
     row = next((row for row in rows if row.problem == problem), None)
     if row is None:
         return "–"
-    return "≥ " * _is_searched(row) + number(_over_optimum(row))
+    return "≥ " * is_searched(row) + number(over_optimum(row))
 
 
 def _key(rows: list[Row]) -> str:
@@ -99,7 +101,7 @@ def _key(rows: list[Row]) -> str:
         sentences.append("A plain figure is exact: a function and a noise attain it.")
     if any(row.tuning == MINIMAX for row in rows):
         sentences.append("A method at its best has the parameters that a scan found best for that column.")
-    if any(map(_is_searched, rows)):
+    if any(map(is_searched, rows)):
         sentences.append("A figure after ≥ is a lower bound that a search found: there is no guarantee.")
     if any(row.at_least == math.inf for row in rows):
         sentences.append("∞ is exact too: the method errs on a polynomial that the class holds at any size.")
@@ -128,7 +130,7 @@ def ratios(scores: Scores) -> Iterator[Drawing]:
             by_problem = grouped(arm, lambda row: row.problem)
             figure, grid = panels(len(by_problem), columns=2, height=2.4, width=4.2)
             for axes, (problem, own) in zip(grid, by_problem.items(), strict=True):
-                draw_methods(axes, scores, own, "n", _over_optimum, "worst case / optimum")
+                draw_methods(axes, scores, own, "n", over_optimum, "worst case / optimum")
                 axes.set_title(_HEADINGS[problem])
             yield Drawing(
                 figure,
@@ -151,6 +153,6 @@ def findings(scores: Scores) -> Iterator[str]:
         if not complete:
             yield f"{subject}, no method here has a guarantee {where}."
             continue
-        best = min(complete, key=lambda own: (own[0].tuning == A_PRIORI, max(map(_over_optimum, own))))
-        most = times_text(max(map(_over_optimum, best)))
+        best = min(complete, key=lambda own: (own[0].tuning == A_PRIORI, max(map(over_optimum, own))))
+        most = times_text(max(map(over_optimum, best)))
         yield f"{subject}, {best[0].method} {_tuning_text(best[0])} is within {most} times the optimum {where}."

@@ -6,8 +6,11 @@ from typing import Any, final
 
 import numpy as np
 
+from ..plugins.families import CAUSAL, FAMILIES, FIELDS, SERIES, Family
+from ..problems.field_information import FIELD_INFORMATION
 from ..study.case import (
     ADVERSARIAL,
+    COEFFICIENT_ADVERSARIES,
     DATA,
     DELTA,
     FIXED,
@@ -21,12 +24,17 @@ from ..study.case import (
     draw_of,
 )
 from ..study.metrics import METRICS, RELATIVE
+from ..study.part import REAL_TIME
 from ..study.results import Results
 from ..theory.coefficients.setting import Setting
 from ..tuning.dispatch import A_PRIORI
 from .matrix import ErrorMatrix, grouped
 
 _MADE_UP_TRACK = "measurements"  # as the standard suite names it, and as its stored results always will
+_TITLES = {  # of the usual tracks, and those of the suites
+    FIELDS: {name: kind.title for name, kind in FIELD_INFORMATION.items()} | {"small-grid": "small grids"},
+    CAUSAL: {REAL_TIME: "samples in real time", "motion": "made-up motion", "encoder": "slow encoders"},
+}
 _MOST_IN_FRONT = 3  # tracks side by side
 
 
@@ -39,10 +47,13 @@ class Track:
         self.metric = study["tracks"][name]
         self.rows = rows
         problems = {entry["label"]: entry for entry in study["problems"]}
-        self.is_measured = all(row.information == MEASURED for row in rows)
+        self.family = _family_of(study)
+        self.is_measured = all(problems[row.problem]["source"] for row in rows)
         self.is_made_up = all(problems[row.problem]["family"] for row in rows)
         clusters = {label: entry["source"] or entry["family"] for label, entry in problems.items()}
         by_tuning = _by_tuning(rows, study["tuning"])
+        if self.family is FIELDS and {DATA, ORACLE} <= by_tuning.keys():
+            by_tuning[ORACLE] += _with_nothing_to_tune(by_tuning[DATA], by_tuning[ORACLE])
         matrices = {tuning: ErrorMatrix(group, self.metric, clusters) for tuning, group in by_tuning.items()}
         self.matrices = {tuning: matrix for tuning, matrix in matrices.items() if matrix.ranking}
 
@@ -53,6 +64,8 @@ class Track:
             return "made-up signals"
         if self.name == MEASURED and self.is_measured:
             return "measured data"
+        if self.name in (titles := _TITLES.get(self.family, {})):
+            return titles[self.name]
         return "the recorded data" if self.name == RECORDED else self.name
 
     @cached_property
@@ -77,6 +90,17 @@ class Track:
                     for tuning, error in errors.items():
                         losses[method, tuning].append(error / oracle)
         return dict(losses)
+
+
+def _family_of(study: dict[str, Any]) -> Family:
+    return FAMILIES[study.get("family", SERIES.name)]
+
+
+def _with_nothing_to_tune(from_the_data: list[Row], by_the_oracle: list[Row]) -> list[Row]:
+    """The rows of methods that no oracle can help, on the oracle's cases, to meet their rivals at full strength."""
+    helped = {row.method for row in by_the_oracle}
+    draws = set(map(draw_of, by_the_oracle))
+    return [row for row in from_the_data if row.method not in helped and draw_of(row) in draws]
 
 
 def _by_tuning(rows: list[Row], asked: list[str]) -> dict[str, list[Row]]:
@@ -105,11 +129,14 @@ class Scores:
         self.published = results.about["published"]  # methods that were run elsewhere, by label
         self.methods += self.published
         self.families = {entry["label"]: entry["family"] for entry in self.study["problems"]}
+        self.records = {entry["label"] for entry in self.study["problems"] if entry["source"]}  # measured ones
+        self.family = _family_of(self.study)
+        self.is_causal = self.family is CAUSAL
         self.rows = [row._replace(params="") for row in results]  # params would fill the memory
         self.rows += results.published()
         attacked = [row for row in self.rows if row.noise == ADVERSARIAL and row.optimum]
         self.sample_worst = [row for row in attacked if row.problem in SAMPLE_WORST_CASES]
-        self.adversarial = [row for row in attacked if row.problem not in SAMPLE_WORST_CASES]  # on coefficients
+        self.adversarial = [row for row in attacked if row.problem in COEFFICIENT_ADVERSARIES]
         self.worst = [row for row in self.adversarial if row.problem == WORST_CASE and self.worst_error(row)]
         # A method can have both kinds of guarantee, and they are never pooled.
         self.told_delta = [row for row in self.worst if is_guaranteed(row) and row.tuning == DELTA]

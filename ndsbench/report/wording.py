@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..study.case import DATA, ORACLE
+from ..study.case import CALIBRATED, DATA, ORACLE
 from ..tuning.dispatch import A_PRIORI
 from .matrix import Paired
 from .table import number
@@ -12,6 +12,7 @@ from .table import number
 _TUNED = {
     DATA: "tuned from the data",
     ORACLE: "tuned by an oracle that knows the truth",
+    CALIBRATED: "calibrated on a first stretch",
     A_PRIORI: "tuned by the a-priori rule",
 }
 

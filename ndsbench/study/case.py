@@ -11,6 +11,7 @@ DATA = "data"  # by the method's default rule
 FIXED = "fixed"  # by the user
 MINIMAX = "minimax"  # for the least worst case
 DELTA = "delta"  # from the data and the norm of their noise
+CALIBRATED = "calibrated"  # from the truth on a first stretch, which is not scored
 TUNINGS = (ORACLE, DATA, A_PRIORI, *DATA_RULES)
 WORST_CASE_TUNINGS = (MINIMAX, DELTA, DATA)
 
@@ -34,12 +35,14 @@ SAMPLE_WORST_CASES = {
     "worst-gaussian-ends": SampleWorstCase(GAUSSIAN, END),
 }
 COEFFICIENT_ADVERSARIES = (WORST_CASE, "f1", "f2")
-ADVERSARIES = (*COEFFICIENT_ADVERSARIES, *SAMPLE_WORST_CASES)
+WORST_CASE_FIELDS, WORST_CASE_CAUSAL = "worst-case-fields", "worst-case-causal"
+ADVERSARIES = (*COEFFICIENT_ADVERSARIES, *SAMPLE_WORST_CASES, WORST_CASE_FIELDS, WORST_CASE_CAUSAL)
 ADVERSARIAL = "adversarial"  # their noise
 RECORDED = "recorded"  # the information and the noise of a user's own samples
 MEASURED = "measured"  # the information of a record from a folder, whose truth is only a reference
 PAIRED = "paired"  # the noise of such a record, if its reference was measured apart; a clean one's is RECORDED
 TWIN = "twin: "  # starts the label of a simulated stand-in for such samples
+DELAY = "delay-"  # starts a causal case's information: the samples up to so many steps after the point
 
 OK = "ok"
 SKIPPED = "skipped"
@@ -112,6 +115,7 @@ class Row(NamedTuple):
     at_least: float | None = None
     unbounded: str = ""
     floor: float | None = None
+    terms: float | None = None
 
     @property
     def case(self) -> Case:
@@ -129,6 +133,11 @@ class Outcome(NamedTuple):
 def draw_of(case: Case | Row) -> tuple[str, str, str, int, int, float, int]:
     """What fixes the data and the truth. Methods are compared on cases that share it."""
     return case.problem, case.information, case.noise, case.order, case.n, case.delta, case.seed
+
+
+def delay_of(information: str) -> int:
+    """The delay of a causal case, in steps."""
+    return int(information.removeprefix(DELAY))
 
 
 def unmeasured(task: Task, status: str, reason: str) -> Outcome:

@@ -68,6 +68,8 @@ class Design:
                     track, metric = part.track_of(information), part.metric_of(information)
                     if not self.kinds[block.problem].is_ranked:
                         unranked[track] = metric
+                    elif metric not in (metrics := self.kinds[block.problem].metrics):
+                        raise ValueError(f"{block.problem} has no {metric} error; set rank_by to {', '.join(metrics)}")
                     elif tracks.setdefault(track, metric) != metric:
                         raise ValueError(
                             f"the track {track} is ranked by {tracks[track]} and by {metric}; set one rank_by"

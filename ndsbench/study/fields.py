@@ -11,32 +11,18 @@ import numpy as np
 
 from ..common.errors import unknown
 from ..data.checks import one_of, positive_number, whole_number
-from ..problems.information import INFORMATION
+from ..plugins.families import CAUSAL
 from ..theory.coefficients.setting import Setting
 from ..theory.samples.setting import MOST_SMOOTHNESS, SampleSetting
-from .case import DATA, MINIMAX, ORACLE, TUNINGS, WORST_CASE_TUNINGS
+from ..tuning.stream import MOST_LAG, ORDERS
+from .case import DELAY, WORST_CASE_TUNINGS
 from .design import MOST_CASES
 from .metrics import METRICS
+from .vocabulary import PART_DEFAULTS, Vocabulary
 
 FORMAT = 3  # of study files and of stored results
 _MOST_N = 10**7
 
-# Study files rely on these, so none may change.
-PART_DEFAULTS: dict[str, Any] = {
-    "methods": ["chebyshev", "legendre", "tikhonov", "finite-difference", "spline", "auto"],
-    "problems": ["class-member", "paper-1", "runge", "chirp", "kink", "moon", "worst-case", "f1", "f2"],
-    "information": ["coefficients", "samples"],
-    "noise": ["sphere"],
-    "orders": [0, 1, 2],
-    "n": [8, 16, 32, 64],
-    "delta": [1e-3, 1e-5, 1e-7],
-    "seeds": 3,
-    "tuning": [ORACLE, DATA],
-    "worst_case_tuning": [MINIMAX],
-    "grid": "full",
-    "rank_by": None,
-    "track": None,
-}
 _STUDY_KEYS = ("format", "name", "setting")  # these a part cannot have
 _PAPER_MU = {0: 2.0, 1: 5.4, 2: 6.5}
 _CLASS_KEYS = ("mu", "s", "p", "metric")
@@ -95,17 +81,17 @@ class Mistakes:
             raise ValueError(self.found[0])
 
 
-def fields_of_parts(given: Mapping[str, Any], mistakes: Mistakes) -> Iterator[dict[str, Any]]:
+def fields_of_parts(given: Mapping[str, Any], vocabulary: Vocabulary, mistakes: Mistakes) -> Iterator[dict[str, Any]]:
     """The fields of each part that has no `parts` of its own, with those that it inherits."""
     mistakes.unknown_keys(given, [*PART_DEFAULTS, "parts", *_STUDY_KEYS])
     with mistakes.under("format"):
         check_format(given.get("format", FORMAT))
-    yield from _leaves(given, PART_DEFAULTS, "", mistakes)
+    yield from _leaves(given, vocabulary.defaults, "", mistakes)
     mistakes.prefix = ""
 
 
 def given_to_parts(given: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """The fields that each part is given or inherits, without defaults, for a study that has no mistakes."""
+    """The fields that each part is given or inherits, without defaults, and unchecked."""
     return _leaves(given, {}, "", Mistakes())
 
 
@@ -127,12 +113,22 @@ def _leaves(
         yield from _leaves(part, fields, own_path, mistakes)
 
 
-def checked_axes(fields: Mapping[str, Any], mistakes: Mistakes) -> dict[str, Any]:
+def checked_axes(fields: Mapping[str, Any], vocabulary: Vocabulary, mistakes: Mistakes) -> dict[str, Any]:
     """A part's fields, but for the methods, problems and noise, which may be code."""
     axes: dict[str, Any] = {"grid": None, "rank_by": None, "track": None}
-    for key, choices in (("information", INFORMATION), ("tuning", TUNINGS), ("worst_case_tuning", WORST_CASE_TUNINGS)):
+    allowed = {
+        "information": vocabulary.information,
+        "tuning": vocabulary.tunings,
+        "worst_case_tuning": WORST_CASE_TUNINGS,
+    }
+    for key, choices in allowed.items():
         axes[key] = mistakes.each(key, fields[key], partial(one_of, key, choices=choices))
     axes["orders"] = sorted(mistakes.each("orders", fields["orders"], partial(whole_number, "an order")))
+    if vocabulary.family is CAUSAL:
+        delays = sorted(mistakes.each("delay_steps", fields["delay_steps"], _delay))
+        axes["information"] = [f"{DELAY}{steps}" for steps in delays]
+        if not set(axes["orders"]) <= set(ORDERS):
+            mistakes.note("orders", "a causal study takes orders 1 and 2")
     axes["n"] = sorted(mistakes.each("n", fields["n"], _size))
     axes["delta"] = sorted(mistakes.each("delta", fields["delta"], _level), reverse=True)
     axes["seeds"] = _seeds(fields["seeds"], mistakes)
@@ -162,6 +158,12 @@ def check_format(number: Any) -> None:
 def _size(value: Any) -> int:
     if whole_number("n", value, 1) > _MOST_N:
         raise ValueError(f"n can be {_MOST_N:,} at most; got {value:,}")
+    return int(value)
+
+
+def _delay(value: Any) -> int:
+    if whole_number("a delay, in steps,", value) > MOST_LAG:
+        raise ValueError(f"a delay can be {MOST_LAG:,} steps at most; got {value:,}")
     return int(value)
 
 

@@ -14,18 +14,19 @@ from ..common.types import Array
 from ..data.approximation import Approximation
 from ..data.grid import from_unit
 from ..theory.coefficients.setting import Setting
+from ..tuning.base import BaseMethod
 from ..tuning.checking import Unchecked
 from ..tuning.dispatch import A_PRIORI
 from ..tuning.method import Method
 from ..tuning.scan import at_least_cost
 from .case import DATA, DELTA, FIXED, OK, ORACLE, Outcome, Row, Task
-from .metrics import METRICS, Metric, Truth
+from .metrics import METRICS, Metric, Truth, rms
 from .trial import Trial
 
 BAND_LEVEL = 0.95
+FIRST_SCAN = 8  # candidates that a search by the truth tries before it narrows
 _BAND_QUANTILE = NormalDist().inv_cdf((1 + BAND_LEVEL) / 2)
 _CURVE_POINTS = 241
-_ORACLE_S_FIRST_SCAN = 8
 
 
 def measure(method: Method, trial: Trial, task: Task, setting: Setting | None) -> Outcome:
@@ -53,7 +54,7 @@ def _oracle(method: Method, trial: Trial, order: int, metric: Metric) -> Method:
             estimate = candidate.recover(trial.own_data(), order)(truth.t)
         return metric.norm(truth.error_of(estimate), truth) or 0.0
 
-    return at_least_cost(method, trial.own_data(), order, cost, _ORACLE_S_FIRST_SCAN)
+    return at_least_cost(method, trial.own_data(), order, cost, FIRST_SCAN)
 
 
 def outcome_of(method: Method, trial: Trial, task: Task) -> Outcome:
@@ -66,24 +67,32 @@ def outcome_of(method: Method, trial: Trial, task: Task) -> Outcome:
         on_grid = result(trial.on_grid.t)
         seconds = time.perf_counter() - start
         columns = _errors(trial, on_grid, result(trial.at_samples.t)) | _band(result, trial.at_samples)
+    params = result.params
+    if (value := getattr(result.method, str(method.parameter), None)) is not None:
+        columns["value"] = _number(params.get(str(method.parameter), value))
+    columns |= {"seconds": seconds, "truth_rms": trial.at_samples.rms, "floor": trial.at_samples.floor or None}
+    return Outcome(solved_row(task, method, params, caught, **columns), _curves(trial, on_grid) if task.drawn else None)
+
+
+def solved_row(task: Task, method: BaseMethod, params: dict[str, Any], caught: Any, **columns: Any) -> Row:
+    """The row of a case that was measured, with the parameters that were used and the warnings that were `caught`."""
     warned = dict.fromkeys(str(item.message) for item in caught or () if item.category is DataWarning)
-    params = {name: value for name, value in result.params.items() if name != "setting"}
-    value = params.get(str(method.parameter), getattr(result.method, str(method.parameter), None))
-    row = Row(
+    params = {name: value for name, value in params.items() if name != "setting"}
+    columns.setdefault("value", _number(params.get(str(method.parameter))))
+    return Row(
         *task.case,
         track=task.track,
         status=OK,
         reason="; ".join(warned),
         parameter=method._parameter_label(),
-        value=float(value) if isinstance(value, Real) else None,
         rule=str(params.get("rule", "")),
-        seconds=seconds,
         params=json.dumps(params, default=str),
-        truth_rms=trial.at_samples.rms,
-        floor=trial.at_samples.floor or None,
         **columns,
     )
-    return Outcome(row, _curves(trial, on_grid) if task.drawn else None)
+
+
+def _number(value: Any) -> float | None:
+    return float(value) if isinstance(value, Real) else None
 
 
 def _errors(trial: Trial, on_grid: Array, at_samples: Array) -> dict[str, Any]:
@@ -96,27 +105,35 @@ def _errors(trial: Trial, on_grid: Array, at_samples: Array) -> dict[str, Any]:
 
 
 def _band(result: Approximation, truth: Truth) -> dict[str, Any]:
-    """The share of points at which the band holds the truth, and its mean width over the truth's RMS.
-
-    A measured truth has an error of its own, which no band knows of. So for the coverage the two add in quadrature.
-    """
     try:
         lower, upper = result.band(truth.t, BAND_LEVEL)
     except Declined:
         return {}
+    return band_columns(lower, upper, truth.values, truth.floor)
+
+
+def band_columns(lower: Array, upper: Array, truth: Array, floor: float = 0.0) -> dict[str, Any]:
+    """The share of points at which the band holds the truth, and its mean width over the truth's RMS.
+
+    A measured truth has an error of its own, which no band knows of. So for the coverage the two add in quadrature.
+    """
     half_width = (upper - lower) / 2
-    allowance = np.hypot(half_width, _BAND_QUANTILE * truth.floor) - half_width
+    allowance = np.hypot(half_width, _BAND_QUANTILE * floor) - half_width
+    size = rms(truth)
     return {
-        "band_coverage": float(np.mean((lower - allowance <= truth.values) & (truth.values <= upper + allowance))),
-        "band_width": float(np.mean(upper - lower)) / truth.rms if truth.rms else None,
+        "band_coverage": float(np.mean((lower - allowance <= truth) & (truth <= upper + allowance))),
+        "band_width": float(np.mean(upper - lower)) / size if size else None,
     }
 
 
 def _curves(trial: Trial, estimate: Array) -> dict[str, list[float]]:
-    """The truth, the estimate and the error, thinned and to six digits. The error may lie below those digits."""
     truth = trial.on_grid
     wanted = from_unit(np.sin(np.pi / 2 * np.linspace(-1, 1, _CURVE_POINTS)), trial.data.domain)
     picks = np.unique(np.minimum(np.searchsorted(truth.t, wanted), truth.t.size - 1))
-    curves = {"truth": truth.values, "recovered": estimate, "error": estimate - truth.values}
-    rounded = {name: [float(f"{x:.6g}") for x in values[picks]] for name, values in curves.items()}
-    return {"t": truth.t[picks].tolist()} | rounded
+    return stored_curves(truth.t[picks], truth.values[picks], estimate[picks])
+
+
+def stored_curves(t: Array, truth: Array, estimate: Array) -> dict[str, list[float]]:
+    """The truth, the estimate and the error, to six digits. The error may lie below those digits."""
+    curves = {"truth": truth, "recovered": estimate, "error": estimate - truth}
+    return {"t": t.tolist()} | {name: [float(f"{x:.6g}") for x in values] for name, values in curves.items()}

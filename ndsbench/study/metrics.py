@@ -10,7 +10,7 @@ from ..common.types import Array
 from ..theory.norms import norm
 
 RELATIVE = "relative"
-_INTERIOR = 0.9  # of the half-length: the outer 5% on each side are the ends
+INTERIOR = 0.9  # of the half-length: the outer 5% on each side are the ends
 
 
 @final
@@ -26,7 +26,7 @@ class Truth:
         self.values = values
         self.floor = floor
         self._x = np.clip(2 * (t - low) / (high - low) - 1, -1, 1)
-        self.ends = np.abs(self._x) > _INTERIOR
+        self.ends = np.abs(self._x) > INTERIOR
 
     @cached_property
     def rms(self) -> float:

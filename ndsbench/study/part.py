@@ -5,8 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .case import MEASURED, RECORDED, Case
+from ..problems.information import INFORMATION
+from .case import DELAY, Case
 from .metrics import RELATIVE
+
+REAL_TIME = "real-time"  # the usual track of causal cases, whatever their delay
 
 Point = tuple[int, float]  # N and δ
 Run = tuple[str, str]  # a method and its tuning
@@ -72,11 +75,11 @@ class Part(NamedTuple):
 
     def track_of(self, information: str) -> str:
         """The track in which its cases on this information are ranked."""
-        return self.track or information
+        return self.track or (REAL_TIME if information.startswith(DELAY) else information)
 
     def metric_of(self, information: str) -> str:
         """The metric that its cases on this information are ranked by."""
-        return self.rank_by or (RELATIVE if information in (RECORDED, MEASURED) else "L2")
+        return self.rank_by or ("L2" if information in INFORMATION else RELATIVE)
 
     def runs(self, methods: Mapping[str, MethodTraits], tunings: Sequence[str]) -> list[Run]:
         """Each of its methods under each of these tunings, or under its own if it cannot be tuned."""

@@ -55,7 +55,7 @@ def trial_of(problem: Problem, data: Data, order: int, resolution: int) -> Trial
 
 def simulate(problem: Problem, noise: NoiseModel, case: Case, p: float) -> Trial:
     """Noisy data. The same case gives every method the same, and its noise is one draw, scaled, at every δ."""
-    rng = _generator_of(case)
+    rng = generator_of(case)
     delta = case.delta * problem.unit
     points = INFORMATION[case.information].points
     data: Data
@@ -75,7 +75,7 @@ def replay(recording: Recording, case: Case) -> Trial:
     """Recorded samples. Every metric is taken where their truth is known."""
     y = recording.y
     if recording.scatter is not None:
-        y = y + recording.scatter * _generator_of(case).choice([-1, 1], y.size)
+        y = y + recording.scatter * generator_of(case).choice([-1, 1], y.size)
     return _beside_its_truth(Samples(recording.t, y), recording)
 
 
@@ -85,7 +85,7 @@ def add_noise(recording: Recording, noise: NoiseModel, case: Case, p: float) -> 
     domain = float(t.min()), float(t.max())
     level = max(case.delta * float(y.std()), _OVER_OWN_NOISE * recording.own_noise)
     broken_line = Problem(lambda points, order: np.interp(points, t, y), domain, highest_order=0)
-    errors, stamp_errors = noise.draw(broken_line, y, t, level, p, _generator_of(case))
+    errors, stamp_errors = noise.draw(broken_line, y, t, level, p, generator_of(case))
     return _beside_its_truth(Samples(np.clip(t + stamp_errors, *domain), y + errors, domain=domain), recording)
 
 
@@ -96,5 +96,6 @@ def _beside_its_truth(data: Samples, recording: Recording) -> Trial:
     return Trial(data, truth, truth)
 
 
-def _generator_of(case: Case) -> np.random.Generator:
+def generator_of(case: Case) -> np.random.Generator:
+    """The source of a case's random points and noise."""
     return generator(case.problem, case.information, case.noise, case.n, case.seed)

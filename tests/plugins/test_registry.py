@@ -119,3 +119,22 @@ class AsReleased(nds.Method):
 def test_a_subclass_written_for_the_first_release_keeps_every_hook(params, degree, terms):
     t = np.linspace(0, 1, 41)
     assert AsReleased(**params).recover(nds.Samples(t, t**degree)).params["terms"] == terms
+
+
+def test_a_name_is_found_in_any_family_and_a_series_method_keeps_its_name():
+    families = {
+        "optimal": nds.Method,
+        "causal/optimal": nds.CausalMethod,
+        "levant": nds.CausalMethod,
+        "gaussian-filter": nds.FieldMethod,
+        "fields/gaussian-filter": nds.FieldMethod,
+    }
+    assert [name for name, base in families.items() if not isinstance(nds.get_method(name), base)] == []
+    with pytest.raises(ValueError, match="did you mean 'causal/kalman'"):
+        nds.get_method("causal/kalmann")
+
+
+def test_diff_refuses_a_method_of_another_family(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("t,y\n" + "".join(f"{i},{i * i}\n" for i in range(9)))
+    code, _, err = cli("diff", tmp_path / "a.csv", "--method", "levant")
+    assert (code, "levant is a causal method" in err) == (2, True)

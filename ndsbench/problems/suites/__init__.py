@@ -10,6 +10,10 @@ _FILES = {
     "standard-1": "standard-1.toml",
     "measured": "measured-1.toml",
     "measured-1": "measured-1.toml",
+    "fields": "fields-1.toml",
+    "fields-1": "fields-1.toml",
+    "causal": "causal-1.toml",
+    "causal-1": "causal-1.toml",
     "default": "default.toml",
 }
 RECORD_FOLDERS = {"measured-1": _HERE / "measured-1"}  # each name stands for its records, in a study's problems

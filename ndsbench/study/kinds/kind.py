@@ -1,11 +1,12 @@
 """What a kind of study does: it lists its blocks of cases, makes a trial, and measures a method on it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple
 
 from ...theory.coefficients.setting import Setting
 from ..case import Case, Outcome, Task
+from ..metrics import METRICS
 from ..part import Block, MethodTraits, Part
 
 # The classes of functions that a study's `setting` describes, each for every order.
@@ -27,6 +28,7 @@ class Kind(ABC):
     axes: ClassVar[frozenset[str]]  # the keys of a study file that bear on its cases
     function_class: ClassVar[str] = COEFFICIENT_CLASS
     is_ranked: ClassVar[bool] = True  # by its track's metric
+    metrics: ClassVar[Collection[str]] = METRICS  # those that it measures
 
     @property
     def facts(self) -> dict[str, Any]:

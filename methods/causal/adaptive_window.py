@@ -29,7 +29,7 @@ _SLACK = 1 + 1e-9  # rounded values meet the bound exactly, and round-off must n
 class AdaptiveWindow(BuiltIn):
     """The least-squares slope of the longest window in which a line passes within `delta` of every sample.
 
-    It gives first derivatives only. With a delay, it reports the latest window that is centred at now − delay or before.
+    First derivatives only. With a delay, it reports the latest window that is centred at now − delay or before.
 
     Parameters
     ----------

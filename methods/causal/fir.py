@@ -59,7 +59,7 @@ def _convolve(
     values: Array,
     estimates: Array,
 ) -> None:
-    """`estimates` may be `values` itself. The inner loop runs over time, so that it vectorises with no reordered sum."""
+    """`estimates` may be `values` itself. The inner loop runs over time, and so vectorises with no reordered sum."""
     done = 0
     while done < values.size:
         count = extend(samples, counters, trend, values, done)

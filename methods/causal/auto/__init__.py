@@ -1,0 +1,175 @@
+"""The default causal method: a bank of Kalman filters, weighted by how well each has been predicting.
+
+    bank         the filters, which differ in their number of states and their bandwidth
+    weighting    the probability of each, as a hidden Markov chain
+    rounding     what a staircase of rounded values does to that evidence
+    screening    the size of the noise; outliers and jumps
+
+The constants are empirical. `benchmarks/causal_accuracy.py` has the signals on which they were set.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import final
+
+import numpy as np
+
+from ndsbench.toolkit import Array, kernel
+
+from ..base import BuiltIn, Filter, lag_of
+from ..fir import delay_line
+from ..integrators import STATES, reading
+from . import bank, rounding, screening, weighting
+from .bank import FILTERS
+
+_MOST_SMOOTHING = 512  # steps of the delay; the rest is spent waiting
+_RESEED_EVERY = 8  # samples
+_NEGLIGIBLE = 1e-3  # a weight
+
+_ESTIMATE, _INNOVATION = range(2)
+_COUNT, _UNMEASURED = range(2)  # samples so far; and in a row, that the bank has not been given
+
+
+@final
+@dataclass(frozen=True, kw_only=True)
+class Auto(BuiltIn):
+    """A differentiator that tunes itself as it goes, and has no parameter.
+
+    It follows changes in the signal and in the noise, and allows for rounded values. It passes over up to eight
+    outliers in a row, and takes a lasting jump for a new offset, not for motion.
+    """
+
+    uneven = True
+
+    def start(self, step: float, order: int, delay: float) -> _Mixture:
+        return _Mixture(step, order, lag_of(delay, step))
+
+
+class _Mixture(Filter):
+    def __init__(self, step: float, order: int, lag: float) -> None:
+        super().__init__(step)
+        smoothing = min(math.floor(lag), _MOST_SMOOTHING)
+        self.row = reading(order, lag % 1) / step**order
+        self.lag_gains = np.tile(bank.lag_gains(order, lag % 1, smoothing), 2) / step**order  # as in `kalman`
+        self.line = delay_line(step, math.floor(lag) - smoothing)
+
+        self.states = np.zeros(STATES * FILTERS)
+        self.covariances = np.full(bank.NOISE.size, math.inf)
+        self.weights = np.full(FILTERS, 1 / FILTERS)
+        self.past = np.zeros((2, FILTERS, smoothing + 1))  # rings of each filter's estimates and innovations
+        self.staircase = rounding.new_staircase()
+        self.screen = screening.new_screen()
+        self.counters = np.array([0, 1])
+
+    def advance(self, values: Array, steps: Array, estimates: Array) -> None:
+        memory = self.states, self.covariances, self.weights, self.past, self.staircase, self.screen, self.counters
+        _mix(*memory, bank.NOISE, self.row, self.lag_gains, values, steps, estimates)
+        if self.line:
+            self.line.advance(estimates, steps, estimates)
+
+
+@kernel(reorder_sums=True)
+def _mix(
+    states: Array,
+    covariances: Array,
+    weights: Array,
+    past: Array,
+    staircase: Array,
+    screen: Array,
+    counters: Array,
+    noise: Array,
+    row: Array,
+    lag_gains: Array,
+    values: Array,
+    steps: Array,
+    estimates: Array,
+) -> None:
+    work = np.empty(FILTERS)
+    size = past.shape[2]
+    for k in range(values.size):
+        value = values[k]
+        h = steps[k] if steps.size else 1.0
+        if counters[_COUNT] == 0:
+            for i in range(FILTERS):
+                states[i] = value
+        bank.predict(states, covariances, noise, h)
+
+        accepted = False
+        if math.isfinite(value):
+            if counters[_UNMEASURED] or h != 1:
+                bank.restart_lost(covariances)
+            accepted = _judge(states, covariances, weights, staircase, screen, work, value, counters[_COUNT])
+
+        slot = counters[_COUNT] % size
+        if size > 1:
+            for i in range(FILTERS):
+                past[_INNOVATION, i, slot] = value - states[i] if accepted else 0.0
+        if accepted:
+            bank.correct(states, covariances, value)
+        bank.read(states, row, work)
+        if size > 1:
+            estimates[k] = _smoothed(past, slot, lag_gains, weights, work)
+        else:
+            estimate = 0.0
+            for i in range(FILTERS):
+                estimate += weights[i] * work[i]
+            estimates[k] = estimate
+        counters[_COUNT] += 1
+        counters[_UNMEASURED] = 0 if accepted else counters[_UNMEASURED] + 1
+
+
+@kernel(inner=True, reorder_sums=True)
+def _judge(
+    states: Array,
+    covariances: Array,
+    weights: Array,
+    staircase: Array,
+    screen: Array,
+    work: Array,
+    value: float,
+    count: int,
+) -> bool:
+    """Weigh the filters by their predictions of a sample. Return whether they are to be given it."""
+    surprise = 0.0
+    variance = 1.0  # of the innovation, over the noise's
+    for i in range(FILTERS):
+        surprise += weights[i] * (value - states[i])
+        variance += weights[i] * covariances[i]
+    spread = math.sqrt(variance)
+
+    rounding.observe(staircase, value)
+    verdict = screening.verdict(screen, surprise, spread, rounding.allowance(staircase))
+    if verdict == screening.OUTLIER:
+        return False
+    if verdict == screening.JUMP:
+        for i in range(FILTERS):
+            states[i] += screen[screening.OFFSET]
+        return True
+    if verdict == screening.CORNER:
+        weighting.favour_the_fastest(weights)
+        return True
+
+    scale = math.hypot(spread * screen[screening.DEVIATION], rounding.deviation(staircase))
+    if scale > 0:
+        weighting.reweigh(weights, work, states, covariances, value, scale, staircase)
+        if count % _RESEED_EVERY == 0:
+            bank.reseed_strays(states, covariances, value, scale)
+    return True
+
+
+@kernel(inner=True, reorder_sums=True)
+def _smoothed(past: Array, newest: int, lag_gains: Array, weights: Array, latest: Array) -> float:
+    """Store the filters' latest estimates, and mix their oldest, each revised by its innovations since."""
+    size = past.shape[2]
+    oldest = (newest + 1) % size
+    offset = np.uint64(size - oldest)
+    total = estimate = 0.0
+    for i in range(FILTERS):
+        past[_ESTIMATE, i, newest] = latest[i]
+        if weights[i] > _NEGLIGIBLE:
+            revised = past[_ESTIMATE, i, oldest]
+            for slot in range(size):
+                revised += lag_gains[i, offset + np.uint64(slot)] * past[_INNOVATION, i, slot]
+            total += weights[i]
+            estimate += weights[i] * revised
+    return estimate / total

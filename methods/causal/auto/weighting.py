@@ -1,0 +1,62 @@
+"""The probability that each filter is the right one now.
+
+Which one is right is taken to be a hidden Markov chain. At each sample it may move to the next bandwidth or model, and
+far more rarely to any filter. So strong evidence moves the weights at once, and weak evidence is gathered for long.
+Prediction errors follow Student's distribution, with one scale for all filters.
+"""
+
+from ndsbench.toolkit import Array, kernel
+
+from . import rounding
+from .bank import BANDWIDTHS, FILTERS, MODELS
+
+_TO_A_NEIGHBOUR = 3e-4  # the probability of each such move
+_TO_ANY = 3e-5
+_AT_A_CORNER = 0.9  # of the move to the fastest filter with two states
+_DEGREES = 15  # of freedom; the density's exponent is then −8
+
+
+@kernel(inner=True, reorder_sums=True)
+def reweigh(
+    weights: Array, work: Array, states: Array, covariances: Array, value: float, scale: float, staircase: Array
+) -> None:
+    """Bayes' rule for one sample, and then one step of the chain."""
+    per_scale = 1 / scale
+    quantum = rounding.quantum(staircase) * per_scale
+    repeats = rounding.repeats(staircase)
+    total = 0.0
+    for i in range(FILTERS):
+        error = (value - states[i]) * per_scale
+        square = error * error + rounding.optimism(covariances[i], quantum, repeats)
+        root = _DEGREES / (_DEGREES + square)
+        root *= root
+        root *= root
+        work[i] = weights[i] * (root * root)
+        total += work[i]
+    if not total > 1e-290:  # every prediction is so far off that the densities underflow
+        return
+
+    near = _TO_A_NEIGHBOUR / total
+    kept = (1 - _TO_ANY) / total
+    for i in range(FILTERS):
+        weights[i] = kept * work[i] + _TO_ANY / FILTERS
+    for model in range(MODELS):
+        _exchange(weights, work, near, model * BANDWIDTHS, BANDWIDTHS - 1, 1)
+    _exchange(weights, work, near, 0, FILTERS - BANDWIDTHS, BANDWIDTHS)
+
+
+@kernel(inner=True)
+def _exchange(weights: Array, posterior: Array, rate: float, first: int, count: int, apart: int) -> None:
+    """Let probability flow both ways between `count` pairs of filters."""
+    for i in range(first, first + count):
+        weights[i] += rate * (posterior[i + apart] - posterior[i])
+    for i in range(first, first + count):
+        weights[i + apart] += rate * (posterior[i] - posterior[i + apart])
+
+
+@kernel(inner=True)
+def favour_the_fastest(weights: Array) -> None:
+    """At a corner all filters are surprised alike, so no evidence would show yet that a fast one is needed."""
+    for i in range(FILTERS):
+        weights[i] *= 1 - _AT_A_CORNER
+    weights[BANDWIDTHS - 1] += _AT_A_CORNER

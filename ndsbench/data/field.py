@@ -145,8 +145,31 @@ class Field:
         other.masked = _checked_mask(other.values)
         return other
 
+    def positions(self, flat: Any) -> list[Any]:
+        """Where some of `values` stood in the array that the user gave.
+
+        Parameters
+        ----------
+        flat : array_like of int
+            Indices into ``values.ravel()``.
+
+        Returns
+        -------
+        list
+            Sorted: of tuples for a grid, and of numbers for scattered points.
+
+        Examples
+        --------
+        >>> Field(np.ones((2, 3)), (1.0, [9, 2, 1])).positions([0, 4])
+        [(0, 2), (1, 1)]
+        """
+        indices = np.array(np.unravel_index(np.asarray(flat, int), self.values.shape))
+        for axis in self._reversed:
+            indices[axis] = self.values.shape[axis] - 1 - indices[axis]
+        return sorted(map(tuple, indices.T.tolist()) if self.points is None else indices[0].tolist())
+
     def _like_input(self, values: Array) -> Any:
-        """An array like `values`, as a new one in the user's order and container, with NaN where the field is masked."""
+        """A copy of an array like `values`, in the user's order and container, with NaN where the field is masked."""
         shown = np.where(self.masked, np.nan, values)
         return self._labels.like_y(np.flip(shown, self._reversed))
 

@@ -46,7 +46,7 @@ def places_of(at: Any, field: Field) -> Places:
         message = f"{(~inside).sum()} of the {inside.size} points of at lie outside the data, and get NaN"
         warnings.warn(message, DataWarning, stacklevel=4)
     if field.points is None:
-        nearest = map(_nearest, field.axes, field.periods, columns)
+        nearest = map(_nearest, field.axes, field.periods, columns, strict=True)
         inside &= ~field.masked[tuple(nearest)]
     return Places(np.stack(columns, axis=-1)[inside], inside)
 

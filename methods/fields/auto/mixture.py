@@ -1,0 +1,126 @@
+"""The fitted field: the levels' derivatives and standard errors, mixed with their shares."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ndsbench import Declined
+from ndsbench.toolkit import Array, FieldFit
+
+from .cover import Cover
+from .equations import Design, Posterior
+from .levels import Level
+from .series import TERMS, contract, polynomials
+from .tiling import PointTiling, Tiling
+
+type Order = tuple[int, ...]
+
+MOST_ORDER = 4  # along each axis
+_NODES = {2: 25, 3: 11}  # along each axis of a patch, between which its standard error is interpolated
+
+
+class Mixture(FieldFit):
+    """Levels that were fitted to `values`, which are the field's less `offset`, over `noise`.
+
+    Derivatives are mixed, and the mixture is not differentiated: the windows' own slopes would add only error.
+    """
+
+    def __init__(
+        self,
+        levels: Sequence[Level],
+        values: Array,
+        tile: Callable[[Sequence[Cover]], Tiling],
+        offset: float,
+        noise: float,
+        params: dict[str, Any],
+    ) -> None:
+        self._levels = levels
+        self._values = values
+        self._tile = tile
+        self._offset = offset
+        self._noise = noise
+        self.params = params
+
+    def partial(self, order: Order) -> Array:
+        return self._mean(order, self._tile)
+
+    def partial_at(self, order: Order, points: Array) -> Array:
+        return self._mean(order, partial(PointTiling, points=points))
+
+    def deviation(self, orders: Sequence[Order], points: Array | None = None) -> Array:
+        """The levels' mean standard error, and their disagreement."""
+        mean: Any = 0.0
+        spread: Any = 0.0
+        error: Any = 0.0
+        for level, tiling, rest, factor in self._weighted(
+            self._tile if points is None else partial(PointTiling, points=points)
+        ):
+            summed = factor * sum(_derivative(level, tiling, order) for order in orders)
+            share = 1 - rest
+            own = np.divide(summed, share, out=np.zeros_like(summed), where=share > 1e-9)
+            spread = rest * (spread + share * (own - mean) ** 2 * (level is not self._levels[0]))
+            mean = rest * mean + summed
+            errors = self._standard_errors(level, orders)
+            error = rest * error + factor * tiling.evaluate(level.patches, errors, partial(_hats, len(level.covers)))
+        return self._noise * np.sqrt(error**2 + np.abs(spread))
+
+    def _mean(self, order: Order, tile: Callable[[Sequence[Cover]], Tiling]) -> Array:
+        mean: Any = 0.0
+        for level, tiling, rest, factor in self._weighted(tile):
+            mean = rest * mean + factor * _derivative(level, tiling, order)
+        return self._noise * mean + self._offset * (not any(order))
+
+    def _weighted(self, tile: Callable[[Sequence[Cover]], Tiling]) -> Iterator[tuple[Level, Tiling, Array, Array]]:
+        for level in self._levels:
+            tiling = tile(level.covers)
+            yield level, tiling, *level.weights(tiling)
+
+    def _standard_errors(self, level: Level, orders: Sequence[Order]) -> list[Array]:
+        """For each patch, that of the sum of these derivatives at its nodes."""
+        dimensions = len(level.covers)
+        terms = TERMS[dimensions]
+        tables = [[polynomials(_nodes(dimensions), terms, own) for own in order] for order in orders]
+        tiling = self._tile(level.covers)
+        known: dict[tuple[Design, int, int], Array] = {}  # even patches share a design, and many a choice
+        errors = []
+        for patch, choice in zip(level.patches, level.choices.tolist(), strict=True):
+            observed = tiling.observe(self._values, patch)
+            key = (observed.design, *choice)
+            if key in known:
+                errors.append(known[key])
+                continue
+            root = Posterior(observed.design, choice).covariance_root().reshape(*[terms] * dimensions, -1)
+            halves = np.array([cover.lengths[index] / 2 for cover, index in zip(level.covers, patch, strict=True)])
+            summed = sum(
+                contract(root, own) / np.prod(halves**order) for own, order in zip(tables, orders, strict=True)
+            )
+            errors.append(np.linalg.norm(summed, axis=0))
+            if observed.bins is not None:
+                known[key] = errors[-1]
+        return errors
+
+
+def _derivative(level: Level, tiling: Tiling, order: Order) -> Array:
+    """The windowed sum of the patches' derivatives."""
+    if max(order) > MOST_ORDER:
+        raise Declined(f"the order along an axis must be {MOST_ORDER} or less; got {order}")
+    intervals = np.array(level.patches).T
+    factors = np.prod(
+        [(2 / cover.lengths[own]) ** k for cover, own, k in zip(level.covers, intervals, order, strict=True)], axis=0
+    )
+    scaled = (factor * series for factor, series in zip(factors, level.coefficients, strict=True))
+    return tiling.evaluate(level.patches, scaled, lambda axis, t: polynomials(t, TERMS[len(order)], order[axis]))
+
+
+def _nodes(dimensions: int) -> Array:
+    """They crowd toward the ends, where the error grows fastest."""
+    return -np.cos(np.linspace(0, np.pi, _NODES[dimensions]))
+
+
+def _hats(dimensions: int, _: int, t: Array) -> Array:
+    """The basis of linear interpolation between the nodes."""
+    nodes = _nodes(dimensions)
+    position = np.interp(t, nodes, np.arange(nodes.size))
+    return np.maximum(1 - np.abs(position[:, None] - np.arange(nodes.size)), 0)

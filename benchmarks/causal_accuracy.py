@@ -2,9 +2,9 @@
 
     python -m benchmarks.causal_accuracy [calibration]
 
-The yardstick is the best of 51 steady-state Kalman filters with two to four states, picked by the truth. Errors are RMS,
-after the first fifth of the record. The method's constants were set on the signals of `CALIBRATION`. Published figures
-come from `HELD_OUT`, with other seeds.
+The yardstick is the best of 51 steady-state Kalman filters with two to four states, picked by the truth. Errors are
+RMS, after the first fifth of the record. The method's constants were set on the signals of `CALIBRATION`. Published
+figures come from `HELD_OUT`, with other seeds.
 """
 
 import sys

@@ -14,12 +14,13 @@ from ndsbench.toolkit import Array, kernel
 USUAL, OUTLIER, CORNER, JUMP = range(4)
 
 # The noise's deviation over a long memory and a short one, and the samples behind it. The last surprise. The length of
-# the run of doubted samples, their mean surprise, and its scatter. The last corner's size, and how long it still counts.
+# the run of doubted samples, their mean surprise, and its scatter. The last corner's size, and how long it is trusted.
 DEVIATION, _RECENT, _SEEN, _LAST, _RUN, OFFSET, _SCATTER, _CORNER, _TRUST = range(9)
 
 _MEMORY = 200  # samples
 _SHORT_MEMORY = 8
-_NEW_LEVEL = 6.0  # the two deviations differ by this factor when the noise has changed
+_RISEN = 2.5  # the noise has changed if the two deviations differ by so much
+_FALLEN = 6.0
 _WARM_UP = 12  # samples before any is doubted
 _FAR = 6.0  # deviations
 _LONGEST_RUN = 8  # of outliers
@@ -52,6 +53,7 @@ def verdict(screen: Array, surprise: float, spread: float, allowance: float) -> 
         _measure(screen, abs(surprise) / spread)
         return USUAL
 
+    _measure(screen, _FAR * screen[DEVIATION])  # if surprises keep coming, they are noise
     run = screen[_RUN] = screen[_RUN] + 1
     if run == 1:
         screen[OFFSET], screen[_SCATTER] = surprise, 0.0
@@ -80,5 +82,5 @@ def _measure(screen: Array, size: float) -> None:
     seen = screen[_SEEN] = min(screen[_SEEN] + 1, _MEMORY)
     usual = screen[DEVIATION] = screen[DEVIATION] + (size - screen[DEVIATION]) / seen
     recent = screen[_RECENT] = screen[_RECENT] + (size - screen[_RECENT]) / min(seen, _SHORT_MEMORY)
-    if not usual / _NEW_LEVEL <= recent <= usual * _NEW_LEVEL:
+    if not usual / _FALLEN <= recent <= usual * _RISEN:
         screen[DEVIATION], screen[_SEEN] = recent, min(seen, _WARM_UP)

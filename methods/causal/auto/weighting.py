@@ -11,7 +11,8 @@ from . import rounding
 from .bank import BANDWIDTHS, FILTERS, MODELS
 
 _TO_A_NEIGHBOUR = 3e-4  # the probability of each such move
-_TO_ANY = 3e-5
+_TO_ANY = 1e-4
+_FULL_PACE = 0.03  # a gain; among slower filters, moves are rarer
 _AT_A_CORNER = 0.9  # of the move to the fastest filter with two states
 _DEGREES = 15  # of freedom; the density's exponent is then −8
 
@@ -24,7 +25,7 @@ def reweigh(
     per_scale = 1 / scale
     quantum = rounding.quantum(staircase) * per_scale
     repeats = rounding.repeats(staircase)
-    total = 0.0
+    total = gain = 0.0
     for i in range(FILTERS):
         error = (value - states[i]) * per_scale
         square = error * error + rounding.optimism(covariances[i], quantum, repeats)
@@ -33,13 +34,16 @@ def reweigh(
         root *= root
         work[i] = weights[i] * (root * root)
         total += work[i]
+        gain += weights[i] * covariances[i] / (covariances[i] + 1)
     if not total > 1e-290:  # every prediction is so far off that the densities underflow
         return
 
-    near = _TO_A_NEIGHBOUR / total
-    kept = (1 - _TO_ANY) / total
+    pace = min(gain / _FULL_PACE, 1.0)
+    near = pace * _TO_A_NEIGHBOUR / total
+    anywhere = pace * pace * _TO_ANY
+    kept = (1 - anywhere) / total
     for i in range(FILTERS):
-        weights[i] = kept * work[i] + _TO_ANY / FILTERS
+        weights[i] = kept * work[i] + anywhere / FILTERS
     for model in range(MODELS):
         _exchange(weights, work, near, model * BANDWIDTHS, BANDWIDTHS - 1, 1)
     _exchange(weights, work, near, 0, FILTERS - BANDWIDTHS, BANDWIDTHS)

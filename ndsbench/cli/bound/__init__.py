@@ -1,12 +1,14 @@
-"""`ndsbench bound`: the command and its flags. `samples.py` and `coefficients.py` compute its answers."""
+"""`ndsbench bound`: the command and its flags. `samples`, `coefficients` and `causal` compute its answers."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-_FOR_SAMPLES = ("step", "limit", "sigma")
+_FOR_REAL_TIME = ("delay", "write")
+_FOR_SAMPLES = ("step", "limit", "sigma", "causal", *_FOR_REAL_TIME)
 _FOR_COEFFICIENTS = ("mu", "s", "p", "metric")
 
 
@@ -27,30 +29,45 @@ _FOR_COEFFICIENTS = ("mu", "s", "p", "metric")
     help="Coefficients: the error's norm. C is the largest error, and L2 a weighted root mean square.",
 )
 @click.option(
-    "--target", type=float, metavar="ERROR", help="Find the noise, and step or N, that the best method needs."
+    "--target", type=float, metavar="ERROR", help="Find the noise, and step, N or delay, that the best method needs."
 )
 @click.option("--n", "-n", type=click.IntRange(0, 4096), help="Methods get N samples, or c_0 … c_N.  [default: enough]")
 @click.option("--methods", metavar="A,B", help="Whose guarantees to show.  [default: built-in]")
+@click.option("--causal", is_flag=True, help="Real time: use past samples only, and show the error for each delay.")
+@click.option("--delay", metavar="D,E", help="Real time: these delays, in the unit of --step. It implies --causal.")
+@click.option(
+    "--write",
+    type=click.Path(dir_okay=False, path_type=Path),
+    multiple=True,
+    help="Real time: write the best of --methods at one delay, as coefficients (.json) or as C (.c, .h).",
+)
 @click.option("--json", "as_json", is_flag=True, help="Write JSON instead of a table.")
 def command(methods: str | None, as_json: bool, **flags: Any) -> None:
     """The best possible error, the data it needs, and each method's guarantee.
 
     \b
     For even samples:            ndsbench bound --step 0.01 --limit 3=100 --sigma 0.01
+    In real time:                ndsbench bound --step 0.005 --limit 2=10 --delta 0.01 --causal
     For Chebyshev coefficients:  ndsbench bound --mu 5.4 --delta 1e-6
     """
-    from ...plugins.registry import get_method
+    from ...plugins.registry import get_causal_method, get_series_method
 
     kind: Any
     others: tuple[str, ...]
-    if _is_for_samples():
-        from . import samples as kind
-
-        others = _FOR_COEFFICIENTS
-    else:
+    get_method: Any = get_series_method
+    if not _is_for_samples():
         from . import coefficients as kind
 
         others = _FOR_SAMPLES
+    elif flags["causal"] or flags["delay"] is not None or flags["write"]:
+        from . import causal as kind
+
+        others = (*_FOR_COEFFICIENTS, "causal")
+        get_method = get_causal_method
+    else:
+        from . import samples as kind
+
+        others = (*_FOR_COEFFICIENTS, "causal", *_FOR_REAL_TIME)
     names = filter(None, map(str.strip, (kind.METHODS if methods is None else methods).split(",")))
     chosen = {name: get_method(name) for name in names}
     answer = kind.answer_for(chosen, **{name: value for name, value in flags.items() if name not in others})

@@ -51,10 +51,10 @@ def answer_for(
     for flag, value in {"--step": step, "--delta": delta, "--sigma": sigma, "--target": target}.items():
         if value is not None:
             positive_number(flag, value)
-    noise = _noise(delta, sigma, may_lack=bool(target and step))
+    noise = noise_of(delta, sigma, may_lack=bool(target and step))
     if step is None and target is None:
         raise ValueError("give --step, the time between samples; or --target, to find the step that it needs")
-    smoothness, size = _limit(limit, whole_number("--order", order))
+    smoothness, size = limit_of(limit, whole_number("--order", order))
     model = Model(order, smoothness, size, delta or sigma or math.nan, bounded=sigma is None)
     problem: dict[str, Any] = {"order": order, "smoothness": smoothness, "limit": size, **noise}
 
@@ -76,7 +76,8 @@ def answer_for(
     return answer
 
 
-def _noise(delta: float | None, sigma: float | None, may_lack: bool) -> dict[str, float]:
+def noise_of(delta: float | None, sigma: float | None, may_lack: bool) -> dict[str, float]:
+    """The one of the two flags that was given, by its name."""
     given = {name: value for name, value in {"delta": delta, "sigma": sigma}.items() if value}
     if len(given) > 1 or not (given or may_lack):
         got = "both" if given else "neither"
@@ -84,7 +85,8 @@ def _noise(delta: float | None, sigma: float | None, may_lack: bool) -> dict[str
     return given
 
 
-def _limit(texts: tuple[str, ...], order: int) -> tuple[int, float]:
+def limit_of(texts: tuple[str, ...], order: int) -> tuple[int, float]:
+    """The smoothness and the limit, from --limit M=L."""
     if not texts:
         raise ValueError("give --limit M=L: 3=100 says that the third derivative stays within 100")
     smoothness, text = split_limit(texts, order)

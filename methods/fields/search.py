@@ -25,7 +25,7 @@ def diagonal(ladders: Sequence[Sequence[Any]], count: int) -> list[tuple[Any, ..
 
 
 def least_cost(ladders: Sequence[Sequence[Any]], cost: Callable[[tuple[Any, ...]], float]) -> tuple[Any, ...]:
-    """A value from each ladder, at a local minimum of the cost. Ties go to the choice that was tried first.
+    """A value from each ladder, at a local minimum of the cost. Ties go to the earlier value.
 
     It is a pattern search (Kolda, Lewis and Torczon 2003) from the best point of the diagonal: steps along one ladder,
     and then along two at once, as a valley needs. Trying every combination would take thousands of fits.
@@ -56,7 +56,12 @@ def least_cost(ladders: Sequence[Sequence[Any]], cost: Callable[[tuple[Any, ...]
             while improves(moved := tuple(np.clip(best + move, 0, last_rungs).tolist())):
                 best = moved
         if best == start:
-            return values(best)
+            break
+    tied = cost_at(best) * (1 + _TIE)
+    for unit in np.eye(len(ladders), dtype=int):
+        while min(earlier := tuple((best - unit).tolist())) >= 0 and cost_at(earlier) <= tied < math.inf:
+            best = earlier
+    return values(best)
 
 
 def _moves(count: int) -> list[Array]:

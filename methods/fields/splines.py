@@ -115,7 +115,7 @@ class SplineFit(FieldFit):
         if self._field.points is not None:
             return self.partial_at(order, self._field.points)
         _check_order(order)
-        matrices = map(_derivatives, (axis.tobytes() for axis in self._field.axes), self._knots, order)
+        matrices = map(_derivatives, (axis.tobytes() for axis in self._field.axes), self._knots, order, strict=True)
         return along_each_axis(list(matrices), self._coefficients) + self._constant * (not any(order))
 
     def partial_at(self, order: tuple[int, ...], points: Array) -> Array:

@@ -4,7 +4,7 @@ With A the product basis at the data, and a penalty that is diagonal in it, the 
 
     (AᵀA + 1/S - 1) c = Aᵀy
 
-On a whole grid AᵀA = I, so each coefficient is the data's own times its factor 0 ≤ S ≤ 1 (Currie, Durbán and Eilers 2006).
+On a whole grid AᵀA = I, so each coefficient is the data's own times its factor 0 ≤ S ≤ 1 (Demmler and Reinsch).
 With a mask, or at scattered points, that solution preconditions conjugate gradients. No matrix is formed.
 """
 
@@ -20,7 +20,7 @@ from ndsbench.toolkit import Array
 
 # Of the residual in the equations, relative to their right side.
 _TOLERANCE = 1e-10
-_SCORING_TOLERANCE = 1e-6
+_SCORING_TOLERANCE = 1e-5
 _TRACE_TOLERANCE = 1e-3
 _ACCEPTED_RESIDUAL = 1e-6  # where the iterations run out
 
@@ -60,7 +60,7 @@ def representative_axes(field: Field) -> tuple[Array, ...]:
 
 @final
 class TensorRegression:
-    """The fits to one field. For scattered points, `design(axis, points)` gives the functions that `transform` mixes."""
+    """The fits to one field. `design(axis, points)` gives the functions that a basis's `transform` mixes."""
 
     def __init__(self, field: Field, bases: Sequence[AxisBasis], design: Callable[[int, Array], Array]) -> None:
         self._bases = bases
@@ -82,7 +82,7 @@ class TensorRegression:
         solution = self._solve(factors, self._projection, _TOLERANCE)
         return along_each_axis([basis.transform for basis in self._bases], solution)
 
-    def residual_and_freedom(self, factors: Array) -> tuple[float, float]:
+    def _residual_and_freedom(self, factors: Array) -> tuple[float, float]:
         """The weighted mean square of the residuals, and the fit's degrees of freedom as a share of the data.
 
         Off a whole grid the trace is estimated from one vector of random signs (Hutchinson 1989).
@@ -97,10 +97,15 @@ class TensorRegression:
 
     def cross_validation(self, factors: Array) -> float:
         """The score of generalised cross-validation (Craven and Wahba 1979)."""
-        mean_square, freedom = self.residual_and_freedom(factors)
+        mean_square, freedom = self._residual_and_freedom(factors)
         if freedom > _MOST_FREEDOM:
             return math.inf
         return mean_square / (1 - freedom) ** 2
+
+    def noise(self, factors: Array) -> float:
+        """The standard deviation of the noise, from the residuals. Zero if the fit interpolates."""
+        mean_square, freedom = self._residual_and_freedom(factors)
+        return math.sqrt(mean_square / (1 - freedom)) if freedom < 1 else 0.0
 
     def _solve(self, factors: Array, projection: Array, tolerance: float) -> Array:
         """With c = √S v the equations are (√S AᵀA √S + 1 - S) v = √S Aᵀy, in which a factor may be zero."""

@@ -1,6 +1,5 @@
 """What the field methods with parameters for each axis share: how those are given, and how they are chosen."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -46,13 +45,13 @@ class Searched(FieldMethod, ABC):
         return list(dict.fromkeys(getattr(copy, str(self.parameter)) for copy in copies))
 
     def choose(self, field: Field, order: Order | None) -> Self:
-        """The copy that best recovers the derivative of a pilot fit, by its bias there and its error on simulated noise.
+        """The copy with the least error, as estimated by its bias on a pilot fit and its output for simulated noise.
 
         This is double smoothing (Härdle, Hall and Marron 1992). Cross-validation would tune for the field itself, which
         needs less smoothing than a derivative. With no order given, it tunes for ∂²/∂x∂y.
         """
         order = order or (1,) * field.dimensions
-        pilot, noise = _pilot_fit(standardized(field))
+        pilot, noise = self._pilot(_standardized(field))
         hidden = np.where(field.masked, np.nan, 0.0)
         clean = field.with_values(hidden + pilot.partial((0,) * field.dimensions))
         noisy = field.with_values(hidden + np.random.default_rng(0).normal(0, noise, hidden.shape))
@@ -69,8 +68,15 @@ class Searched(FieldMethod, ABC):
         """As for any method. `choose` sets several parameters, so its value is the tuned copy itself."""
         return value if isinstance(value, type(self)) else super().at(value)
 
+    def _pilot(self, field: Field) -> tuple[FieldFit, float]:
+        """The tensor-product spline that cross-validation picks, and the deviation of the noise about it."""
+        splines = TensorSplines(field, _PILOT_PENALTY)
+        ladders = [ladder[::2] for ladder in bandwidth_ladders(field)]
+        bandwidths = least_cost(ladders, lambda tried: splines.regression.cross_validation(splines.factors(tried)))
+        return splines.fit(bandwidths), splines.regression.noise(splines.factors(bandwidths))
+
     def _check_each(self, name: str, *, least_whole: int | None = None) -> None:
-        """In `__post_init__`: the field holds one positive number, or one for each axis. Or whole numbers from a least."""
+        """In `__post_init__`: check a parameter that is one positive or whole number, or one for each axis."""
         given = getattr(self, name)
         if given is None:
             return
@@ -94,7 +100,7 @@ class Searched(FieldMethod, ABC):
         return value
 
 
-def standardized(field: Field) -> Field:
+def _standardized(field: Field) -> Field:
     """The field with values of size 1, whose squares neither overflow nor underflow."""
     centred = field.values - np.nanmean(field.values)
     return field.with_values(centred / (np.nanmax(np.abs(centred)) or 1.0))
@@ -104,13 +110,3 @@ def require_grid(field: Field, what: str) -> None:
     """Decline scattered points."""
     if field.points is not None:
         raise Declined(f"{what} needs a grid; for scattered points use differentiate_field or tensor-spline")
-
-
-def _pilot_fit(field: Field) -> tuple[FieldFit, float]:
-    """The tensor-product spline that cross-validation picks, and the deviation of the noise about it."""
-    splines = TensorSplines(field, _PILOT_PENALTY)
-    ladders = [ladder[::2] for ladder in bandwidth_ladders(field)]
-    bandwidths = least_cost(ladders, lambda tried: splines.regression.cross_validation(splines.factors(tried)))
-    mean_square, freedom = splines.regression.residual_and_freedom(splines.factors(bandwidths))
-    variance = mean_square / (1 - freedom) if freedom < 1 else 0.0
-    return splines.fit(bandwidths), math.sqrt(variance)

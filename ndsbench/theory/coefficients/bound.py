@@ -10,7 +10,7 @@ MOST_TERMS = 1 << 20  # of a witness
 
 # Relative gaps between the ends of a bound.
 RESOLUTION = 1e-6  # the computations resolve no less, so such ends are made equal
-_EXACT_WITHIN = 1e-4
+EXACT_WITHIN = 1e-4
 
 
 @final
@@ -64,16 +64,15 @@ def witnessed(witness: Witness, upper: float, *, attained: bool = False) -> Boun
 
     `attained` says that a function of infinitely many terms reaches `upper`.
     """
-    lower = float(witness.error)
-    upper = float(upper)
-    if lower > upper * (1 + _EXACT_WITHIN):
+    function, noise = Coefficients(witness.function, "orthonormal"), Coefficients(witness.noise, "orthonormal")
+    return Bound(*ends_of(witness.error, upper, attained=attained), function, noise)
+
+
+def ends_of(lower: float, upper: float, *, attained: bool) -> tuple[float, float, bool]:
+    """The ends of a bound as they are reported, and whether it is exact."""
+    lower, upper = float(lower), float(upper)
+    if lower > upper * (1 + EXACT_WITHIN):
         raise ArithmeticError(f"round-off has spoilt this bound: a witness reaches {lower}, above {upper}")
     if upper <= lower * (1 + RESOLUTION):
         upper = lower
-    return Bound(
-        lower=lower,
-        upper=upper,
-        exact=attained or upper <= lower * (1 + _EXACT_WITHIN),
-        function=Coefficients(witness.function, "orthonormal"),
-        noise=Coefficients(witness.noise, "orthonormal"),
-    )
+    return lower, upper, attained or upper <= lower * (1 + EXACT_WITHIN)

@@ -64,6 +64,8 @@ CALIBRATION: dict[str, Signal] = {
     "peaks": lambda t, rng: np.exp(-(((t[:, None] - rng.uniform(0.25, 0.95, 3)) / 0.04) ** 2)).sum(axis=1),
     "ringing": lambda t, rng: np.exp(-3 * t) * np.sin(rng.uniform(30, 70) * t),
     "drift": lambda t, rng: t + rng.uniform(0.2, 1) * t**2 + 0.03 * np.sin(9 * t),
+    "front": lambda t, rng: erf((t - rng.uniform(0.4, 0.7)) / 0.08) + 0.3 * t,
+    "warming": lambda t, rng: 1 - np.exp(-rng.uniform(2, 4) * t),
 }
 HELD_OUT: dict[str, Signal] = {
     "two tones": lambda t, rng: _tones(t, rng, 2, 0.5),
@@ -73,8 +75,9 @@ HELD_OUT: dict[str, Signal] = {
     "random spline": lambda t, rng: CubicSpline(np.linspace(0, 1, 20), rng.standard_normal(20))(t),
     "random velocity": lambda t, rng: _wander(t, rng, 40, 1),
     "van der Pol": _van_der_pol,
-    "front": lambda t, rng: erf((t - rng.uniform(0.4, 0.7)) / 0.08) + 0.3 * t,
-    "warming": lambda t, rng: 1 - np.exp(-rng.uniform(2, 4) * t),
+    "logistic": lambda t, rng: 1 / (1 + np.exp(rng.uniform(10, 25) * (rng.uniform(0.4, 0.7) - t))),
+    "spin-up": lambda t, rng: t + np.exp(-rng.uniform(3, 6) * t) / 4,
+    "burst": lambda t, rng: np.sin(rng.uniform(60, 120) * t) * np.exp(-(((t - 0.6) / 0.12) ** 2)),
 }
 
 # Each takes a signal with a deviation of 1.
@@ -155,7 +158,7 @@ def _error(estimates: Array, truth: Array) -> float:
 
 
 def main(calibration: bool) -> None:
-    signals, seeds = (CALIBRATION, (0, 1)) if calibration else (HELD_OUT, (100, 101, 102))
+    signals, seeds = (CALIBRATION, (0, 1)) if calibration else (HELD_OUT, (200, 201, 202))
     print("| order | noise | records | geometric mean | worst | on |\n| --: | --- | --: | --: | --: | --- |")
     for order in (1, 2):
         found = [record for seed in seeds for record in records(signals, seed, order)]

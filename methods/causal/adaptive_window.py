@@ -99,7 +99,7 @@ def _windows(
             for age in range(reach, 0, -1):
                 rise = samples[now] - samples[now - age]
                 bounds[age, 0], bounds[age, 1] = bounds[age - 1, 0], bounds[age - 1, 1]
-                if math.isfinite(values[done]):  # a bridged sample constrains nothing
+                if math.isfinite(values[done]):  # a missing sample does not end the window
                     bounds[age, 0] = max(bounds[age, 0], (rise - width) / age)
                     bounds[age, 1] = min(bounds[age, 1], (rise + width) / age)
             for age in range(len(found) - 1, 0, -1):

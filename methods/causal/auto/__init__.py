@@ -23,8 +23,8 @@ from . import bank, rounding, screening, weighting
 from .bank import FILTERS
 
 _MOST_SMOOTHING = 512  # steps of the delay; the rest is spent waiting
+_LONG_STEP = 1.5  # a longer one counts as a gap
 _RESEED_EVERY = 8  # samples
-_NEGLIGIBLE = 1e-3  # a weight
 
 _ESTIMATE, _INNOVATION = range(2)
 _COUNT, _UNMEASURED = range(2)  # samples so far; and in a row, that the bank has not been given
@@ -96,9 +96,11 @@ def _mix(
 
         accepted = False
         if math.isfinite(value):
-            if counters[_UNMEASURED] or h != 1:
+            spread = 1.0
+            if counters[_UNMEASURED] or h > _LONG_STEP or counters[_COUNT] < STATES:
                 bank.restart_lost(covariances)
-            accepted = _judge(states, covariances, weights, staircase, screen, work, value, counters[_COUNT])
+                spread = bank.spread(covariances, weights)
+            accepted = _judge(states, covariances, weights, staircase, screen, work, value, spread, counters[_COUNT])
 
         slot = counters[_COUNT] % size
         if size > 1:
@@ -108,12 +110,8 @@ def _mix(
             bank.correct(states, covariances, value)
         bank.read(states, row, work)
         if size > 1:
-            estimates[k] = _smoothed(past, slot, lag_gains, weights, work)
-        else:
-            estimate = 0.0
-            for i in range(FILTERS):
-                estimate += weights[i] * work[i]
-            estimates[k] = estimate
+            _smooth(past, slot, lag_gains, weights, work)
+        estimates[k] = weighting.mean(weights, work)
         counters[_COUNT] += 1
         counters[_UNMEASURED] = 0 if accepted else counters[_UNMEASURED] + 1
 
@@ -127,15 +125,16 @@ def _judge(
     screen: Array,
     work: Array,
     value: float,
+    spread: float,
     count: int,
 ) -> bool:
-    """Weigh the filters by their predictions of a sample. Return whether they are to be given it."""
+    """Weigh the filters by their predictions of a sample. Return whether they are to be given it.
+
+    After a gap, predictions may be off by `spread` times more than usual.
+    """
     surprise = 0.0
-    variance = 1.0  # of the innovation, over the noise's
     for i in range(FILTERS):
         surprise += weights[i] * (value - states[i])
-        variance += weights[i] * covariances[i]
-    spread = math.sqrt(variance)
 
     rounding.observe(staircase, value)
     verdict = screening.verdict(screen, surprise, spread, rounding.allowance(staircase))
@@ -150,26 +149,22 @@ def _judge(
         return True
 
     scale = math.hypot(spread * screen[screening.DEVIATION], rounding.deviation(staircase))
-    if scale > 0:
-        weighting.reweigh(weights, work, states, covariances, value, scale, staircase)
-        if count % _RESEED_EVERY == 0:
-            bank.reseed_strays(states, covariances, value, scale)
+    weighting.reweigh(weights, work, states, covariances, value, scale, staircase)
+    if scale and count % _RESEED_EVERY == 0:
+        bank.reseed_strays(states, covariances, weights, value, scale + rounding.allowance(staircase))
     return True
 
 
 @kernel(inner=True, reorder_sums=True)
-def _smoothed(past: Array, newest: int, lag_gains: Array, weights: Array, latest: Array) -> float:
-    """Store the filters' latest estimates, and mix their oldest, each revised by its innovations since."""
+def _smooth(past: Array, newest: int, lag_gains: Array, weights: Array, estimates: Array) -> None:
+    """Store the filters' latest estimates, and put in their place the oldest, each revised by its innovations since."""
     size = past.shape[2]
     oldest = (newest + 1) % size
     offset = np.uint64(size - oldest)
-    total = estimate = 0.0
     for i in range(FILTERS):
-        past[_ESTIMATE, i, newest] = latest[i]
-        if weights[i] > _NEGLIGIBLE:
-            revised = past[_ESTIMATE, i, oldest]
+        past[_ESTIMATE, i, newest] = estimates[i]
+        revised = past[_ESTIMATE, i, oldest]
+        if weights[i] > weighting.NEGLIGIBLE:
             for slot in range(size):
                 revised += lag_gains[i, offset + np.uint64(slot)] * past[_INNOVATION, i, slot]
-            total += weights[i]
-            estimate += weights[i] * revised
-    return estimate / total
+        estimates[i] = revised

@@ -4,6 +4,7 @@ Each carries its own covariance, which makes its start, gaps and uneven steps ex
 filters, then the next. The offsets are constants, so the compiler sees that they do not overlap, and vectorises.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -18,7 +19,7 @@ FILTERS = MODELS * BANDWIDTHS
 
 _FEWEST_STATES = STATES - MODELS + 1
 _BANDWIDTH_RANGE = (6e-4, 3.0)  # in radians a step
-_STRAY = 30.0  # deviations
+_STRAY = 8.0  # deviations
 
 _MEMBERS = [
     (states, bandwidth)
@@ -100,6 +101,15 @@ def read(x: Array, row: Array, estimates: Array) -> None:
         estimates[i] = first * x[X1 + i] + second * x[X2 + i] + third * x[X3 + i]
 
 
+@kernel(inner=True, reorder_sums=True)
+def spread(p: Array, weights: Array) -> float:
+    """The deviation of the mixture's innovation, over the noise's."""
+    variance = 1.0
+    for i in range(FILTERS):
+        variance += weights[i] * p[i]
+    return math.sqrt(variance)
+
+
 @kernel(inner=True)
 def restart_lost(p: Array) -> None:
     """Give a diffuse covariance to each filter that has yet to start, or that a long gap has left knowing nothing."""
@@ -114,15 +124,21 @@ def restart_lost(p: Array) -> None:
 
 
 @kernel(inner=True)
-def reseed_strays(x: Array, p: Array, value: float, scale: float) -> None:
-    """Restart each filter that is far off from its faster neighbour, if that is nearer.
+def reseed_strays(x: Array, p: Array, weights: Array, value: float, scale: float) -> None:
+    """Restart each slow filter that is far off, from the likeliest of its model.
 
-    A slow filter would otherwise take many of its long time constants to be of use again after the signal has calmed.
+    It would otherwise take many of its long time constants to be of use again after the signal has calmed.
     """
-    for model in range(MODELS):
-        for i in range((model + 1) * BANDWIDTHS - 2, model * BANDWIDTHS - 1, -1):
-            if not abs(value - x[i]) <= max(_STRAY * scale, abs(value - x[i + 1])):
+    for first in range(0, FILTERS, BANDWIDTHS):
+        best = first
+        for i in range(first, first + BANDWIDTHS):
+            if weights[i] > weights[best]:
+                best = i
+        while best < first + BANDWIDTHS - 1 and not abs(value - x[best]) <= _STRAY * scale:
+            best += 1
+        for i in range(first, best):
+            if not abs(value - x[i]) <= _STRAY * scale:
                 for derivative in range(STATES):
-                    x[derivative * FILTERS + i] = x[derivative * FILTERS + i + 1]
+                    x[derivative * FILTERS + i] = x[derivative * FILTERS + best]
                 for entry in range(_ENTRIES):
-                    p[entry * FILTERS + i] = p[entry * FILTERS + i + 1]
+                    p[entry * FILTERS + i] = p[entry * FILTERS + best]

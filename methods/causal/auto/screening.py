@@ -13,7 +13,7 @@ from ndsbench.toolkit import Array, kernel
 
 USUAL, OUTLIER, CORNER, JUMP = range(4)
 
-# The noise's deviation over a long memory and a short one, and the samples behind it. The last surprise. The length of
+# A surprise's deviation over a long memory and a short one, and the samples behind it. The last surprise. The length of
 # the run of doubted samples, their mean surprise, and its scatter. The last corner's size, and how long it is trusted.
 DEVIATION, _RECENT, _SEEN, _LAST, _RUN, OFFSET, _SCATTER, _CORNER, _TRUST = range(9)
 
@@ -39,7 +39,7 @@ def new_screen() -> Array:
 
 @kernel(inner=True)
 def verdict(screen: Array, surprise: float, spread: float, allowance: float) -> int:
-    """Judge a prediction error that should be about `spread` times the noise, or within the `allowance` for rounding.
+    """Judge a prediction error that should be about `spread` times the usual. Rounding explains the `allowance`.
 
     After a JUMP, ``screen[OFFSET]`` is its size.
     """

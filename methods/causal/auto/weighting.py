@@ -1,7 +1,7 @@
 """The probability that each filter is the right one now.
 
 Which one is right is taken to be a hidden Markov chain. At each sample it may move to the next bandwidth or model, and
-far more rarely to any filter. So strong evidence moves the weights at once, and weak evidence is gathered for long.
+more rarely to any filter. So strong evidence moves the weights at once, and weak evidence is gathered for long.
 Prediction errors follow Student's distribution, with one scale for all filters.
 """
 
@@ -10,10 +10,14 @@ from ndsbench.toolkit import Array, kernel
 from . import rounding
 from .bank import BANDWIDTHS, FILTERS, MODELS
 
+NEGLIGIBLE = 0.01  # a weight; below 1 / FILTERS, so that some weight is always above it
+
 _TO_A_NEIGHBOUR = 3e-4  # the probability of each such move
-_TO_ANY = 1e-4
+_TO_ANY = 1e-3
+_LEAP = 2.5  # moves to a gain that is more than so many times the present one are rarer still
 _FULL_PACE = 0.03  # a gain; among slower filters, moves are rarer
 _AT_A_CORNER = 0.9  # of the move to the fastest filter with two states
+_TINY = 1e-290  # whose reciprocal does not overflow
 _DEGREES = 15  # of freedom; the density's exponent is then −8
 
 
@@ -22,8 +26,11 @@ def reweigh(
     weights: Array, work: Array, states: Array, covariances: Array, value: float, scale: float, staircase: Array
 ) -> None:
     """Bayes' rule for one sample, and then one step of the chain."""
-    per_scale = 1 / scale
-    quantum = rounding.quantum(staircase) * per_scale
+    if scale > _TINY:
+        per_scale = 1 / scale
+        quantum = rounding.quantum(staircase) * per_scale
+    else:  # every prediction has been exact, as on one long stair of unknown height
+        per_scale, quantum = 0.0, 1.0
     repeats = rounding.repeats(staircase)
     total = gain = 0.0
     for i in range(FILTERS):
@@ -35,15 +42,16 @@ def reweigh(
         work[i] = weights[i] * (root * root)
         total += work[i]
         gain += weights[i] * covariances[i] / (covariances[i] + 1)
-    if not total > 1e-290:  # every prediction is so far off that the densities underflow
+    if not total > _TINY:  # every prediction is so far off that the densities underflow
         return
 
     pace = min(gain / _FULL_PACE, 1.0)
     near = pace * _TO_A_NEIGHBOUR / total
-    anywhere = pace * pace * _TO_ANY
-    kept = (1 - anywhere) / total
+    anywhere = pace * pace * _TO_ANY / FILTERS
+    per_total, per_leap = 1 / total, 1 / (_LEAP * gain)
     for i in range(FILTERS):
-        weights[i] = kept * work[i] + anywhere / FILTERS
+        own_gain = covariances[i] / (covariances[i] + 1)
+        weights[i] = work[i] * per_total + anywhere / (1 + (own_gain * per_leap) ** 2) ** 2
     for model in range(MODELS):
         _exchange(weights, work, near, model * BANDWIDTHS, BANDWIDTHS - 1, 1)
     _exchange(weights, work, near, 0, FILTERS - BANDWIDTHS, BANDWIDTHS)
@@ -64,3 +72,14 @@ def favour_the_fastest(weights: Array) -> None:
     for i in range(FILTERS):
         weights[i] *= 1 - _AT_A_CORNER
     weights[BANDWIDTHS - 1] += _AT_A_CORNER
+
+
+@kernel(inner=True, reorder_sums=True)
+def mean(weights: Array, estimates: Array) -> float:
+    """The mixture. The least likely filters are left out: a fast one is so noisy that even a trace of it would show."""
+    total = weighted = 0.0
+    for i in range(FILTERS):
+        weight = max(weights[i] - NEGLIGIBLE, 0.0)
+        total += weight
+        weighted += weight * estimates[i]
+    return weighted / total

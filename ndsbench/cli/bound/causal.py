@@ -25,6 +25,7 @@ METHODS = "optimal,difference,polynomial,kalman,first-order"
 # The delays that are shown by default: these shares of the one that comes so near the least error.
 _SHARES = (0, 0.25, 0.5, 1)
 _NEAR_THE_LEAST = 1.005
+_SAME_ERROR = 1.0001  # optima are computed to about this
 _DIGITS = 12  # of a delay, so that a multiple of the step prints as one
 
 
@@ -59,15 +60,15 @@ def answer_for(
     least = least_at_any_delay(setting)
     needs = None if target is None else {"error": target, "delay": _tidy(needed_delay(setting, target))}
     delays = _delays(delay, needs, setting, step, least)
+    if write and needs and needs["delay"] is None:
+        raise ValueError(f"no filter reaches the target, as none gets below {least:#.4g}; raise --target")
     if write and len(delays) > 1:
         raise ValueError("--write needs one delay; choose it with --delay, or give --target")
-    if write and needs and needs["delay"] is None and delay is None:
-        raise ValueError(f"no filter reaches the target, as none gets below {least:#.4g}; raise --target")
 
     with announced_if_slow(f"finding the worst case of {', '.join(methods)}"):
         found = [_at_delay(methods, setting, each) for each in with_progress(delays, "tuning", "delay")]
     answer = {"setting": {"step": step, **problem}, "least_at_any_delay": least, "target": needs, "delays": found}
-    return answer | {"written": _write(write, methods, found[0], answer["setting"]) if write else None}
+    return answer | {"written": _write(write, methods, answer) if write else None}
 
 
 def _delays(text: str | None, needs: dict[str, Any] | None, setting: Any, step: float, least: float) -> list[float]:
@@ -107,14 +108,19 @@ def _guarantee(name: str, method: CausalMethod, setting: Any, delay: float, opti
     return found
 
 
-def _write(
-    paths: tuple[Path, ...], methods: dict[str, CausalMethod], at_delay: dict[str, Any], setting: dict[str, Any]
-) -> dict[str, Any]:
-    """Write the filter with the least guarantee, and return its name and the files'."""
+def _write(paths: tuple[Path, ...], methods: dict[str, CausalMethod], answer: dict[str, Any]) -> dict[str, Any]:
+    """Write the filter with the least guarantee at the one delay, and return its name and the files'."""
+    setting = answer["setting"]
+    (at_delay,) = answer["delays"]
     guaranteed = [found for found in at_delay["methods"] if found.get("guarantee")]
     if not guaranteed:
         raise ValueError("--write needs a fixed linear filter with a guarantee; add optimal to --methods")
     best = min(guaranteed, key=lambda found: found["guarantee"])
+    if answer["target"] and best["guarantee"] > answer["target"]["error"] * _SAME_ERROR:
+        raise ValueError(
+            f"{best['method']} misses the target, with {best['guarantee']:#.4g}; allow a longer --delay or other "
+            "--methods, or leave out --target"
+        )
     method = methods[best["method"]].replace(**best["params"])
     b, a = Stream(method, setting["step"], setting["order"], at_delay["delay"]).coefficients()
     about = {key: best[key] for key in ("method", "params", "guarantee", "settling")}

@@ -25,6 +25,7 @@ from .problem import MOST_SAMPLES, Problem
 
 _FIRST_LENGTH = 4096  # of the response that is measured
 _GROWTH = 4
+_UNSTABLE = 1e12  # times a plain difference's weight
 _LONGEST_SILENCE = 1 << 16  # weights that miss a polynomial are followed so far, in case one more comes
 
 # As shares of the largest weight.
@@ -52,9 +53,10 @@ def certified(method: CausalMethod, problem: Problem) -> Certified | None:
     while length <= MOST_SAMPLES:
         impulse = np.zeros(2 * length)  # the first half lets the gains settle
         impulse[length] = model.noise
-        response = problem.run(method, impulse)[length:] / model.noise
-        if not np.isfinite(response).all():
+        response = problem.run(method, impulse)[length:]
+        if not np.abs(response).max() < _UNSTABLE * model.noise / problem.step**model.order:
             return None
+        response /= model.noise
         sizes = np.abs(response)
         floor = sizes[-length // 4 :].max()
         if floor <= _DIED_AWAY * sizes.max():

@@ -69,7 +69,13 @@ class Search:
             function, noise, lower=worst.error, upper=math.inf, exact=False, reason=reason, method=method
         )
         # A non-linear filter would answer otherwise after more samples, so the witness keeps its own length.
-        return replace(found, t=found.t[-noise.size :], noise=noise)
+        found = replace(found, t=found.t[-noise.size :], noise=noise)
+        if not self.model.bounded:
+            return found
+        # Even the round-off of moving it in time can matter, so the error is measured on what is returned.
+        estimate = self.problem.run(method, found.function(found.t) + noise)[-1]
+        error = abs(float(estimate - found.function(found.at, self.model.order)))
+        return replace(found, lower=math.inf if math.isnan(error) else error)
 
     def _functions(self) -> list[Spline]:
         """The fooling function and its negative, and square waves in f^(m)."""

@@ -108,7 +108,8 @@ class _FixedLag(Filter):
             raise Declined("so narrow a Kalman filter has no accurate coefficients; use fewer states or a longer step")
         transition, gain, lag_gains = settled(self.states, self.bandwidth, self.row, self.lag)
         a = np.poly(transition)
-        response = [self.row[: self.states] @ np.linalg.matrix_power(transition, k) @ gain for k in range(self.states)]
+        row = self.row[: self.states]
+        response = np.array([row @ np.linalg.matrix_power(transition, k) @ gain for k in range(self.states)])
         filtered = np.r_[np.zeros(self.lag), np.convolve(response, a)[: self.states]]
         innovation = np.poly(np.ones(self.states))
         revisions = np.convolve(lag_gains[:0:-1], innovation) if self.lag else 0.0

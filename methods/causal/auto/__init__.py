@@ -3,7 +3,8 @@
     bank         the filters, which differ in their number of states and their bandwidth
     weighting    the probability of each, as a hidden Markov chain
     rounding     what a staircase of rounded values does to that evidence
-    screening    the size of the noise; outliers and jumps
+    screening    the size of the noise; outliers, corners and jumps
+    smoothing    the use of a delay
 
 The constants are empirical. `benchmarks/causal_accuracy.py` has the signals on which they were set.
 """
@@ -19,15 +20,15 @@ from ndsbench.toolkit import Array, kernel
 from ..base import BuiltIn, Filter, lag_of
 from ..fir import delay_line
 from ..integrators import STATES, reading
-from . import bank, rounding, screening, weighting
+from . import bank, rounding, screening, smoothing, weighting
 from .bank import FILTERS
 
 _MOST_SMOOTHING = 512  # steps of the delay; the rest is spent waiting
 _LONG_STEP = 1.5  # a longer one counts as a gap
 _RESEED_EVERY = 8  # samples
 
-_ESTIMATE, _INNOVATION = range(2)
-_COUNT, _UNMEASURED = range(2)  # samples so far; and in a row, that the bank has not been given
+# The samples so far, those in a row that the bank has not been given, and the first time whose estimate is not final.
+_COUNT, _UNMEASURED, _PENDING = range(3)
 
 
 @final
@@ -48,22 +49,34 @@ class Auto(BuiltIn):
 class _Mixture(Filter):
     def __init__(self, step: float, order: int, lag: float) -> None:
         super().__init__(step)
-        smoothing = min(math.floor(lag), _MOST_SMOOTHING)
+        used = min(math.floor(lag), _MOST_SMOOTHING)
         self.row = reading(order, lag % 1) / step**order
-        self.lag_gains = np.tile(bank.lag_gains(order, lag % 1, smoothing), 2) / step**order  # as in `kalman`
-        self.line = delay_line(step, math.floor(lag) - smoothing)
+        self.lag_gains = bank.lag_gains(order, lag % 1, used) / step**order
+        self.line = delay_line(step, math.floor(lag) - used)
 
         self.states = np.zeros(STATES * FILTERS)
         self.covariances = np.full(bank.NOISE.size, math.inf)
         self.weights = np.full(FILTERS, 1 / FILTERS)
-        self.past = np.zeros((2, FILTERS, smoothing + 1))  # rings of each filter's estimates and innovations
+        self.past = np.zeros((2, FILTERS, used + 1))
+        self.final = np.zeros(used + 1)
         self.staircase = rounding.new_staircase()
         self.screen = screening.new_screen()
-        self.counters = np.array([0, 1])
+        self.counters = np.array([0, 1, 0])
 
     def advance(self, values: Array, steps: Array, estimates: Array) -> None:
-        memory = self.states, self.covariances, self.weights, self.past, self.staircase, self.screen, self.counters
-        _mix(*memory, bank.NOISE, self.row, self.lag_gains, values, steps, estimates)
+        filters = self.states, self.covariances, self.weights, self.past, self.final
+        _mix(
+            *filters,
+            self.staircase,
+            self.screen,
+            self.counters,
+            bank.NOISE,
+            self.row,
+            self.lag_gains,
+            values,
+            steps,
+            estimates,
+        )
         if self.line:
             self.line.advance(estimates, steps, estimates)
 
@@ -74,6 +87,7 @@ def _mix(
     covariances: Array,
     weights: Array,
     past: Array,
+    final: Array,
     staircase: Array,
     screen: Array,
     counters: Array,
@@ -85,11 +99,11 @@ def _mix(
     estimates: Array,
 ) -> None:
     work = np.empty(FILTERS)
-    size = past.shape[2]
+    size = final.size
     for k in range(values.size):
-        value = values[k]
+        value, now = values[k], counters[_COUNT]
         h = steps[k] if steps.size else 1.0
-        if counters[_COUNT] == 0:
+        if now == 0:
             for i in range(FILTERS):
                 states[i] = value
         bank.predict(states, covariances, noise, h)
@@ -97,21 +111,26 @@ def _mix(
         accepted = False
         if math.isfinite(value):
             spread = 1.0
-            if counters[_UNMEASURED] or h > _LONG_STEP or counters[_COUNT] < STATES:
+            if counters[_UNMEASURED] or h > _LONG_STEP or now < STATES:
                 bank.restart_lost(covariances)
                 spread = bank.spread(covariances, weights)
-            accepted = _judge(states, covariances, weights, staircase, screen, work, value, spread, counters[_COUNT])
+            accepted = _judge(states, covariances, weights, staircase, screen, work, value, spread, now)
 
-        slot = counters[_COUNT] % size
+        slot = now % size
         if size > 1:
             for i in range(FILTERS):
-                past[_INNOVATION, i, slot] = value - states[i] if accepted else 0.0
+                past[smoothing.INNOVATION, i, slot] = value - states[i] if accepted else 0.0
         if accepted:
             bank.correct(states, covariances, value)
         bank.read(states, row, work)
         if size > 1:
-            _smooth(past, slot, lag_gains, weights, work)
-        estimates[k] = weighting.mean(weights, work)
+            for i in range(FILTERS):
+                past[smoothing.ESTIMATE, i, slot] = work[i]
+            gain = bank.mean_gain(covariances, weights)
+            counters[_PENDING] = smoothing.finish(past, final, counters[_PENDING], now, lag_gains, weights, gain, work)
+            estimates[k] = final[(now + 1) % size]
+        else:
+            estimates[k] = weighting.mean(weights, work)
         counters[_COUNT] += 1
         counters[_UNMEASURED] = 0 if accepted else counters[_UNMEASURED] + 1
 
@@ -126,7 +145,7 @@ def _judge(
     work: Array,
     value: float,
     spread: float,
-    count: int,
+    now: int,
 ) -> bool:
     """Weigh the filters by their predictions of a sample. Return whether they are to be given it.
 
@@ -150,21 +169,6 @@ def _judge(
 
     scale = math.hypot(spread * screen[screening.DEVIATION], rounding.deviation(staircase))
     weighting.reweigh(weights, work, states, covariances, value, scale, staircase)
-    if scale and count % _RESEED_EVERY == 0:
+    if scale and now % _RESEED_EVERY == 0:
         bank.reseed_strays(states, covariances, weights, value, scale + rounding.allowance(staircase))
     return True
-
-
-@kernel(inner=True, reorder_sums=True)
-def _smooth(past: Array, newest: int, lag_gains: Array, weights: Array, estimates: Array) -> None:
-    """Store the filters' latest estimates, and put in their place the oldest, each revised by its innovations since."""
-    size = past.shape[2]
-    oldest = (newest + 1) % size
-    offset = np.uint64(size - oldest)
-    for i in range(FILTERS):
-        past[_ESTIMATE, i, newest] = estimates[i]
-        revised = past[_ESTIMATE, i, oldest]
-        if weights[i] > weighting.NEGLIGIBLE:
-            for slot in range(size):
-                revised += lag_gains[i, offset + np.uint64(slot)] * past[_INNOVATION, i, slot]
-        estimates[i] = revised

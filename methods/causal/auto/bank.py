@@ -110,6 +110,15 @@ def spread(p: Array, weights: Array) -> float:
     return math.sqrt(variance)
 
 
+@kernel(inner=True, reorder_sums=True)
+def mean_gain(p: Array, weights: Array) -> float:
+    """The mixture's gain P / (P + 1), which is about twice its bandwidth, and at most 1."""
+    gain = 0.0
+    for i in range(FILTERS):
+        gain += weights[i] * p[i] / (p[i] + 1)
+    return gain
+
+
 @kernel(inner=True)
 def restart_lost(p: Array) -> None:
     """Give a diffuse covariance to each filter that has yet to start, or that a long gap has left knowing nothing."""

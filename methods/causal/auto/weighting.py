@@ -8,13 +8,13 @@ Prediction errors follow Student's distribution, with one scale for all filters.
 from ndsbench.toolkit import Array, kernel
 
 from . import rounding
-from .bank import BANDWIDTHS, FILTERS, MODELS
+from .bank import BANDWIDTHS, FILTERS, MODELS, mean_gain
 
 NEGLIGIBLE = 0.01  # a weight; below 1 / FILTERS, so that some weight is always above it
 
 _TO_A_NEIGHBOUR = 3e-4  # the probability of each such move
 _TO_ANY = 1e-3
-_LEAP = 2.5  # moves to a gain that is more than so many times the present one are rarer still
+_LEAP = 4.0  # moves to a gain that is more than so many times the present one are rarer still
 _FULL_PACE = 0.03  # a gain; among slower filters, moves are rarer
 _AT_A_CORNER = 0.9  # of the move to the fastest filter with two states
 _TINY = 1e-290  # whose reciprocal does not overflow
@@ -32,7 +32,7 @@ def reweigh(
     else:  # every prediction has been exact, as on one long stair of unknown height
         per_scale, quantum = 0.0, 1.0
     repeats = rounding.repeats(staircase)
-    total = gain = 0.0
+    total = 0.0
     for i in range(FILTERS):
         error = (value - states[i]) * per_scale
         square = error * error + rounding.optimism(covariances[i], quantum, repeats)
@@ -41,10 +41,10 @@ def reweigh(
         root *= root
         work[i] = weights[i] * (root * root)
         total += work[i]
-        gain += weights[i] * covariances[i] / (covariances[i] + 1)
     if not total > _TINY:  # every prediction is so far off that the densities underflow
         return
 
+    gain = mean_gain(covariances, weights)
     pace = min(gain / _FULL_PACE, 1.0)
     near = pace * _TO_A_NEIGHBOUR / total
     anywhere = pace * pace * _TO_ANY / FILTERS

@@ -60,7 +60,7 @@ def certified(method: CausalMethod, problem: Problem) -> Certified | None:
         sizes = np.abs(response)
         floor = sizes[-length // 4 :].max()
         if floor <= _DIED_AWAY * sizes.max():
-            kept = max(np.flatnonzero(sizes > max(floor, _NEGLIGIBLE * sizes.max())).max(initial=0) + 1, 2)
+            kept = int(np.flatnonzero(sizes > max(floor, _NEGLIGIBLE * sizes.max())).max(initial=1)) + 1
             weights = response[:kept]
             errors, missed = certify(model, Grid(problem.record(kept)), np.array([-problem.delay]), weights[None, ::-1])
             if missed[0] == model.smoothness or length >= longest_silence:

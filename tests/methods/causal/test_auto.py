@@ -94,3 +94,9 @@ def test_units_do_not_matter(size, step):
     y = (SINE + 0.01 * NOISE).round(2)
     scaled = nds.stream(step=step, delay=3 * step).run(size * y) * step / size
     np.testing.assert_allclose(scaled, nds.stream(step=1, delay=3).run(y), atol=1e-9)
+
+
+def test_a_long_delay_is_no_worse_when_the_signal_comes_to_rest():
+    phase = np.clip((K - 1500) / 300, 0, 1)
+    y, truth = phase**2 * (3 - 2 * phase) + 0.001 * NOISE, phase * (1 - phase) / 50
+    assert error(y, np.roll(truth, 500), delay=500) < error(y, np.roll(truth, 5), delay=5) < error(y, truth)

@@ -14,9 +14,9 @@ from scipy.sparse import csr_array
 from scipy.special import expit
 
 from ndsbench import Declined, Field, FieldSetting
-from ndsbench.toolkit import Array, positive_number
+from ndsbench.toolkit import Array, FieldFit, positive_number
 
-from .chebyshev_series import ChebyshevGrid, SeriesProblem
+from .chebyshev_series import ChebyshevGrid
 from .search import least_cost
 from .series_filter import Cost, SeriesFilter
 from .staircases import MOST_TERMS, Shape, cross_lengths, levels_within, on_staircase, whole_ladder
@@ -29,6 +29,11 @@ _CUTOFFS_PER_OCTAVE = 8
 _LEAST_FACTOR = 1e-8  # Tikhonov's filter drops a term that it would damp by more
 _LARGEST_LOG = 700
 _PAST_THE_NOISE = 3  # times the index at which the class meets the noise: the highest that a setting's search tries
+
+
+def _check_level(level: Any) -> None:
+    if level is not None and positive_number("level", level) < 1:
+        raise ValueError(f"level must be 1 or more; got {level}")
 
 
 def _highest_useful(setting: FieldSetting, axis: int) -> int:
@@ -63,8 +68,7 @@ class HyperbolicCross(SeriesFilter):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.level is not None and positive_number("level", self.level) < 1:
-            raise ValueError(f"level must be 1 or more; got {self.level}")
+        _check_level(self.level)
         if self.gamma is not None:
             positive_number("gamma", self.gamma)
 
@@ -101,7 +105,8 @@ class Rectangle(SeriesFilter):
     Parameters
     ----------
     degree : int or pair of int, optional
-        One number gives a square. By default the pair with the least worst case in `setting`, or else chosen from the data.
+        One number gives a square. By default the pair with the least worst case in `setting`, or else chosen from
+        the data.
     setting : FieldSetting, optional
         The class and the noise, for those who know them.
     """
@@ -132,7 +137,7 @@ class Rectangle(SeriesFilter):
         return on_staircase(np.full(rows, columns))
 
     def _ladders(self, field: Field, order: Order) -> Sequence[Sequence[Any]]:
-        return [whole_ladder(0, terms - 1) for terms in ChebyshevGrid(field).shape]
+        return [whole_ladder(own, terms - 1) for own, terms in zip(order, ChebyshevGrid(field).shape, strict=True)]
 
     def _with(self, values: tuple[Any, ...], field: Field) -> Self:
         return self.at(values)
@@ -143,8 +148,8 @@ class Rectangle(SeriesFilter):
 class Tikhonov(SeriesFilter):
     """Minimise misfit² + alpha ‖c_kj / w_kj‖² over orthonormal coefficients, with w_kj = max(1, k)^-μ_1 max(1, j)^-μ_2.
 
-    On coefficients this is the filter 1 / (1 + alpha / w²), which is the best of all methods for s = p = 2. On M samples
-    the misfit is π²/M times the sum of squares, and their mean is not damped.
+    On coefficients this is the filter 1 / (1 + alpha / w²), which is the best of all methods for s = p = 2. On M
+    samples the misfit is π²/M times the sum of squares, and their mean is not damped.
 
     Parameters
     ----------
@@ -153,7 +158,7 @@ class Tikhonov(SeriesFilter):
     mu : float or pair of float, optional
         That of `setting` if there is one; or else it is chosen with `alpha`, or is 5.
     level : float, optional
-        For coefficients: read only the hyperbolic cross of this level. By default it reads all whose factor is over 1e-8.
+        For coefficients: read only the hyperbolic cross of this level. By default, all whose factor is over 1e-8.
     setting : FieldSetting, optional
         The class and the noise, for those who know them.
     """
@@ -167,7 +172,7 @@ class Tikhonov(SeriesFilter):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_each("mu")
-        HyperbolicCross(level=self.level)
+        _check_level(self.level)
         if self.alpha is not None:
             positive_number("alpha", self.alpha)
 
@@ -204,7 +209,7 @@ class Tikhonov(SeriesFilter):
 
         return on_staircase(cross_lengths(level, in_y / in_x, shape), factor)
 
-    def _problem(self, field: Field) -> SeriesProblem:
+    def fit(self, field: Field) -> FieldFit:
         if self.level is not None:
             raise Declined("level limits the coefficients that are read; on samples leave it out")
         return ChebyshevGrid(field).penalized(self.alpha or 1.0, self._mu(self.setting))

@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import final
+from typing import Any, final
 
 import numpy as np
 from scipy.linalg import solve_triangular, svd
@@ -10,7 +10,7 @@ from scipy.linalg import solve_triangular, svd
 from ndsbench import Declined, Field, Samples
 from ndsbench.toolkit import Array, FieldFit, Spectrum, from_series, kernel
 
-from .tensor import AxisBasis, TensorRegression, representative_axes
+from .tensor import AxisBasis, TensorRegression, along_each_axis, most_terms, representative_axes
 
 type Domain = tuple[tuple[float, float], ...]
 
@@ -36,14 +36,25 @@ class ChebyshevGrid:
         self._field = field
         axes = representative_axes(field)
         self._domain = tuple((float(points[0]), float(points[-1])) for points in axes)
-        self._bases = [_orthonormalized(points.tobytes()) for points in axes]
+        self._bases = [_orthonormalized(points.tobytes(), most_terms(field)) for points in axes]
         self.shape = (len(self._bases[0].transform), len(self._bases[1].transform))
 
-    def truncated(self, factors: Array) -> SeriesProblem:
-        """The fit with the terms whose factor is 1, and without those whose factor is 0."""
-        return SeriesProblem(self._field, self._domain, self._leading(factors.shape), factors)
+    def coefficients(self) -> Array | None:
+        """The orthonormal coefficients, up to sign; or None unless the field is whole, at Chebyshev points."""
+        field = self._field
+        if field.points is not None or field.masked.any() or not all(map(_is_chebyshev, field.axes)):
+            return None
+        return along_each_axis([basis.values.T * basis.weights for basis in self._bases], field.values)
 
-    def penalized(self, alpha: float, mu: tuple[float, ...]) -> SeriesProblem:
+    def truncated(self, factors: Array) -> SeriesFit:
+        """The fit with the terms whose factor is 1, and without those whose factor is 0."""
+        bases = [
+            AxisBasis(basis.values[:, :terms], basis.transform[:terms, :terms], basis.weights)
+            for basis, terms in zip(self._bases, factors.shape, strict=True)
+        ]
+        return self._fit(bases, factors)
+
+    def penalized(self, alpha: float, mu: tuple[float, ...]) -> SeriesFit:
         """The minimiser of misfit² + α ‖c/w‖², over the orthonormal coefficients c.
 
         The weights w are a product, so an SVD along each axis makes the problem diagonal.
@@ -54,53 +65,35 @@ class ChebyshevGrid:
             bases.append(AxisBasis(basis.values @ vectors, basis.transform @ vectors, basis.weights))
             squares.append(singular_values**2)
         strengths = np.outer(*squares)
-        return SeriesProblem(self._field, self._domain, bases, strengths / (strengths + alpha))
+        return self._fit(bases, strengths / (strengths + alpha))
 
-    def _leading(self, shape: tuple[int, ...]) -> list[AxisBasis]:
-        return [
-            AxisBasis(basis.values[:, :terms], basis.transform[:terms, :terms], basis.weights)
-            for basis, terms in zip(self._bases, shape, strict=True)
-        ]
-
-
-@final
-class SeriesProblem:
-    """The fit of a series to a field, with the coefficients in these bases damped by these factors."""
-
-    def __init__(self, field: Field, domain: Domain, bases: list[AxisBasis], factors: Array) -> None:
+    def _fit(self, bases: list[AxisBasis], factors: Array) -> SeriesFit:
         def design(axis: int, points: Array) -> Array:
-            return from_series(np.eye(factors.shape[axis]), 0, domain[axis])(points)
+            return from_series(np.eye(factors.shape[axis]), 0, self._domain[axis])(points)
 
-        self._field = field
-        self._domain = domain
-        self._factors = factors
-        self._regression = TensorRegression(field, bases, design)
-
-    def solution(self) -> SeriesFit:
-        """The fitted series."""
-        c = self._regression.coefficients(self._factors)
-        c[0, 0] += self._regression.mean
+        regression = TensorRegression(self._field, bases, design)
+        c = regression.coefficients(factors)
+        c[0, 0] += regression.mean
         return SeriesFit(self._field, c, self._domain)
 
-    def score(self) -> float:
-        """That of generalised cross-validation."""
-        return self._regression.cross_validation(self._factors)
 
-    def noise(self) -> float:
-        """The standard deviation of the noise, from the residuals."""
-        return self._regression.noise(self._factors)
+def _spectrum(points: Array) -> Spectrum:
+    return Spectrum(Samples(points, np.zeros(points.size)))
+
+
+def _is_chebyshev(points: Array) -> bool:
+    return _spectrum(points).full is not None
 
 
 @lru_cache(maxsize=8)
-def _orthonormalized(axis: bytes) -> AxisBasis:
+def _orthonormalized(axis: bytes, most: float) -> AxisBasis:
     """The QR factorisation of the Chebyshev polynomials at these points, under weights that sum to π."""
     points = np.frombuffer(axis)
-    spectrum = Spectrum(Samples(points, np.zeros(points.size)))
     weights = np.ones(points.size)
-    if spectrum.full is not None:
+    if _is_chebyshev(points):
         weights[[0, -1]] = 0.5
     weights *= np.pi / weights.sum()
-    identity = np.eye(spectrum.highest_degree() + 1)
+    identity = np.eye(int(min(_spectrum(points).highest_degree() + 1, most + 1)))
     root = np.sqrt(weights)[:, None]
     orthogonal, triangular = np.linalg.qr(root * from_series(identity, 0, (points[0], points[-1]))(points))
     return AxisBasis(orthogonal / root, solve_triangular(triangular, identity), weights)
@@ -136,7 +129,7 @@ class SeriesFit(FieldFit):
     def partial_at(self, order: tuple[int, ...], points: Array) -> Array:
         c = self._c
         for own, interval in zip(order, self._domain, strict=True):
-            derivative = from_series(c, own, interval).to_numpy()
+            derivative: Any = from_series(c, own, interval).to_numpy()
             c = np.array([series.coef for series in derivative])  # which transposes it
         lows, highs = np.transpose(self._domain)
         x, y = np.ascontiguousarray((2 * (points - lows) / (highs - lows) - 1).T)

@@ -51,7 +51,7 @@ class GaussianFilter(Searched):
             radius = max(math.ceil(_REACH * sigmas[axis]), degree)
             window = min(2 * radius + 1, field.values.shape[axis])
             taper = np.exp(-0.5 * (np.arange(window) / sigmas[axis]) ** 2)
-            return LineFilter(window, degree, np.maximum(taper, _LEAST_WEIGHT * (np.arange(window) <= degree)))
+            return LineFilter(degree, np.maximum(taper, _LEAST_WEIGHT * (np.arange(window) <= degree)))
 
         return SeparableFit(field, line_filter)
 

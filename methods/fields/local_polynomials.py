@@ -5,7 +5,7 @@ on polynomials there, which padding by zeros or by reflection is not.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple, final
 
 import numpy as np
@@ -18,9 +18,8 @@ _HOLE = 4  # masked points in a row, which a window does not reach across if it 
 
 
 class LineFilter(NamedTuple):
-    """A fit of `degree` to `window` points. The point k places from the centre has the weight `taper[k]`."""
+    """A fit of `degree` to as many points as `taper` has. The point k places from the centre has the mass taper[k]."""
 
-    window: int
     degree: int
     taper: Array
 
@@ -61,100 +60,104 @@ def filled_from_nearest(values: Array, field: Field) -> Array:
 
 def _filtered(lines: Array, points: Array, period: float | None, line_filter: LineFilter, order: int) -> Array:
     """Each column, filtered. One with too few values gives NaN, which the next axis treats as masked."""
-    size = len(points)
-    window = min(line_filter.window, size)
-    fewest = max(window // 2, line_filter.degree + 1)
-    result = np.full(lines.shape, np.nan)
-    groups = list(_alike_in_their_masks(lines))
-    fewest = max(min(fewest, max(rows.size for rows, _ in groups)), line_filter.degree + 1)
-    for rows, columns in groups:
-        if rows.size < fewest:
-            continue
-        own_window = min(window, rows.size)
-        if period:
-            rows = np.concatenate([rows - size, rows, rows + size])
-        sources = points[rows % size] + rows // size * (period or 0.0)
-        centres, starts, ends = _windows(rows, size, own_window, fewest)
-        values = lines[np.ix_(rows % size, columns)]
-        result[:, columns] = _fits(
-            sources, values, points, centres, starts, ends, line_filter.taper, line_filter.degree, order
-        )
+    known = np.ascontiguousarray(~np.isnan(lines.T))
+    patterns = np.packbits(known, axis=1)
+    ranks = np.lexsort(patterns.T)  # columns with the same mask share their weights, so they are put side by side
+    changes = np.flatnonzero((patterns[ranks[1:]] != patterns[ranks[:-1]]).any(axis=1)) + 1
+    degree, taper = line_filter
+    fewest = max(min(taper.size // 2, int(known.sum(axis=1).max())), degree + 1)
+    result = np.empty(lines.shape)
+    result[:, ranks] = _filter_groups(
+        np.ascontiguousarray(lines[:, ranks]),
+        np.r_[0, changes, ranks.size],
+        np.array(points),
+        period or 0.0,
+        taper,
+        degree,
+        order,
+        fewest,
+    )
     return result
-
-
-def _alike_in_their_masks(lines: Array) -> Iterator[tuple[Array, list[int]]]:
-    """The rows that hold values, and the columns that have just those. They share their weights."""
-    known = ~np.isnan(lines)
-    groups: dict[bytes, list[int]] = {}
-    for column, pattern in enumerate(np.ascontiguousarray(np.packbits(known, axis=0).T)):
-        groups.setdefault(pattern.tobytes(), []).append(column)
-    for columns in groups.values():
-        yield np.flatnonzero(known[:, columns[0]]), columns
-
-
-def _windows(rows: Array, size: int, window: int, fewest: int) -> tuple[Array, Array, Array]:
-    """For each point of the axis: the nearest of `rows`, and the start and the end of its window among them."""
-    centres = np.searchsorted((rows[1:] + rows[:-1]) / 2, np.arange(size))
-    cuts = np.concatenate([[0], np.flatnonzero(rows[1:] - rows[:-1] > _HOLE) + 1, [rows.size]])
-    piece = np.searchsorted(cuts, centres, side="right")
-    has_room = cuts[piece] - cuts[piece - 1] >= fewest
-    first = np.where(has_room, cuts[piece - 1], 0)
-    last = np.where(has_room, cuts[piece], rows.size)
-    starts = np.maximum(np.minimum(centres - window // 2, last - window), first)
-    return centres, starts, np.minimum(starts + window, last)
 
 
 @kernel(reorder_sums=True)
-def _fits(
-    sources: Array,
-    values: Array,
-    targets: Array,
-    centres: Array,
-    starts: Array,
-    ends: Array,
-    taper: Array,
-    degree: int,
-    order: int,
+def _filter_groups(
+    lines: Array, groups: Array, points: Array, period: float, taper: Array, degree: int, order: int, fewest: int
 ) -> Array:
-    """The derivative of each column's weighted least-squares polynomial, at each target.
-
-    With p_k orthonormal on the window, the weight of a value is its taper times Σ_k p_k(its point) p_k^(r)(target).
-    The p_k follow Stieltjes's recurrence β_{k+1} p_{k+1} = (x - α_k) p_k - β_k p_{k-1}, as do their Taylor
-    coefficients at the target, which is x = 0. Normal equations would lose digits at a high degree.
-    """
-    result = np.zeros((targets.size, values.shape[1]))
-    work = np.empty((5, taper.size))
-    x, mass, weights = work[0], work[1], work[2]
-    for i in range(targets.size):
-        start, count = starts[i], ends[i] - starts[i]
-        width = max(sources[start + count - 1] - sources[start], 1e-300)
-        current, previous = work[3], work[4]
-        for j in range(count):
-            x[j] = (sources[start + j] - targets[i]) / width
-            mass[j] = taper[abs(start + j - centres[i])]
-            current[j], previous[j], weights[j] = 1.0, 0.0, 0.0
-        taylor, previous_taylor = np.zeros(order + 2), np.zeros(order + 2)  # that of x^n is entry n + 1
-        taylor[1] = 1.0
-        for _ in range(degree + 1):
-            square = moment = 0.0
-            for j in range(count):
-                square += mass[j] * current[j] ** 2
-                moment += mass[j] * current[j] ** 2 * x[j]
-            alpha, beta = moment / square, math.sqrt(square)
-            inverse = 1 / beta
-            for n in range(1, order + 2):
-                taylor[n] *= inverse
-                previous_taylor[n] = taylor[n - 1] - alpha * taylor[n] - beta * previous_taylor[n]
-            at_target = taylor[order + 1]
-            for j in range(count):
-                current[j] *= inverse
-                weights[j] += current[j] * at_target
-                previous[j] = (x[j] - alpha) * current[j] - beta * previous[j]
-            current, previous = previous, current
-            taylor, previous_taylor = previous_taylor, taylor
-        scale = math.gamma(order + 1.0) / width**order
-        for j in range(count):
-            weight = scale * mass[j] * weights[j]
-            for column in range(values.shape[1]):
-                result[i, column] += weight * values[start + j, column]
+    """Filter each column. Those from one entry of `groups` to the next have the same mask."""
+    size = points.size
+    result = np.zeros(lines.shape)
+    rows, sources = np.empty(3 * size, np.int64), np.empty(3 * size)
+    work, taylor = np.empty((5, taper.size)), np.empty((2, order + 2))
+    copies = 3 if period else 1  # a periodic line is laid between two copies of itself
+    for group in range(groups.size - 1):
+        left, right = groups[group], groups[group + 1]
+        count = 0
+        for row in range(-size * (copies // 2), size * (copies // 2 + 1)):
+            if not math.isnan(lines[row % size, left]):
+                rows[count], sources[count] = row, points[row % size] + row // size * period
+                count += 1
+        window = min(taper.size, count // copies)
+        centre = first = last = 0
+        for i in range(size):
+            outputs = result[i, left:right]
+            if count // copies < fewest:
+                outputs.fill(np.nan)
+                continue
+            while centre + 1 < count and rows[centre + 1] - i < i - rows[centre]:
+                centre += 1
+            while last <= centre:  # on to the piece between holes that holds the centre
+                first = last
+                last += 1
+                while last < count and rows[last] - rows[last - 1] <= _HOLE:
+                    last += 1
+            low, high = (first, last) if last - first >= fewest else (0, count)
+            start = max(min(centre - window // 2, high - window), low)
+            used = min(window, high - start)
+            for j in range(used):
+                work[0, j] = sources[start + j] - points[i]
+                work[1, j] = taper[abs(start + j - centre)]
+            _fill_weights(work, taylor, used, degree, order)
+            for j in range(used):
+                row = rows[start + j]
+                inputs, weight = lines[row - size if row >= size else row, left:right], work[2, j]
+                for column in range(outputs.size):
+                    outputs[column] += weight * inputs[column]
     return result
+
+
+@kernel(reorder_sums=True, inner=True)
+def _fill_weights(work: Array, taylor: Array, count: int, degree: int, order: int) -> None:
+    """From the points x in row 0 of `work` and their masses in row 1: in row 2, their weights in the derivative at 0.
+
+    With p_k orthonormal under the masses, the weight of a point is its mass times Σ_k p_k(x) p_k^(r)(0). The p_k follow
+    Stieltjes's recurrence β_{k+1} p_{k+1} = (x - α_k) p_k - β_k p_{k-1}, as do their Taylor coefficients at 0. Normal
+    equations would lose digits at a high degree.
+    """
+    x, mass, weights, current, previous = work[0], work[1], work[2], work[3], work[4]
+    inverse_width = 1 / (x[count - 1] - x[0]) if count > 1 else 1.0
+    for j in range(count):
+        x[j] *= inverse_width
+        current[j], previous[j], weights[j] = 1.0, 0.0, 0.0
+    taylor.fill(0.0)  # of the current and the previous polynomial; that of x^n is entry n + 1
+    taylor[0, 1] = 1.0
+    for _ in range(degree + 1):
+        square = moment = 0.0
+        for j in range(count):
+            square += mass[j] * current[j] ** 2
+            moment += mass[j] * current[j] ** 2 * x[j]
+        alpha, beta = moment / square, math.sqrt(square)
+        inverse = 1 / beta
+        for n in range(order + 1, 0, -1):
+            own = taylor[0, n] * inverse
+            taylor[0, n] = taylor[0, n - 1] * inverse - alpha * own - beta * taylor[1, n]
+            taylor[1, n] = own
+        at_zero = taylor[1, order + 1]
+        for j in range(count):
+            own = current[j] * inverse
+            weights[j] += own * at_zero
+            current[j] = (x[j] - alpha) * own - beta * previous[j]
+            previous[j] = own
+    scale = math.gamma(order + 1.0) * inverse_width**order
+    for j in range(count):
+        weights[j] *= scale * mass[j]

@@ -55,7 +55,7 @@ class SavitzkyGolay(Searched):
             degree = degrees[axis]
             if degree is None:
                 degree = min(order + _USUAL_EXCESS, window - 1)
-            return LineFilter(window, degree, np.ones(window))
+            return LineFilter(degree, np.ones(window))
 
         return SeparableFit(field, line_filter)
 

@@ -14,6 +14,7 @@ from ndsbench.toolkit import Array
 _FIRST_SCAN = 8  # points on the diagonal
 _STRIDES = (4, 2, 1)
 _PAIRED_STRIDES = ((1, 1), (1, -1), (2, 2), (2, -2))
+_PAST_THE_MINIMUM = 1.25  # the scan ends at a cost this far above a minimum that is as far below the first
 _TIE = 1e-9  # a relative gain that round-off could give
 
 
@@ -44,10 +45,13 @@ def least_cost(ladders: Sequence[Sequence[Any]], cost: Callable[[tuple[Any, ...]
     def improves(rungs: tuple[int, ...]) -> bool:
         return cost_at(rungs) < cost_at(best) * (1 - _TIE)
 
-    best, *others = diagonal([range(len(ladder)) for ladder in ladders], _FIRST_SCAN)
+    first, *others = diagonal([range(len(ladder)) for ladder in ladders], _FIRST_SCAN)
+    best = first
     for rungs in others:
         if improves(rungs):
             best = rungs
+        elif _PAST_THE_MINIMUM * cost_at(best) < min(cost_at(first), cost_at(rungs)):
+            break  # rougher fits are the slowest
     moves = _moves(len(ladders))
     last_rungs = [len(ladder) - 1 for ladder in ladders]
     while True:

@@ -1,5 +1,6 @@
 """The base of the field methods that damp the coefficients of a Chebyshev series."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,13 +13,14 @@ from scipy.sparse import csr_array
 from ndsbench import Coefficients, Field, FieldApproximation, FieldSetting, worst_case
 from ndsbench.toolkit import FieldFit
 
-from .chebyshev_series import ChebyshevGrid, SeriesFit, SeriesProblem
+from .chebyshev_series import ChebyshevGrid, SeriesFit
 from .staircases import Shape
-from .tuning import Order, Searched
+from .tuning import Order, Searched, standardized
+from .wiener import wiener_factors
 
 type Cost = Callable[[Any], float]
 
-_CLEANER = 0.5  # residuals this much smaller than a spline's show that the spline's are not noise
+_FAINT = 3e-3  # noise over the field's size, at which the two rules do about equally well; empirical
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,11 +51,36 @@ class SeriesFilter(Searched):
         return _a_priori(self)._factors(shape) if self.setting else None
 
     def fit(self, field: Field) -> FieldFit:
-        return self._problem(field).solution()
+        grid = ChebyshevGrid(field)
+        return grid.truncated(self._factors(grid.shape).toarray())
 
     def choose(self, field: Field, order: Order | None) -> Self:
-        """The copy with the least worst case in its setting; without one, that which the data suggest."""
-        return _a_priori(self) if self.setting else super().choose(field, order)
+        """The copy with the least worst case in its setting; without one, that which the data suggest.
+
+        A pilot spline cannot follow a series with faint noise. There it is the copy nearest to Wiener's filter.
+        """
+        if self.setting:
+            return _a_priori(self)
+        c = ChebyshevGrid(standardized(field)).coefficients()
+        if c is None:
+            return super().choose(field, order)
+        wiener, noise = wiener_factors(c)
+        if noise * math.sqrt(c.size) / math.pi > _FAINT:  # the noise in a sample
+            return super().choose(field, order)
+        order = order or (1, 1)
+        # A derivative of order r magnifies T_k by about k^2r, and kills it for k < r.
+        gains = (
+            (np.arange(terms) / terms) ** (2 * r) * (np.arange(terms) >= r)
+            for terms, r in zip(c.shape, order, strict=True)
+        )
+        effects = np.outer(*gains) * c
+
+        def distance(method: SeriesFilter) -> float:
+            factors = method._factors(c.shape)
+            factors.resize(c.shape)
+            return float(np.linalg.norm((factors.toarray() - wiener) * effects))
+
+        return self.best(field, order, distance)
 
     def from_coefficients(
         self, c: Any, normalization: str, order: Order | None = None, *, domain: Any = ((-1, 1), (-1, 1))
@@ -100,21 +127,6 @@ class SeriesFilter(Searched):
         factors = tuned._factors(c.shape).toarray()
         kept = factors * c[: factors.shape[0], : factors.shape[1]]
         return FieldApproximation(field, SeriesFit(field, kept, tuple(intervals)), tuned)
-
-    def _problem(self, field: Field) -> SeriesProblem:
-        grid = ChebyshevGrid(field)
-        return grid.truncated(self._factors(grid.shape).toarray())
-
-    def _pilot(self, field: Field) -> tuple[FieldFit, float]:
-        """The usual pilot, unless the data are so clean that a series follows them more closely than a spline can.
-
-        Otherwise a series would be a poor pilot: cross-validation does not see it swing between the points.
-        """
-        spline, noise = super()._pilot(field)
-        own = self.best(field, (0, 0), lambda method: method._problem(field).score())._problem(field)
-        if own.noise() < _CLEANER * noise:
-            return own.solution(), own.noise()
-        return spline, noise
 
     def _is_set(self) -> bool:
         return getattr(self, str(self.parameter)) is not None

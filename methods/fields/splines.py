@@ -18,7 +18,7 @@ from scipy.linalg import solve_triangular, svd
 from ndsbench import Declined, Field
 from ndsbench.toolkit import Array, FieldFit
 
-from .tensor import AxisBasis, TensorRegression, along_each_axis, representative_axes
+from .tensor import AxisBasis, TensorRegression, along_each_axis, most_terms, representative_axes
 
 DEGREE = 7  # leaves fourth derivatives smooth
 MOST_PENALTY = 6
@@ -64,7 +64,7 @@ class TensorSplines:
     def __init__(self, field: Field, penalty: int) -> None:
         self._field = field
         axes = representative_axes(field)
-        self._knots = [_knots(points, period) for points, period in zip(axes, field.periods, strict=True)]
+        self._knots = _knots(field)
         # An axis must determine the polynomials that its penalty leaves free.
         self._penalties = [min(penalty, len(points)) for points in axes]
         self._diagonalized = [
@@ -84,7 +84,7 @@ class TensorSplines:
             bandwidth ** (2 * penalty) * roughness
             for bandwidth, penalty, (_, roughness) in zip(bandwidths, self._penalties, self._diagonalized, strict=True)
         ]
-        return 1 / (1 + sum(np.ix_(*penalties)))
+        return 1 / sum(np.ix_(*penalties), np.ones(()))
 
     def fit(self, bandwidths: Sequence[float]) -> SplineFit:
         """The spline with these bandwidths."""
@@ -95,8 +95,8 @@ class TensorSplines:
 def bandwidth_ladders(field: Field) -> list[list[float]]:
     """For each axis, the bandwidths to try, from the widest."""
     ladders = []
-    for points in representative_axes(field):
-        octaves = math.log2(_WIDEST * _knots(points, None).intervals / _NARROWEST)
+    for knots in _knots(field):
+        octaves = math.log2(_WIDEST * knots.intervals / _NARROWEST)
         ladders.append((_WIDEST * 0.5 ** np.arange(0, octaves, 1 / _BANDWIDTHS_PER_OCTAVE)).tolist())
     return ladders
 
@@ -129,10 +129,13 @@ def _check_order(order: tuple[int, ...]) -> None:
         raise Declined(f"a spline of degree {DEGREE} has no continuous derivative of order {max(order)}")
 
 
-def _knots(points: Array, period: float | None) -> Knots:
-    intervals = min(math.ceil(_INTERVALS_PER_POINT * len(points)), _MOST_INTERVALS)
-    high = points[0] + period if period else points[-1]
-    return Knots(float(points[0]), float(high), intervals, bool(period))
+def _knots(field: Field) -> list[Knots]:
+    knots = []
+    for points, period in zip(representative_axes(field), field.periods, strict=True):
+        intervals = min(math.ceil(_INTERVALS_PER_POINT * len(points)), _MOST_INTERVALS, most_terms(field))
+        high = points[0] + period if period else points[-1]
+        knots.append(Knots(float(points[0]), float(high), int(intervals), bool(period)))
+    return knots
 
 
 # The caches take an axis as bytes, which can be hashed. Tuning makes a hundred fits on the same axes.

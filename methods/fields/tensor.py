@@ -19,13 +19,15 @@ from ndsbench import Declined, Field
 from ndsbench.toolkit import Array
 
 # Of the residual in the equations, relative to their right side.
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9
 _SCORING_TOLERANCE = 1e-5
-_TRACE_TOLERANCE = 1e-3
+_TRACE_TOLERANCE = 1e-2
 _ACCEPTED_RESIDUAL = 1e-6  # where the iterations run out
 
 _MOST_ITERATIONS = 1000
-_MOST_SCATTERED_TERMS = 48  # along an axis: each iteration costs their square for each point
+_QUANTILES = 400  # so many that a basis is orthonormal between them too
+_SCATTERED_RESOLUTION = 0.6  # terms along an axis, over the root of the number of points
+_MOST_SCATTERED_TERMS = 48  # each iteration costs their square for each point
 _MOST_FREEDOM = 0.9  # of the number of data; beyond it the score of cross-validation is 0/0
 
 
@@ -51,11 +53,18 @@ def representative_axes(field: Field) -> tuple[Array, ...]:
     """A grid's axes; or those of a grid whose points are spread as the scattered ones are."""
     if field.points is None:
         return field.axes
-    shares = np.linspace(0, 1, min(math.isqrt(field.values.size) + 1, _MOST_SCATTERED_TERMS))
-    axes = tuple(np.unique(np.quantile(own, shares)) for own in field.coordinates)
+    shares = np.linspace(0, 1, _QUANTILES)
+    axes = tuple(np.unique(np.quantile(own, shares, method="nearest")) for own in field.coordinates)
     if min(map(len, axes)) < 2:
         raise Declined("the scattered points lie on one line; use differentiate")
     return axes
+
+
+def most_terms(field: Field) -> float:
+    """The number of functions along an axis that scattered points can support. On a grid each axis says."""
+    if field.points is None:
+        return math.inf
+    return min(math.ceil(_SCATTERED_RESOLUTION * math.sqrt(field.values.size)), _MOST_SCATTERED_TERMS)
 
 
 @final

@@ -45,35 +45,26 @@ class Searched(FieldMethod, ABC):
         return list(dict.fromkeys(getattr(copy, str(self.parameter)) for copy in copies))
 
     def choose(self, field: Field, order: Order | None) -> Self:
-        """The copy with the least error, as estimated by its bias on a pilot fit and its output for simulated noise.
+        """The copy that best recovers the derivative of a pilot fit, from that fit plus simulated noise.
 
         This is double smoothing (Härdle, Hall and Marron 1992). Cross-validation would tune for the field itself, which
         needs less smoothing than a derivative. With no order given, it tunes for ∂²/∂x∂y.
         """
         order = order or (1,) * field.dimensions
-        pilot, noise = self._pilot(_standardized(field))
-        hidden = np.where(field.masked, np.nan, 0.0)
-        clean = field.with_values(hidden + pilot.partial((0,) * field.dimensions))
-        noisy = field.with_values(hidden + np.random.default_rng(0).normal(0, noise, hidden.shape))
+        self._ladders(field, order)  # which declines a field that the method cannot take
+        pilot, noise = _pilot_fit(standardized(field))
+        values = pilot.partial((0,) * field.dimensions) + np.random.default_rng(0).normal(0, noise, field.masked.shape)
+        simulated = field.with_values(np.where(field.masked, np.nan, values))
         truth = pilot.partial(order)
 
         def error(method: Any) -> float:
-            bias = method.fit(clean).partial(order) - truth
-            scatter = method.fit(noisy).partial(order)
-            return float(np.linalg.norm([bias[~field.masked], scatter[~field.masked]]))
+            return float(np.linalg.norm((method.fit(simulated).partial(order) - truth)[~field.masked]))
 
         return self.best(field, order, error)
 
     def at(self, value: Any) -> Self:
         """As for any method. `choose` sets several parameters, so its value is the tuned copy itself."""
         return value if isinstance(value, type(self)) else super().at(value)
-
-    def _pilot(self, field: Field) -> tuple[FieldFit, float]:
-        """The tensor-product spline that cross-validation picks, and the deviation of the noise about it."""
-        splines = TensorSplines(field, _PILOT_PENALTY)
-        ladders = [ladder[::2] for ladder in bandwidth_ladders(field)]
-        bandwidths = least_cost(ladders, lambda tried: splines.regression.cross_validation(splines.factors(tried)))
-        return splines.fit(bandwidths), splines.regression.noise(splines.factors(bandwidths))
 
     def _check_each(self, name: str, *, least_whole: int | None = None) -> None:
         """In `__post_init__`: check a parameter that is one positive or whole number, or one for each axis."""
@@ -100,7 +91,7 @@ class Searched(FieldMethod, ABC):
         return value
 
 
-def _standardized(field: Field) -> Field:
+def standardized(field: Field) -> Field:
     """The field with values of size 1, whose squares neither overflow nor underflow."""
     centred = field.values - np.nanmean(field.values)
     return field.with_values(centred / (np.nanmax(np.abs(centred)) or 1.0))
@@ -110,3 +101,11 @@ def require_grid(field: Field, what: str) -> None:
     """Decline scattered points."""
     if field.points is not None:
         raise Declined(f"{what} needs a grid; for scattered points use differentiate_field or tensor-spline")
+
+
+def _pilot_fit(field: Field) -> tuple[FieldFit, float]:
+    """The tensor-product spline that cross-validation picks, and the deviation of the noise about it."""
+    splines = TensorSplines(field, _PILOT_PENALTY)
+    ladders = [ladder[::2] for ladder in bandwidth_ladders(field)]
+    bandwidths = least_cost(ladders, lambda tried: splines.regression.cross_validation(splines.factors(tried)))
+    return splines.fit(bandwidths), splines.regression.noise(splines.factors(bandwidths))

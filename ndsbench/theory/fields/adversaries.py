@@ -73,7 +73,7 @@ def _hidden(setting: FieldSetting, listing: Listing) -> _Block | None:
 
 
 def _pairs_in(known: Any) -> set[tuple[int, ...]]:
-    pairs = list(known) if isinstance(known, Iterable) else [None]
+    pairs: list[Any] = list(known) if isinstance(known, Iterable) else [None]
     if any(np.shape(pair) != (2,) for pair in pairs):
         raise TypeError("known must list the pairs (k, j) that a method reads, such as numpy.ndindex(9, 9)")
     return {tuple(whole_number("each index in known", index) for index in pair) for pair in pairs}

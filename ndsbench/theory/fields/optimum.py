@@ -1,8 +1,8 @@
 """The least worst-case error of any method, in two variables.
 
-`split` solves the problem for the coefficients in a hyperbolic cross, with the rest left to the class. Its filter bounds
-the optimum from above. Its function would hide if the noise did not also reach the terms outside the cross; scaled
-until it does, it bounds the optimum from below. The cross grows until the two meet.
+`split` solves the problem for the coefficients in a hyperbolic cross, with the rest left to the class. Its filter
+bounds the optimum from above. Its function hides under the noise but for its terms outside the cross; scaled down
+until those hide too, it bounds the optimum from below. The cross grows until the two meet.
 """
 
 import math
@@ -62,7 +62,7 @@ def _solved(setting: FieldSetting, lengths: Array, given: tuple[int, int] | None
     log_d, log_w = pair_logs(setting, *staircase(lengths))
     found = split(log_d, log_w, np.ones(log_d.size), log_tail(setting, lengths), setting.s, setting.p, setting.delta)
     unconstrained = found.tail_norm * _largest_outside(setting, lengths, given)
-    slack = float(norm([norm(found.head, setting.p), unconstrained], setting.p)) / setting.delta
+    slack = float(norm([float(norm(found.head, setting.p)), unconstrained], setting.p)) / setting.delta
     return _Solution(lengths, found, max(slack, 1.0))
 
 
@@ -94,7 +94,9 @@ def _witness(setting: FieldSetting, solution: _Solution, given: tuple[int, int] 
     function = found.tail_norm * np.exp(log_w) * unit_maximizer(log_tail_gains, setting.s)
     function[head] = found.head[inside]
     seen = tuple(map(slice, given or function.shape))
-    function /= max(float(norm(function[seen].ravel(), setting.p)) / setting.delta, 1.0)
     live = function > 0
-    error = math.exp(log_norm(log_d[live] + np.log(function[live]), 1))
-    return Witness(error, function, -function[seen])
+    log_x = np.log(function[live])
+    class_norm = math.exp(log_norm(log_x - log_w[live], setting.s))
+    excess = max(float(norm(function[seen].ravel(), setting.p)) / setting.delta, class_norm, 1.0)
+    function /= excess
+    return Witness(math.exp(log_norm(log_d[live] + log_x, 1)) / excess, function, -function[seen])

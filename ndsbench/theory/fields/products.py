@@ -1,6 +1,6 @@
 """Staircases of indices, and norms of the infinite sequences a_k b_j outside them.
 
-A staircase holds the first `lengths[k]` pairs (k, j) of each row. What lies outside it is the rest of each of those rows,
+A staircase holds the first `lengths[k]` pairs (k, j) of each row. Outside it lie the rest of each of those rows,
 and all the later rows. Each is a product of sums in one variable, so nothing is cut short and nothing cancels.
 """
 

@@ -49,7 +49,7 @@ def worst_case(method: Any, setting: FieldSetting, n: Any = None) -> FieldBound:
 
 
 def least_worst_case(method: Any, setting: FieldSetting, terms: int | None = None) -> tuple[Any, FieldBound]:
-    """A filter at the free parameters with the least worst case, of those that read `terms` or fewer; and that bound."""
+    """A filter as tuned for its least worst case, reading `terms` coefficients or fewer; and that worst case."""
     method = get_field_method(method)
     if not hasattr(method, "for_setting"):
         raise Declined(
@@ -129,7 +129,7 @@ def _search(method: Any, setting: FieldSetting, given: tuple[int, int]) -> Field
     scale = np.outer(*(orthonormal_scale("chebyshev", terms) for terms in given))
 
     def trial(function: Array, noise: Array) -> Witness:
-        values = chebgrid2d(*axes, scale * (function[: given[0], : given[1]] + noise))
+        values = chebgrid2d(axes[0], axes[1], scale * (function[: given[0], : given[1]] + noise))
         estimate = method.recover(Field(values, axes), setting.order).partial(setting.order)[-1, -1]
         if not np.isfinite(estimate):
             raise ValueError("the method returned NaN or infinity, so it has no worst case")

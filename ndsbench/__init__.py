@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .field_differentiation import differentiate_field
     from .plugins.registry import get_method
     from .streaming import stream
-    from .theory.coefficients import adversaries
+    from .theory import adversaries
     from .theory.coefficients.setting import Setting
     from .theory.fields.setting import FieldSetting
     from .theory.questions import optimal_error, worst_case
@@ -75,7 +75,7 @@ _HOMES = {
     "Setting": "theory.coefficients.setting",
     "Study": "comparison.study",
     "adapters": "adapters",
-    "adversaries": "theory.coefficients.adversaries",
+    "adversaries": "theory.adversaries",
     "compare": "comparison.run",
     "differentiate": "differentiation",
     "differentiate_field": "field_differentiation",

@@ -137,7 +137,7 @@ def _usual_step(t: Array, length: float) -> float:
             raise Declined("the samples are too clustered for one even grid; split them at the gaps, or use a spline")
         usual = _usual_gap(t[firsts])
     steps = np.diff(t) / max(usual, finest)
-    count = steps.round().sum()
+    count = float(steps.round().sum())
     if count < steps.sum() / 2:  # most gaps were rounded away
         count = math.ceil(steps.sum())
     return float(span / count)

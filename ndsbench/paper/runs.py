@@ -79,7 +79,7 @@ def _size(error: Chebyshev, metric: str) -> float:
     if metric == "L2":
         return float(np.linalg.norm(Coefficients(error.coef, "standard").convert("orthonormal").values))
     # Truncation is worst at an end of the interval, where T_k is (±1)^k.
-    return abs(error.coef[::2].sum()) + abs(error.coef[1::2].sum())
+    return abs(float(np.sum(error.coef[::2]))) + abs(float(np.sum(error.coef[1::2])))
 
 
 def a_priori(metric: str, summation: bool = False) -> Check:

@@ -16,7 +16,8 @@ class CausalBound(SampleBound):
     ----------
     t : ndarray
         The times of the witness's samples, which `noise` and `weights` follow. They are the setting's, continued into
-        the past if the filter remembers more. The error is that of the estimate after the last of them.
+        the past if the filter remembers more; a witness that was searched for has its own. The error is that of the
+        estimate after the last of them.
     delay : float
         That estimate is of the derivative at ``t[-1] - delay``, which is `at`.
     method : CausalMethod or None

@@ -60,7 +60,7 @@ class Problem:
         """A new filter's estimates."""
         return Stream(method, self.step, self.model.order, self.delay).run(values)
 
-    def bound(self, function: Spline, noise: Array, weights: Array | None = None, **fields: Any) -> CausalBound:
+    def bound(self, function: Spline, noise: Array, weights: Array, **fields: Any) -> CausalBound:
         """A result, with its witness moved to the setting's own times. `noise` and `weights` end at the last sample."""
         own = self.setting._grid.t
         earlier = max(noise.size - own.size, 0)
@@ -72,7 +72,7 @@ class Problem:
             delay=self.delay,
             function=replace(function, centre=function.centre + own[-1]),
             noise=np.pad(noise, padding),
-            weights=None if weights is None else np.pad(weights, padding),
+            weights=np.pad(weights, padding),
             **fields,
         )
 

@@ -62,20 +62,19 @@ class Search:
         """The worst that was found. `why` says why no upper bound can be given."""
         rng = np.random.default_rng(0)
         worst = self._climbed(method, rng) if self.model.bounded else self._sampled(method, rng)
-        function = replace(worst.function, centre=worst.function.centre - self.t[worst.last])
-        noise = worst.noise[: worst.last + 1]
-        reason = f"{why}; only a lower bound can be found, by search"
-        found = self.problem.bound(
-            function, noise, lower=worst.error, upper=math.inf, exact=False, reason=reason, method=method
+        # The witness keeps its own times: the mere round-off of moving it can change a non-linear filter's answer.
+        return CausalBound(
+            lower=worst.error,
+            upper=math.inf,
+            exact=False,
+            at=float(self.t[worst.last] - self.problem.delay),
+            reason=f"{why}; only a lower bound can be found, by search",
+            function=worst.function,
+            noise=worst.noise[: worst.last + 1],
+            t=self.t[: worst.last + 1],
+            delay=self.problem.delay,
+            method=method,
         )
-        # A non-linear filter would answer otherwise after more samples, so the witness keeps its own length.
-        found = replace(found, t=found.t[-noise.size :], noise=noise)
-        if not self.model.bounded:
-            return found
-        # Even the round-off of moving it in time can matter, so the error is measured on what is returned.
-        estimate = self.problem.run(method, found.function(found.t) + noise)[-1]
-        error = abs(float(estimate - found.function(found.at, self.model.order)))
-        return replace(found, lower=math.inf if math.isnan(error) else error)
 
     def _functions(self) -> list[Spline]:
         """The fooling function and its negative, and square waves in f^(m)."""

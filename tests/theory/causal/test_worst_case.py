@@ -151,11 +151,13 @@ def test_a_false_claim_gets_no_guarantee(method, why):
 
 
 @pytest.mark.parametrize("name", [pytest.param("auto", marks=pytest.mark.slow), "levant"])
-def test_a_searched_witness_is_real(name):
-    bound = nds.worst_case(causal(name), SETTING, delay=0.01)
+@pytest.mark.parametrize("delta", [DELTA, pytest.param(0.0015, marks=pytest.mark.slow)])
+def test_a_searched_witness_is_real(name, delta):
+    setting = setting_of(delta=delta)
+    bound = nds.worst_case(causal(name), setting, delay=0.01)
     assert (bound.exact, bound.upper) == (False, math.inf)
-    assert bound.lower >= nds.optimal_error(SETTING, delay=0.01).lower
-    assert attained(bound.method, bound) == pytest.approx(bound.lower, rel=1e-6)
+    assert bound.lower >= nds.optimal_error(setting, delay=0.01).lower
+    assert attained(bound.method, bound, setting) == pytest.approx(bound.lower, rel=1e-6)
 
 
 def test_the_search_comes_near_seeber_and_haimovich_s_theorem():

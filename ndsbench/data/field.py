@@ -1,16 +1,24 @@
 """Data given as values of a function of several variables: on a grid, or at scattered points."""
 
 import copy
+import math
+import warnings
+from collections.abc import Mapping
 from typing import Any, final
 
 import numpy as np
 
+from ..common.errors import DataWarning, Declined
 from ..common.types import Array
 from .checks import first_position, real_array
 from .field_axes import grid_axes, periods_of
 from .labels import is_from, labels_of
 from .timescale import PLAIN
 
+MOST_CELLS = 2**24  # of a grid: 4096 × 4096, or 256³
+MOST_POINTS = 2_000_000  # scattered
+
+_REPEATED = 0.4  # ends that differ by less than this share of the steps beside them are one line twice
 _NAMES = ("x", "y", "z")
 
 
@@ -60,6 +68,7 @@ class Field:
     ) -> None:
         if is_from("xarray", values, "Dataset"):
             raise TypeError("values is an xarray.Dataset; pass one of its variables")
+        _check_size(values, is_grid=points is None)
         self.values = real_array("values", values)
         self.axes: tuple[Array, ...] = ()
         self.points: Array | None = None
@@ -70,11 +79,12 @@ class Field:
             raise TypeError("axes and per are for a grid, and points for scattered values; give one or the other")
         else:
             self._set_points(points)
-        self.periods = periods_of(periodic, self.coordinates, self.names, is_grid=self.points is None)
         self.masked = _checked_mask(self.values)
+        self.periods = periods_of(periodic, self.coordinates, self.names, is_grid=self.points is None)
         self.values = np.ascontiguousarray(np.flip(self.values, self._reversed))
         self.masked = np.ascontiguousarray(np.flip(self.masked, self._reversed))
         self._labels = labels_of(values, 0)
+        self._warn_of_repeated_ends()
 
     def _set_grid(self, values: Any, axes: Any, per: str | None) -> None:
         shape = self.values.shape
@@ -91,6 +101,10 @@ class Field:
             if lacking := [dim for dim in values.dims if dim not in values.coords]:
                 raise TypeError(f"axes is required, since the values have no coordinate {lacking[0]!r}")
             axes = [values[dim].values for dim in values.dims]
+        elif isinstance(axes, Mapping):
+            if set(axes) != set(self.names):
+                raise ValueError(f"as a dict, axes must have the keys {self.names}; got {tuple(axes)}")
+            axes = [axes[name] for name in self.names]
         found = grid_axes(axes, shape, self.names, per)
         self.axes = tuple(axis.points for axis in found)
         self._reversed = tuple(number for number, axis in enumerate(found) if axis.descends)
@@ -110,6 +124,20 @@ class Field:
             raise ValueError(f"points must be finite; it is not at {first_position(~np.isfinite(self.points))}")
         self.names = tuple(map(str, getattr(points, "columns", _NAMES[:2])))
         self._timescales = (PLAIN, PLAIN)
+
+    def _warn_of_repeated_ends(self) -> None:
+        """`numpy.linspace(0, period)` repeats the first point, and so the period that its length implies is too long."""
+        for number, axis in enumerate(self.axes):
+            period = self.periods[number]
+            if not period or axis.size < 4 or period - np.ptp(axis) < (axis[1] - axis[0]) / 2:
+                continue
+            lines = self.values.take([-2, -1, 0, 1], number)
+            before, across, after = (np.nansum(step**2) for step in np.moveaxis(np.diff(lines, axis=number), number, 0))
+            if np.isfinite(lines.take([1, 2], number).sum(number)).sum() > 0 and across < _REPEATED**2 * min(
+                before, after
+            ):
+                message = f"the last line along {self.names[number]} looks like the first again; if it is, "
+                warnings.warn(f"{message}give the period: periodic={{{number}: {np.ptp(axis):.12g}}}", DataWarning, 4)
 
     @property
     def dimensions(self) -> int:
@@ -178,9 +206,21 @@ class Field:
         return f"Field({kind}, shape={self.values.shape}, masked={int(self.masked.sum())})"
 
 
+def _check_size(values: Any, *, is_grid: bool) -> None:
+    """Refuse a field that is too large, before it is read or copied."""
+    size = math.prod(getattr(values, "shape", ()))
+    most, things = (MOST_CELLS, "cells") if is_grid else (MOST_POINTS, "scattered points")
+    if size > most:
+        raise Declined(
+            f"{size:,} {things} are more than the {most:,} allowed; cut out a part, or average them in blocks"
+        )
+
+
 def _checked_mask(values: Array) -> np.ndarray:
     if np.isinf(values).any():
         raise ValueError(f"the value at {first_position(np.isinf(values))} is infinite; set it to NaN to mask it")
+    if not values.size:
+        raise ValueError("there are no values")
     masked = np.isnan(values)
     if masked.all():
         raise ValueError("every value is masked (NaN), so there is nothing to differentiate; check the mask")

@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, final
+from typing import TYPE_CHECKING, Any, final
 
 import numpy as np
 
 from ..common.errors import Declined
 from ..common.types import Array
 from .approximation import _probability
+from .checks import one_of
 from .draws import pointwise_factor
 from .field import Field
 from .field_axes import orders_of
 from .field_fit import FieldFit, Order
 from .field_places import Places, interpolated, places_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @final
@@ -153,21 +157,51 @@ class FieldApproximation:
         """
         factor = pointwise_factor(_probability(level))
         places = self._places(at)
-        if isinstance(order, str) and order == "gradient":
-            lower, upper = zip(*(self._band([own], factor, places) for own in self._along_each_axis(1)), strict=True)
-            return lower, upper
-        return self._band(self._terms(order), factor, places)
+        bands = [self._band(orders, factor, places) for orders in self._sums(order)]
+        if len(bands) == 1:
+            return bands[0]
+        lower, upper = zip(*bands, strict=True)
+        return lower, upper
+
+    def plot(self, order: Any = "gradient", path: Any = None) -> Figure:
+        """Draw the data and the residuals; and a derivative, with the half-width of its 95% band.
+
+        A grid in three variables is shown by its middle slice along the last.
+
+        Parameters
+        ----------
+        order : tuple of int, dict, "gradient" or "laplacian"
+            What to draw, as for `band`.
+        path : str or Path, optional
+            A PNG, SVG or PDF file to save it in. Without one, the figure goes to pyplot.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from .field_picture import picture  # Matplotlib is slow to import
+
+        derivatives = {}
+        for orders in self._sums(order):
+            try:
+                half_width = pointwise_factor(0.95) * self._fit.deviation(orders)
+            except Declined:
+                half_width = None
+            derivatives[orders] = self._sum(orders, None), half_width
+        return picture(self.field, self._sum([(0,) * self.field.dimensions], None), derivatives, path)
 
     def _band(self, orders: Sequence[Order], factor: float, places: Places | None) -> tuple[Any, Any]:
         centre = self._sum(orders, places)
         half_width = factor * self._fit.deviation(orders, None if places is None else places.points)
         return self._shown(centre - half_width, places), self._shown(centre + half_width, places)
 
-    def _terms(self, order: Any) -> list[Order]:
-        """The partial derivatives that an order or "laplacian" sums."""
-        if isinstance(order, str) and order == "laplacian":
-            return self._along_each_axis(2)
-        return [orders_of(order, self.field.names)]
+    def _sums(self, order: Any) -> list[tuple[Order, ...]]:
+        """Each component of a partial derivative or an operator, as the orders of the partial derivatives it sums."""
+        if not isinstance(order, str):
+            return [(orders_of(order, self.field.names),)]
+        if one_of("operator", order, ("gradient", "laplacian")) == "gradient":
+            return [(own,) for own in self._along_each_axis(1)]
+        return [tuple(self._along_each_axis(2))]
 
     def _along_each_axis(self, order: int) -> list[Order]:
         return [tuple(row) for row in (order * np.eye(self.field.dimensions, dtype=int)).tolist()]

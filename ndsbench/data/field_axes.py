@@ -79,6 +79,10 @@ def _axis(given: np.ndarray, name: str, per: str | None) -> Axis:
             f"the axis {name} must be sorted, with no point twice, but {given[place + 1]} follows {given[place]} "
             f"at [{place + 1}]; sort the values along it"
         )
+    if given.dtype == np.float32:  # its rounding would pass for uneven steps, and roughen the derivative
+        even = np.linspace(points[0], points[-1], points.size)
+        if np.abs(points - even).max() <= np.finfo(np.float32).eps * np.abs(points).max():
+            points = even
     return Axis(points[::-1].copy() if descends else points, descends, timescale)
 
 

@@ -19,14 +19,12 @@ from ndsbench.toolkit import Array, positive_number
 
 from ...auto.blas import one_thread
 from .cover import cell_edges
-from .levels import Pyramid, fit_levels
+from .grid import GridTiling
+from .levels import Estimate, fit_levels
 from .mixture import Mixture
 from .neighbours import find_strays
 from .noise import correlated_level, noise_level
-from .tiling import GridTiling, PointTiling
-
-MOST_CELLS = 2**24  # of a grid: 4096 × 4096, or 256³
-MOST_POINTS = 2_000_000  # scattered
+from .scattered import PointTiling
 
 _FEWEST_VALUES = 9
 _LEAST_NOISE = 1e-6  # over the field's standard deviation: the priors' amplitudes reach no further
@@ -60,7 +58,7 @@ class FieldAuto(FieldMethod):
 
     @one_thread()
     def fit(self, field: Field) -> Mixture:
-        _check_size(field)
+        _check_enough(field)
         noise = noise_level(field) if self.noise is None else self.noise
         strays = np.zeros(0, int)
         if self.outliers:
@@ -78,25 +76,20 @@ class FieldAuto(FieldMethod):
         for _ in range(_MOST_FITS):
             unit = max(noise, least)
             values = (field.values - offset) / unit
-            pyramid = fit_levels(values, _edges(field), field.periods, tile)
-            shrinkage = _residual_level(pyramid, present.size)
+            levels, estimate = fit_levels(values, _edges(field), field.periods, tile)
+            shrinkage = _residual_level(estimate, present.size)
             if self.noise is not None or noise <= least or shrinkage > _OVERESTIMATE:
                 break
             noise *= shrinkage
         params: dict[str, Any] = {
             "noise": noise,
             "outliers": field.positions(strays),
-            "degrees_of_freedom": pyramid.degrees_of_freedom,
+            "degrees_of_freedom": float(estimate.degrees_of_freedom.sum()),
         }
-        return Mixture(pyramid.levels, values, tile, offset, unit, params)
+        return Mixture(levels, values, tile, offset, unit, params)
 
 
-def _check_size(field: Field) -> None:
-    most, things = (MOST_CELLS, "cells") if field.points is None else (MOST_POINTS, "scattered points")
-    if field.values.size > most:
-        raise Declined(
-            f"{field.values.size:,} {things} are more than the {most:,} allowed; cut out a part, or bin them"
-        )
+def _check_enough(field: Field) -> None:
     count = field.values.size - np.count_nonzero(field.masked)
     if count < _FEWEST_VALUES:
         raise Declined(f"a field needs {_FEWEST_VALUES} values or more that are not masked (NaN); got {count}")
@@ -141,7 +134,7 @@ def _edges(field: Field) -> list[Array]:
     return edges
 
 
-def _residual_level(pyramid: Pyramid, count: int) -> float:
+def _residual_level(estimate: Estimate, count: int) -> float:
     """The noise that the residuals show, in units of that which the fit assumed."""
-    freedom = count - pyramid.degrees_of_freedom
-    return float(np.linalg.norm(pyramid.residuals) / np.sqrt(freedom)) if freedom > 1 else 1.0
+    freedom = count - estimate.degrees_of_freedom.sum()
+    return float(np.sqrt(estimate.chi_squared.sum() / freedom)) if freedom > 1 else 1.0

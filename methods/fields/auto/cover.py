@@ -1,8 +1,10 @@
 """Intervals that overlap by half along one axis, with windows that sum to one. Their products are the patches."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ndsbench.toolkit import Array
 
@@ -16,9 +18,12 @@ class Span(NamedTuple):
 
 
 class Cover:
-    """Intervals of `width` cells each, where the cells have these edges. With a period, they wrap around."""
+    """Intervals of `width` cells each, where the cells have these edges. With a period, they wrap around.
 
-    def __init__(self, edges: Array, width: int, period: float | None) -> None:
+    Each is cut into so many `bins` when its patches choose their priors.
+    """
+
+    def __init__(self, edges: Array, width: int, bins: int, period: float | None) -> None:
         cells = edges.size - 1
         if period:
             starts = np.linspace(0, cells, -(-2 * cells // width), endpoint=False)
@@ -28,7 +33,9 @@ class Cover:
         first = starts.round().astype(int)
         self.lows = edges[first]
         self.lengths = edges[first + width] - self.lows
+        self.cells = cells
         self.width = width
+        self.bins = bins
         self.period = period
 
     def __len__(self) -> int:
@@ -64,3 +71,10 @@ def cell_edges(axis: Array, period: float | None) -> Array:
         before, after = 2 * axis[0] - axis[1], 2 * axis[-1] - axis[-2]
     padded = np.r_[before, axis, after]
     return (padded[1:] + padded[:-1]) / 2
+
+
+def window_matrix(spans: Sequence[Span], size: int) -> sparse.csc_array:
+    """The windows, with a row for each of so many points, and a column for each interval."""
+    starts = np.cumsum([0] + [span.rows.size for span in spans])
+    rows, _, windows = map(np.concatenate, zip(*spans, strict=True))
+    return sparse.csc_array((windows, rows, starts), shape=(size, len(spans)))

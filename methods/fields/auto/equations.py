@@ -14,23 +14,25 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 
 from ndsbench.toolkit import Array
 
-from .evidence import AMPLITUDES, NEGLIGIBLE
+from .evidence import AMPLITUDES, NEGLIGIBLE, deviance, loudness
 from .priors import expansion, priors
 from .series import TERMS, contract, plane_terms
 
-_JITTER = 1e-13  # of the diagonal, which keeps the precision positive in round-off
+_JITTER = 1e-14  # of the largest diagonal entry, which keeps the precision positive in round-off
 _CROWDING_TERMS = 4  # along each axis, of the series for the density of points
-_FLAT = 1e-12  # the precision of the plane, which matters only if the points lie on a line
+_FLAT = 1e-14  # the precision of the plane, which matters only if the points lie on a line
 
 
 class Design:
     """Where the data of a patch lie: at the tensor product of some nodes, each counted with a weight.
 
     `polynomials` holds the Legendre polynomials at the nodes of each axis. Without `weights` each node counts once.
+    `binning` holds the matrices that sum the nodes of each axis in bins.
     """
 
-    def __init__(self, polynomials: Sequence[Array], weights: Array | None = None) -> None:
-        self._polynomials = polynomials
+    def __init__(self, polynomials: Sequence[Array], binning: Sequence[Array], weights: Array | None = None) -> None:
+        self.polynomials = polynomials
+        self.binning = binning
         self._weights = weights
         self.dimensions = len(polynomials)
         self._shape = (TERMS[self.dimensions],) * self.dimensions
@@ -39,13 +41,13 @@ class Design:
     @cached_property
     def _roots(self) -> Sequence[Array]:
         """Matrices with the Gram matrices of `polynomials`, and no more rows than columns."""
-        return [np.linalg.qr(own, mode="r") for own in self._polynomials]
+        return [np.linalg.qr(own, mode="r") for own in self.polynomials]
 
     @cached_property
     def density(self) -> float:
         """How many points the patch would hold if it were all as crowded as it is around its points."""
-        counts = self.moments(np.eye(1, np.prod(self._shape))[0]).reshape(self._shape)
-        coarse = counts[(slice(_CROWDING_TERMS),) * self.dimensions]
+        weights = np.ones([len(own) for own in self.polynomials]) if self._weights is None else self._weights
+        coarse = contract(weights, [own[:, :_CROWDING_TERMS].T for own in self.polynomials])
         return float((coarse**2).sum() / self.count)
 
     def gram(self, columns: Array) -> Array:
@@ -54,31 +56,33 @@ class Design:
         if self._weights is None:
             values = contract(tensor, self._roots).reshape(columns.shape[1], -1)
             return values @ values.T
-        values = contract(tensor, self._polynomials).reshape(columns.shape[1], -1)
+        values = contract(tensor, self.polynomials).reshape(columns.shape[1], -1)
         return (values * self._weights.ravel()) @ values.T
 
-    def moments(self, coefficients: Array) -> Array:
-        """G times the coefficients of one series."""
-        values = contract(coefficients.reshape(self._shape), self._polynomials)
+    def binned(self, coefficients: Array) -> Array:
+        """The sum of one series over the data of each bin."""
+        values = contract(coefficients.reshape(self._shape), self.polynomials)
         if self._weights is not None:
             values *= self._weights
-        return contract(values, [own.T for own in self._polynomials]).ravel()
+        return contract(values, self.binning).ravel()
 
 
 class Solution(NamedTuple):
-    """The posterior means of some patches, as rows of coefficients, and the log evidence of each up to a constant."""
+    """For each of some patches: the posterior mean's coefficients, the log evidence, and the noise's variance."""
 
     coefficients: Array
     log_evidence: Array
+    loudness: Array
 
 
 class Posterior:
     """That of any patch with this design, under the prior and amplitude of `choice`."""
 
     def __init__(self, design: Design, choice: Sequence[int]) -> None:
+        self._count = design.count
         self._columns, prior_precision = _unknowns(design, *choice)
         precision = design.gram(self._columns)
-        precision[np.diag_indices_from(precision)] += prior_precision + _JITTER * precision.trace() / len(precision)
+        precision.flat[:: len(precision) + 1] += prior_precision * (1 + _JITTER * precision.diagonal().max())
         factor, failed = dpotrf(precision, lower=True)
         if failed:
             raise np.linalg.LinAlgError("a patch's normal equations are not positive definite")
@@ -86,11 +90,13 @@ class Posterior:
         self._log_determinant = 2 * np.log(factor.diagonal()).sum()
         self.degrees_of_freedom = len(factor) - (self._inverse_factor**2).sum(axis=0) @ prior_precision
 
-    def solve(self, moments: Array) -> Solution:
-        """The fit to each row of moments."""
+    def solve(self, moments: Array, energy: Array) -> Solution:
+        """The fit to each row of moments, of data with this sum of squares."""
         whitened = (moments @ self._columns) @ self._inverse_factor.T
         coefficients = (whitened @ self._inverse_factor) @ self._columns.T
-        return Solution(coefficients, (np.vecdot(whitened, whitened) - self._log_determinant) / 2)
+        chi_squared = energy - np.vecdot(whitened, whitened)
+        log_evidence = -(deviance(chi_squared, self._count) + self._log_determinant) / 2
+        return Solution(coefficients, log_evidence, loudness(chi_squared, self._count))
 
     def covariance_root(self) -> Array:
         """Columns of coefficients whose outer products sum to the posterior covariance."""

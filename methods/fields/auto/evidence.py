@@ -3,7 +3,10 @@
 Bins make every patch alike, so one eigendecomposition of each prior serves them all. With eigenvalues μ_i, and the
 bins' components z_i in units of the noise, the amplitude A has
 
-    2 log evidence = Σ_i z_i² A μ_i / (1 + A μ_i) − Σ_i log(1 + A μ_i) + constant.
+    −2 log evidence = χ² + Σ_i log(1 + A μ_i) + constant,        χ² = Σ_i z_i² / (1 + A μ_i).
+
+A patch may also plead that its noise is stronger than the field's, at a cost. Without that, one with a cliff that no
+prior can follow would take the wildest prior, and ring.
 
 The patches of one size share what they learn: the frequency of each choice is its prior probability, found by EM.
 """
@@ -23,11 +26,13 @@ AMPLITUDES = np.exp(np.arange(0.0, 31.6, 1.5))  # the variance of a prior's firs
 NEGLIGIBLE = 0.01  # a term's variance over the noise's, below which it is left out
 
 _HEADROOM = 1e3  # how far an amplitude may exceed the energy of the data
+_LOUDER = 9.0  # the penalty, in χ², for noise that is stronger than the field's
 _EM_STEPS = 8
 _UNSEEN = 2.0  # times √patches: the count that is spread evenly over all choices, so that none is ruled out
-_SURVEYED = 64  # patches that try every prior, where there are many more
+_SURVEYED = 28  # patches that try every prior, where there are many more
+_SURVEYS = 2  # the first of all the patches, and the next of those that it left as misfits
 _CLOSE = 3.0  # in log evidence: a prior this near the best for a surveyed patch is tried on the others
-_MISFIT = 3.0  # standard deviations of χ², beyond which a patch tries every prior after all
+_MISFIT = 3.0  # standard deviations of χ², beyond which a patch is a misfit
 _CHUNK = 1024  # patches at a time
 
 
@@ -52,7 +57,7 @@ class Catalogue:
         dimensions = len(cells)
         terms = TERMS[dimensions]
         self.binning = [cell_means(count, terms) for count in cells]
-        plane = np.eye(terms**dimensions, order="F")[:, plane_terms(dimensions)]
+        plane = 1.0 * (np.arange(terms**dimensions)[:, None] == plane_terms(dimensions))
         self._plane = np.linalg.qr(self._binned(plane).T).Q
         self._spectra = [self._spectrum(expansion(prior)[1]) for prior in priors(dimensions)]
         of_plane = self._slopes(self._plane).sum(axis=0)
@@ -87,13 +92,19 @@ class Catalogue:
         """The choice for each row of bins, in which the noise has variance 1."""
         bins = self._without_plane(bins)
         everything = np.arange(len(self._spectra))
-        if len(bins) <= 2 * _SURVEYED:
-            return self._likeliest(bins, everything)
-        survey = self.log_evidence(bins[np.linspace(0, len(bins) - 1, _SURVEYED).astype(int)], everything)
-        popular = _popular(survey.max(axis=2))
-        choices = self._likeliest(bins, popular)
-        if (misfits := self._misfits(bins, choices)).any():
-            choices[misfits] = self._likeliest(bins[misfits], everything)
+        choices = np.empty((len(bins), 2), int)
+        rows = np.arange(len(bins))
+        popular = np.zeros(0, int)
+        for _ in range(_SURVEYS):
+            if rows.size <= 2 * _SURVEYED:
+                choices[rows] = self._likeliest(bins[rows], everything)
+                break
+            surveyed = rows[np.linspace(0, rows.size - 1, _SURVEYED).astype(int)]
+            popular = np.union1d(popular, _popular(self.log_evidence(bins[surveyed], everything).max(axis=2)))
+            choices[rows] = self._likeliest(bins[rows], popular)
+            rows = rows[self._misfits(bins[rows], choices[rows])]
+            if not rows.size:
+                break
         return choices
 
     def shortlist(self, bins: Array, count: int) -> np.ndarray:
@@ -104,14 +115,15 @@ class Catalogue:
 
     def log_evidence(self, bins: Array, among: np.ndarray) -> Array:
         """For each row of bins without its plane, each of these priors, and each amplitude that the data allow."""
-        energy = np.einsum("ij,ij->i", bins, bins).max()
-        count = np.searchsorted(AMPLITUDES, _HEADROOM * (1 + energy))
-        evidence = np.empty((len(bins), len(among), count))
+        energy = np.vecdot(bins, bins)[:, None]
+        count = np.searchsorted(AMPLITUDES, _HEADROOM * (1 + energy.max()))
+        chi_squared = np.empty((len(bins), len(among), count))
         for place, number in enumerate(among):
-            variances, vectors, gains, log_determinants = self._spectra[number]
+            variances, vectors, gains, _ = self._spectra[number]
             rank = np.count_nonzero(variances * AMPLITUDES[count - 1] > NEGLIGIBLE)
-            evidence[:, place] = (bins @ vectors[:, :rank]) ** 2 @ gains[:rank, :count] - log_determinants[:count]
-        return evidence / 2
+            chi_squared[:, place] = energy - (bins @ vectors[:, :rank]) ** 2 @ gains[:rank, :count]
+        log_determinants = np.array([self._spectra[number].log_determinants[:count] for number in among])
+        return -(deviance(chi_squared, bins.shape[1]) + log_determinants) / 2
 
     def _likeliest(self, bins: Array, among: np.ndarray) -> np.ndarray:
         choices = np.empty((len(bins), 2), int)
@@ -131,6 +143,16 @@ class Catalogue:
             spectrum = self._spectra[number]
             chi_squared[rows] -= np.vecdot((bins[rows] @ spectrum.vectors) ** 2, spectrum.gains.T[choices[rows, 1]])
         return chi_squared > bins.shape[1] + _MISFIT * np.sqrt(2 * bins.shape[1])
+
+
+def deviance(chi_squared: Array, count: float) -> Array:
+    """χ² of so many values; or, if that is less, the cost of the likeliest stronger noise: n + n log(χ²/n) + penalty."""
+    return np.minimum(chi_squared, count * np.log(np.maximum(chi_squared / count, 1)) + (count + _LOUDER))
+
+
+def loudness(chi_squared: Array, count: float) -> Array:
+    """The variance of the noise that `deviance` settles on."""
+    return np.where(deviance(chi_squared, count) < chi_squared, chi_squared / count, 1.0)
 
 
 @cache

@@ -17,112 +17,170 @@ from scipy.special import expit
 from ndsbench.toolkit import Array
 
 from .cover import Cover
-from .evidence import catalogue
-from .patches import fit_patches
+from .evidence import Catalogue, catalogue
+from .patches import Fits, fit_patches
 from .series import CELLS, TERMS, polynomials
 from .tiling import Patch, Tiling
 
-_TEMPERATURE = 4.0  # T
-_PRECISION_POWER = 2.0  # P
-_BIAS = 0.5  # B
+_TEMPERATURE = 3.0  # T
+_PRECISION_POWER = 3.0  # P
+_BIAS = {2: 2.5, 3: 5.5}  # B, by the number of variables
 _PENALTY = 2.0
 _LEAST_SHARE = 0.01  # a smaller one is none, and a larger remainder all
-_WORTH_SPLITTING = 0.2  # the share from which smaller patches are tried
+_LEAST_WINDOW = 1e-200  # which spares a division by 0
+_WORTH_SPLITTING = 0.1  # the share from which smaller patches are tried
+_INTRICATE = {2: 12.0, 3: 25.0}  # if the patch has more degrees of freedom than this; by the number of variables
 _MISFIT = 4.0  # standard deviations of χ², from which they are tried too
 _FEWEST_POINTS = 6.0  # of a patch, counted with its window
 _SMOOTHER_AXIS = 0.15  # an axis is not split while its squared frequencies are below this share of another's
 
 
 class Level(NamedTuple):
-    """The patches of one size that were fitted. `shares` and `fitted` are arrays by patch."""
+    """The patches of one size that were fitted, and their `Fits`. `fitted` and `shares` are arrays by patch."""
 
     covers: Sequence[Cover]
     patches: list[Patch]
-    choices: np.ndarray
-    coefficients: Array
+    fits: Fits
+    fitted: np.ndarray
     shares: Array
-    fitted: Array
 
-    def weights(self, tiling: Tiling) -> tuple[Array, Array]:
-        """At each point, the factors of the coarser estimate and of this level's windowed sum."""
-        share = tiling.blend(self.shares)
-        if self.fitted.all():
-            return 1 - share, share
-        return 1 - share, share / np.maximum(tiling.blend(self.fitted), np.finfo(float).tiny)
+    def mean(self, tiling: Tiling, summed: Array) -> Array:
+        """A windowed sum over the fitted patches, turned in place into their weighted mean."""
+        if not self.fitted.all():
+            windows = tiling.blend(self.fitted + _LEAST_WINDOW)
+            summed /= windows
+        return summed
+
+    def spread(self, tiling: Tiling, each: Array) -> Array:
+        """The windowed sum of a number for each fitted patch, at each point."""
+        by_patch = np.zeros(self.fitted.shape)
+        by_patch[self.fitted] = each
+        return tiling.blend(by_patch)
 
 
-class Pyramid(NamedTuple):
-    """The levels that count, coarsest first, and the residuals and degrees of freedom of their mixture."""
+class Estimate(NamedTuple):
+    """What is known of a fit: its residual at each point, 0 where that is masked, and sums over each coarse block."""
 
-    levels: list[Level]
     residuals: Array
-    degrees_of_freedom: float
+    residual_sums: Array
+    chi_squared: Array
+    degrees_of_freedom: Array
+    slope_variances: Array
+
+    @classmethod
+    def of(cls, tiling: Tiling, residuals: Array, degrees_of_freedom: Array, slope_variances: Array) -> Estimate:
+        """The estimate with these residuals."""
+        sums = tiling.block_sums(residuals), tiling.block_sums(residuals**2)
+        return cls(residuals, *sums, degrees_of_freedom, slope_variances)
+
+    def pooled(self, tiling: Tiling) -> Estimate:
+        """With sums over each patch's window in place of those over blocks."""
+        return Estimate(self.residuals, *map(tiling.coarse.pool, self[1:]))
+
+    def mixed(self, finer: Estimate, tiling: Tiling, shares: Array) -> Estimate:
+        """With a finer estimate mixed in, by these shares of its patches. Both are used up."""
+        mix(self.residuals, finer.residuals, tiling.blend(shares))
+        share = tiling.coarse.blend(shares)
+        mix(self.degrees_of_freedom, finer.degrees_of_freedom, share)
+        mix(self.slope_variances, finer.slope_variances, share)
+        return Estimate.of(tiling, self.residuals, self.degrees_of_freedom, self.slope_variances)
+
+
+def mix(coarse: Array, fine: Array, share: Array) -> None:
+    """Move `coarse` this share of the way to `fine`, which is used up. A field is too large to copy lightly."""
+    fine -= coarse
+    fine *= share
+    coarse += fine
 
 
 def fit_levels(
     values: Array, edges: Sequence[Array], periods: Sequence[float | None], tile: Callable[[Sequence[Cover]], Tiling]
-) -> Pyramid:
-    """The fit to values whose noise has variance 1, on cells with these edges. `tile` lays covers over their points."""
-    dimensions = len(edges)
-    masked = np.isnan(values)
-    present = 1.0 - masked
-    data = np.where(masked, 0, values)
+) -> tuple[list[Level], Estimate]:
+    """The levels that count, coarsest first, and their mixture.
+
+    The noise in the values has variance 1. Patches are made of cells with these edges, and `tile` lays them over the
+    values' points.
+    """
     cells = np.array([own.size - 1 for own in edges])
-    smallest = np.minimum(cells, CELLS[dimensions])
+    smallest = np.minimum(cells, CELLS[len(cells)])
     bins = catalogue(tuple(smallest.tolist()))
+
+    def tiling_of(widths: np.ndarray) -> Tiling:
+        return tile([Cover(*own) for own in zip(edges, widths.tolist(), bins.cells, periods, strict=True)])
+
     widths = cells
-    levels: list[Level] = []
-    residuals = leverage = slope_variance = share = np.zeros(values.shape)
-    while True:
-        tiling = tile([Cover(*own) for own in zip(edges, widths.tolist(), periods, strict=True)])
-        counts = tiling.pool(present)
-        fitted = counts > 0
-        if levels:
-            chi_squared = tiling.pool(residuals**2)
-            freedom = tiling.pool(leverage)
-            is_misfit = chi_squared - (counts - freedom) > _MISFIT * np.sqrt(counts)
-            fitted = (counts > _FEWEST_POINTS) & (is_misfit | (tiling.pool(share) > _WORTH_SPLITTING * counts))
-            if not fitted.any():
-                break
+    tiling = tiling_of(widths)
+    present = tiling.block_sums(1.0 - np.isnan(values))
+    level, estimate = _fit_level(values, present, tiling, tiling.coarse.pool(present) > 0, bins)
+    levels = [level]
+    promise = present  # where the last level suggests smaller patches
+    while (widths > smallest).any():
+        widths = _halved(widths, smallest, bins.slope_variances[*level.fits.choices.T].sum(axis=0))
+        tiling = tiling_of(widths)
+        counts = tiling.coarse.pool(present)
+        coarse = estimate.pooled(tiling)
+        is_promising = tiling.coarse.pool(promise) > _WORTH_SPLITTING * counts
+        is_wanted = (counts > _FEWEST_POINTS) & (is_promising | _is_misfit(coarse, counts))
+        promise = np.zeros_like(present)
+        if not is_wanted.any():
+            continue
+        level, finer = _fit_level(values, present, tiling, is_wanted, bins)
+        level = level._replace(shares=_shares(level, coarse, finer.pooled(tiling)))
+        is_intricate = level.fits.degrees_of_freedom > _INTRICATE[len(cells)]
+        promise = present * level.spread(tiling.coarse, level.shares[level.fitted] * is_intricate)
+        if (level.shares == 1).all():
+            levels, estimate = [level], finer
+        elif level.shares.any():
+            levels.append(level)
+            estimate = estimate.mixed(finer, tiling, level.shares)
+    return levels, estimate
 
-        patches = [tuple(patch) for patch in np.argwhere(fitted).tolist()]
-        observed = [tiling.observe(values, patch) for patch in patches]
-        choices, coefficients, degrees = fit_patches(observed, bins)
-        coefficients = coefficients.reshape(-1, *[TERMS[dimensions]] * dimensions)
-        sizes = np.array([own.design.count for own in observed])
-        slopes = bins.slope_variances[*choices.T]
-        del observed
 
-        def spread(each: Array) -> Array:
-            by_patch = np.zeros(fitted.shape)
-            by_patch[fitted] = each
-            return tiling.blend(by_patch)
+def _halved(widths: np.ndarray, smallest: np.ndarray, slope_variances: Array) -> np.ndarray:
+    """The next widths. An axis along which the patches were much the smoother stays whole."""
+    roughness = np.where(widths > smallest, slope_variances, 0)
+    is_split = roughness >= _SMOOTHER_AXIS * roughness.max()
+    return np.where(is_split, np.maximum(-(-widths // 2), smallest), widths)
 
-        scale = present if fitted.all() else present / np.maximum(spread(1.0), np.finfo(float).tiny)
-        own_residuals = data - scale * tiling.evaluate(
-            patches, coefficients, lambda _, t: polynomials(t, TERMS[dimensions])
-        )
-        own_leverage = scale * spread(degrees / sizes)
-        own_variance = scale * spread(slopes @ (cells / widths) ** 2 / sizes)
 
-        shares = fitted.astype(float)
-        if levels:
-            gain = chi_squared - tiling.pool(own_residuals**2) + _PENALTY * (freedom - tiling.pool(own_leverage))
-            ratio = tiling.pool(slope_variance)[fitted] / tiling.pool(own_variance)[fitted]
-            shares[fitted] = expit(gain[fitted] / _TEMPERATURE + _PRECISION_POWER * np.log(ratio) + _BIAS)
-            shares = np.clip((shares - _LEAST_SHARE) / (1 - 2 * _LEAST_SHARE), 0, 1)
-        if (shares[counts > 0] == 1).all():
-            levels.clear()
-        if shares.any():
-            levels.append(Level(tiling.covers, patches, choices, coefficients, shares, fitted.astype(float)))
-        share = tiling.blend(shares) * present
-        residuals = residuals + share * (own_residuals - residuals)
-        leverage = leverage + share * (own_leverage - leverage)
-        slope_variance = slope_variance + share * (own_variance - slope_variance)
+def _is_misfit(estimate: Estimate, counts: Array) -> np.ndarray:
+    """The patches whose residuals are too large, or too far to one side, for noise.
 
-        frequencies = np.where(widths > smallest, slopes.sum(axis=0), 0)
-        if not frequencies.any():
-            break
-        is_split = frequencies >= _SMOOTHER_AXIS * frequencies.max()
-        widths = np.where(is_split, np.maximum(-(-widths // 2), smallest), widths)
-    return Pyramid(levels, residuals, float(leverage.sum()))
+    With the windows' weights, the variance of χ² is about the count, and that of the sum about half of it.
+    """
+    excess = estimate.chi_squared - (counts - estimate.degrees_of_freedom)
+    return np.maximum(excess, np.sqrt(2) * np.abs(estimate.residual_sums)) > _MISFIT * np.sqrt(counts)
+
+
+def _fit_level(
+    values: Array, present: Array, tiling: Tiling, wanted: np.ndarray, bins: Catalogue
+) -> tuple[Level, Estimate]:
+    """These patches, each with the share 1, and the estimate that they alone give. `present` counts by block."""
+    patches = [tuple(patch) for patch in np.argwhere(wanted).tolist()]
+    fits = fit_patches(list(tiling.observe(values, patches)), bins)
+    level = Level(tiling.covers, patches, fits, wanted, 1.0 * wanted)
+
+    summed = tiling.evaluate(patches, fits.coefficients, lambda _, t: polynomials(t, TERMS[wanted.ndim]))
+    residuals = np.subtract(values, level.mean(tiling, summed), out=summed)
+    if present.sum() < values.size:
+        residuals[np.isnan(values)] = 0
+
+    def over_blocks(each: Array) -> Array:
+        return present * level.mean(tiling.coarse, level.spread(tiling.coarse, each / fits.counts))
+
+    per_width = np.array([cover.cells / cover.width for cover in tiling.covers])
+    slope_variances = bins.slope_variances[*fits.choices.T] @ per_width**2 * fits.loudness
+    return level, Estimate.of(tiling, residuals, over_blocks(fits.degrees_of_freedom), over_blocks(slope_variances))
+
+
+def _shares(level: Level, coarse: Estimate, fine: Estimate) -> Array:
+    """The share of each patch of the finer level, from the two estimates pooled over them."""
+    fitted = level.fitted
+    closer = (coarse.chi_squared - fine.chi_squared)[fitted] / level.fits.loudness
+    freer = (fine.degrees_of_freedom - coarse.degrees_of_freedom)[fitted]
+    steadier = np.log(coarse.slope_variances[fitted] / fine.slope_variances[fitted])
+    shares = np.zeros(fitted.shape)
+    shares[fitted] = expit(
+        (closer - _PENALTY * freer) / _TEMPERATURE + _PRECISION_POWER * steadier + _BIAS[fitted.ndim]
+    )
+    return np.clip((shares - _LEAST_SHARE) / (1 - 2 * _LEAST_SHARE), 0, 1)

@@ -1,6 +1,6 @@
 """The fitted field: the levels' derivatives and standard errors, mixed with their shares."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,13 +11,15 @@ from ndsbench.toolkit import Array, FieldFit
 
 from .cover import Cover
 from .equations import Design, Posterior
-from .levels import Level
+from .levels import Level, mix
+from .scattered import PointTiling
 from .series import TERMS, contract, polynomials
-from .tiling import PointTiling, Tiling
+from .tiling import Tiling
 
 type Order = tuple[int, ...]
 
 MOST_ORDER = 4  # along each axis
+_WIDENING = {2: 1.2, 3: 1.4}  # of the standard error, since the posterior takes the chosen prior as known
 _NODES = {2: 25, 3: 11}  # along each axis of a patch, between which its standard error is interpolated
 
 
@@ -51,31 +53,29 @@ class Mixture(FieldFit):
 
     def deviation(self, orders: Sequence[Order], points: Array | None = None) -> Array:
         """The levels' mean standard error, and their disagreement."""
-        mean: Any = 0.0
-        spread: Any = 0.0
-        error: Any = 0.0
-        for level, tiling, rest, factor in self._weighted(
-            self._tile if points is None else partial(PointTiling, points=points)
-        ):
-            summed = factor * sum(_derivative(level, tiling, order) for order in orders)
-            share = 1 - rest
-            own = np.divide(summed, share, out=np.zeros_like(summed), where=share > 1e-9)
-            spread = rest * (spread + share * (own - mean) ** 2 * (level is not self._levels[0]))
-            mean = rest * mean + summed
-            errors = self._standard_errors(level, orders)
-            error = rest * error + factor * tiling.evaluate(level.patches, errors, partial(_hats, len(level.covers)))
-        return self._noise * np.sqrt(error**2 + np.abs(spread))
-
-    def _mean(self, order: Order, tile: Callable[[Sequence[Cover]], Tiling]) -> Array:
-        mean: Any = 0.0
-        for level, tiling, rest, factor in self._weighted(tile):
-            mean = rest * mean + factor * _derivative(level, tiling, order)
-        return self._noise * mean + self._offset * (not any(order))
-
-    def _weighted(self, tile: Callable[[Sequence[Cover]], Tiling]) -> Iterator[tuple[Level, Tiling, Array, Array]]:
+        tile = self._tile if points is None else partial(PointTiling, points=points)
+        mean, error, disagreement = np.zeros((3, *(self._values.shape if points is None else (len(points),))))
         for level in self._levels:
             tiling = tile(level.covers)
-            yield level, tiling, *level.weights(tiling)
+            share = tiling.blend(level.shares)
+            own = level.mean(tiling, np.sum([_derivative(level, tiling, order) for order in orders], axis=0))
+            if level is not self._levels[0]:
+                disagreement = np.abs(1 - share) * (disagreement + share * (own - mean) ** 2)
+            mix(mean, own, share)
+            errors = tiling.evaluate(
+                level.patches, self._standard_errors(level, orders), partial(_hats, len(orders[0]))
+            )
+            mix(error, level.mean(tiling, errors), share)
+        return self._noise * _WIDENING[len(orders[0])] * np.sqrt(error**2 + disagreement)
+
+    def _mean(self, order: Order, tile: Callable[[Sequence[Cover]], Tiling]) -> Array:
+        coarsest, *finer = self._levels
+        mean = coarsest.mean(tiling := tile(coarsest.covers), _derivative(coarsest, tiling, order))
+        for level in finer:
+            tiling = tile(level.covers)
+            mix(mean, level.mean(tiling, _derivative(level, tiling, order)), tiling.blend(level.shares))
+        mean *= self._noise
+        return mean if any(order) else mean + self._offset
 
     def _standard_errors(self, level: Level, orders: Sequence[Order]) -> list[Array]:
         """For each patch, that of the sum of these derivatives at its nodes."""
@@ -85,8 +85,8 @@ class Mixture(FieldFit):
         tiling = self._tile(level.covers)
         known: dict[tuple[Design, int, int], Array] = {}  # even patches share a design, and many a choice
         errors = []
-        for patch, choice in zip(level.patches, level.choices.tolist(), strict=True):
-            observed = tiling.observe(self._values, patch)
+        data = tiling.observe(self._values, level.patches)
+        for patch, observed, choice in zip(level.patches, data, level.fits.choices.tolist(), strict=True):
             key = (observed.design, *choice)
             if key in known:
                 errors.append(known[key])
@@ -97,9 +97,9 @@ class Mixture(FieldFit):
                 contract(root, own) / np.prod(halves**order) for own, order in zip(tables, orders, strict=True)
             )
             errors.append(np.linalg.norm(summed, axis=0))
-            if observed.bins is not None:
+            if observed.is_even:
                 known[key] = errors[-1]
-        return errors
+        return [np.sqrt(loudness) * own for loudness, own in zip(level.fits.loudness, errors, strict=True)]
 
 
 def _derivative(level: Level, tiling: Tiling, order: Order) -> Array:
@@ -110,7 +110,7 @@ def _derivative(level: Level, tiling: Tiling, order: Order) -> Array:
     factors = np.prod(
         [(2 / cover.lengths[own]) ** k for cover, own, k in zip(level.covers, intervals, order, strict=True)], axis=0
     )
-    scaled = (factor * series for factor, series in zip(factors, level.coefficients, strict=True))
+    scaled = (factor * series for factor, series in zip(factors, level.fits.coefficients, strict=True))
     return tiling.evaluate(level.patches, scaled, lambda axis, t: polynomials(t, TERMS[len(order)], order[axis]))
 
 

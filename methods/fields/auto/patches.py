@@ -13,40 +13,47 @@ from .series import TERMS, contract
 from .tiling import Observed
 
 _ROUNDS = 4  # of filling a patch's gaps and choosing its prior again
-_TRIALS = 60  # priors that the uneven patches of one size try exactly in a round, between them; each tries at least one
-_MOST_TRIALS = 12  # by one patch
+_TRIALS = 24  # priors that the uneven patches of one size try exactly in a round, between them; each tries at least one
+_MOST_TRIALS = 8  # by one patch
 
 
 class Fits(NamedTuple):
-    """For each patch: its prior and amplitude, its Legendre coefficients, and its degrees of freedom."""
+    """For each patch: its prior and amplitude, Legendre coefficients, degrees of freedom, noise variance and points."""
 
     choices: np.ndarray
     coefficients: Array
     degrees_of_freedom: Array
+    loudness: Array
+    counts: Array
 
 
 def fit_patches(patches: Sequence[Observed], catalogue: Catalogue) -> Fits:
     """The posterior mean of each patch."""
     dimensions = len(catalogue.cells)
     count = len(patches)
-    fits = Fits(np.zeros((count, 2), int), np.zeros((count, TERMS[dimensions] ** dimensions)), np.zeros(count))
-    is_even = np.array([patch.bins is not None for patch in patches])
+    coefficients = np.zeros((count, TERMS[dimensions] ** dimensions))
+    counts = np.array([patch.design.count for patch in patches])
+    fits = Fits(np.zeros((count, 2), int), coefficients, np.zeros(count), np.ones(count), counts)
+    is_even = np.array([patch.is_even for patch in patches])
     if is_even.any():
         _fit_even(patches, np.flatnonzero(is_even), catalogue, fits)
     if not is_even.all():
         _fit_uneven(patches, np.flatnonzero(~is_even), catalogue, fits)
-    fits.coefficients[:, 0] += [patch.mean for patch in patches]
-    return fits
+    return fits._replace(coefficients=coefficients.reshape(count, *[TERMS[dimensions]] * dimensions))
 
 
 def _fit_even(patches: Sequence[Observed], rows: np.ndarray, catalogue: Catalogue, fits: Fits) -> None:
     """Whole blocks of an even grid. They have one design, so those that make one choice share a factorisation."""
-    fits.choices[rows] = catalogue.choose(np.array([patches[row].bins for row in rows]))
+    design = patches[rows[0]].design
+    sums = np.array([patches[row].sums for row in rows])
+    fits.choices[rows] = catalogue.choose(sums * np.sqrt(sums.shape[1] / design.count))
     distinct, kinds = np.unique(fits.choices[rows], axis=0, return_inverse=True)
     for kind, choice in enumerate(distinct):
         group = rows[kinds == kind]
-        posterior = Posterior(patches[rows[0]].design, choice)
-        fits.coefficients[group] = posterior.solve(np.array([patches[row].moments for row in group])).coefficients
+        posterior = Posterior(design, choice)
+        moments = np.array([patches[row].moments for row in group])
+        energies = np.array([patches[row].energy for row in group])
+        fits.coefficients[group], _, fits.loudness[group] = posterior.solve(moments, energies)
         fits.degrees_of_freedom[group] = posterior.degrees_of_freedom
 
 
@@ -56,6 +63,7 @@ def _fit_uneven(patches: Sequence[Observed], rows: np.ndarray, catalogue: Catalo
     The exact evidence then decides. A patch is done when a round brings it nothing better.
     """
     best = np.full(len(patches), -np.inf)
+    fits.coefficients[rows, 0] = [patches[row].moments[0] / patches[row].design.count for row in rows]
     tried: set[tuple[int, ...]] = set()
     trials = int(np.clip(_TRIALS // rows.size, 1, _MOST_TRIALS))
     for _ in range(_ROUNDS):
@@ -67,11 +75,12 @@ def _fit_uneven(patches: Sequence[Observed], rows: np.ndarray, catalogue: Catalo
                     continue
                 tried.add((row, *choice))
                 posterior = Posterior(patches[row].design, choice)
-                coefficients, evidence = posterior.solve(patches[row].moments)
+                coefficients, evidence, loudness = posterior.solve(patches[row].moments, patches[row].energy)
                 if evidence > best[row]:
                     best[row] = evidence
                     fits.choices[row] = choice
                     fits.coefficients[row] = coefficients
+                    fits.loudness[row] = loudness
                     fits.degrees_of_freedom[row] = posterior.degrees_of_freedom
         rows = np.flatnonzero(best > before)
         if not rows.size:
@@ -80,7 +89,6 @@ def _fit_uneven(patches: Sequence[Observed], rows: np.ndarray, catalogue: Catalo
 
 def _filled_bins(patch: Observed, coefficients: Array, catalogue: Catalogue) -> Array:
     """The bins that evenly spread data would give: the fit, plus its residuals over their density."""
-    density = patch.design.density
-    series = coefficients + (patch.moments - patch.design.moments(coefficients)) / density
-    means = contract(series.reshape([len(own.T) for own in catalogue.binning]), catalogue.binning).ravel()
-    return means * np.sqrt(density / means.size)
+    means = contract(coefficients.reshape([len(own.T) for own in catalogue.binning]), catalogue.binning).ravel()
+    root_count = np.sqrt(patch.design.density / means.size)
+    return means * root_count + (patch.sums - patch.design.binned(coefficients)) / root_count

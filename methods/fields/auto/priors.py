@@ -17,19 +17,21 @@ import numpy as np
 
 from ndsbench.toolkit import Array
 
-from .series import TERMS, contract, interpolation, plane_terms
+from .series import TERMS, contract, interpolation, plane_terms, polynomials
 
 # Lengths are in half-widths of the patch, by the number of variables. Anything shorter is left to a smaller patch.
 _LENGTHS = {2: (0.19, 0.25, 0.33, 0.44, 0.6, 0.85, 1.25, 2, 4, 12), 3: (0.4, 0.7, 1.3, 3, 12)}
 _ACROSS_FRONT = {2: (0.22, 0.33, 0.5, 0.75, 1.1), 3: (0.45, 0.9)}
 _ALONG_FRONT = {2: (1.5, 4, 12), 3: (5,)}
 _ANGLES = 16  # of a front in the plane, over half a turn
-_POWERS = (2, 3, 4.5)  # λ ∝ |i|^(-2 × this)
+_POWERS = {2: (1.5, 2.2, 3, 4, 5.5, 8), 3: (2.5, 4.5)}  # λ ∝ |i|^(-2 × this)
 _ROUGH_ASPECTS = (1, 2.5)
-_ROUGH_FUNCTIONS = {2: (0.25, 15), 3: (0.5, 7)}  # the length that they are taken from, and how many along each axis
+_HIGHEST_FREQUENCY = {2: 18, 3: 8}  # of a rough prior, in radians per half-width
+_KNEE = 1.0  # and the frequency from which its spectrum falls
 _LEAST_VARIANCE = 1e-14  # of a term, over that of the first
 _MOST_TERMS = 220
-_QUADRATURE = 64  # points on which eigenfunctions are computed
+_SPECTRUM_REACH = 9  # standard deviations of a Gaussian spectrum
+_QUADRATURE = 48  # points on which eigenfunctions are computed
 
 
 class Prior(NamedTuple):
@@ -53,7 +55,7 @@ def priors(dimensions: int) -> list[Prior]:
         if along > 2 * across
     ]
     proportions = [lengths for lengths in product(_ROUGH_ASPECTS, repeat=dimensions) if min(lengths) == 1]
-    rough = [Prior(lengths, power=power) for lengths, power in product(proportions, _POWERS)]
+    rough = [Prior(lengths, power=power) for lengths, power in product(proportions, _POWERS[dimensions])]
     return smooth + fronts + rough
 
 
@@ -66,56 +68,77 @@ def _normals(dimensions: int) -> list[tuple[float, ...]]:
     return [step for step in on_a_cube if np.count_nonzero(step) > 1]
 
 
-@lru_cache(maxsize=160)
 def expansion(prior: Prior) -> tuple[Array, Array]:
     """The λ_i, descending from 1, and the Legendre coefficients of each term √λ_i Π φ, as columns.
 
     The terms have no constant or linear part, since that has a flat prior of its own.
     """
+    return _REMEMBERED[len(prior.lengths)](prior)
+
+
+def _expand(prior: Prior) -> tuple[Array, Array]:
     dimensions = len(prior.lengths)
-    nodes, to_coefficients = interpolation(TERMS[dimensions])
-    points = np.stack(np.meshgrid(*[nodes] * dimensions, indexing="ij"), axis=-1).reshape(-1, dimensions)
+    to_coefficients = interpolation(TERMS[dimensions])[1]
     directions = np.eye(dimensions)
     if prior.normal:
         directions = np.linalg.qr(np.array(prior.normal, float)[:, None], mode="complete").Q.T
     reaches = np.abs(directions).sum(axis=1)
 
     if prior.power:
-        length, count = _ROUGH_FUNCTIONS[dimensions]
-        factors = [_eigenfunctions(length)] * dimensions
-        radius_squared = sum(np.ix_(*[(own * np.arange(count)) ** 2 for own in prior.lengths]))
-        variances = np.maximum(radius_squared, 1.0) ** -prior.power
+        factors = [_rough_functions(prior.power, _HIGHEST_FREQUENCY[dimensions])] * dimensions
+        squared_frequencies = factors[0][0] ** (-1 / prior.power)
+        variances = sum(np.ix_(*[own**2 * squared_frequencies for own in prior.lengths])) ** -prior.power
+        variances /= variances.max()
     else:
-        factors = [_eigenfunctions(round(own / reach, 9)) for own, reach in zip(prior.lengths, reaches, strict=True)]
+        factors = [_smooth_functions(round(own / reach, 9)) for own, reach in zip(prior.lengths, reaches, strict=True)]
         variances = np.prod(np.meshgrid(*[values for values, _ in factors], indexing="ij"), axis=0)
 
     kept = np.argsort(-variances, axis=None, kind="stable")[:_MOST_TERMS]
     kept = kept[variances.flat[kept] > _LEAST_VARIANCE]
-    terms = np.sqrt(variances.flat[kept])
     indices = np.unravel_index(kept, variances.shape)
+    terms = np.sqrt(variances.flat[kept])
     for (_, series), index, direction, reach in zip(factors, indices, directions, reaches, strict=True):
-        terms = (
-            terms * (np.polynomial.legendre.legvander(points @ direction / reach, len(series) - 1) @ series)[:, index]
-        )
-    columns = contract(terms.reshape(*[nodes.size] * dimensions, -1), [to_coefficients] * dimensions)
+        terms = terms * np.take(_along(tuple(direction / reach)) @ series, index, axis=1)
+    columns = contract(terms.reshape(*[TERMS[dimensions]] * dimensions, -1), [to_coefficients] * dimensions)
     columns = columns.reshape(kept.size, -1).T
     columns[plane_terms(dimensions)] = 0
     return variances.flat[kept], columns
 
 
-@cache
-def _eigenfunctions(length: float) -> tuple[Array, Array]:
-    """The eigenvalues of the squared-exponential kernel on [-1, 1] over the first, and its functions' Legendre series.
+_REMEMBERED = {2: lru_cache(200)(_expand), 3: lru_cache(50)(_expand)}  # about 130 MB of each
 
-    They come from the SVD of a square root of the kernel, its Fourier features, since the kernel's own small
-    eigenvalues drown in round-off.
+
+@lru_cache(maxsize=32)
+def _along(direction: tuple[float, ...]) -> Array:
+    """The Legendre polynomials of e · t, with a row for each point t of the Gauss grid."""
+    nodes = interpolation(TERMS[len(direction)])[0]
+    return polynomials(sum(np.ix_(*np.outer(direction, nodes))).ravel(), _QUADRATURE)
+
+
+@cache
+def _smooth_functions(length: float) -> tuple[Array, Array]:
+    """The eigenvalues and eigenfunctions of the squared-exponential kernel, whose spectrum is a Gaussian."""
+    frequencies = np.linspace(-_SPECTRUM_REACH, _SPECTRUM_REACH, 4 * _QUADRATURE)
+    return _eigenfunctions(frequencies / length, np.exp(-(frequencies**2) / 2))
+
+
+@cache
+def _rough_functions(power: float, highest: float) -> tuple[Array, Array]:
+    """Those of a Matérn kernel without its highest frequencies."""
+    frequencies = np.linspace(-highest, highest, 3 * _QUADRATURE)
+    return _eigenfunctions(frequencies, (_KNEE**2 + frequencies**2) ** -power)
+
+
+def _eigenfunctions(frequencies: Array, masses: Array) -> tuple[Array, Array]:
+    """The eigenvalues over the first, and the Legendre series of the eigenfunctions, for a symmetric spectrum.
+
+    They come from the SVD of the kernel's Fourier features, since its own small eigenvalues drown in round-off.
     """
-    nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE)
-    frequencies, masses = np.polynomial.hermite_e.hermegauss(3 * _QUADRATURE)
-    root = np.cos(np.outer(nodes, frequencies) / length - np.pi / 4) * np.sqrt(masses)
-    vectors, singular, _ = np.linalg.svd(np.sqrt(weights)[:, None] * root, full_matrices=False)
+    nodes, to_coefficients = interpolation(_QUADRATURE)
+    weights = to_coefficients[0]
+    features = np.cos(np.outer(nodes, frequencies) - np.pi / 4) * np.sqrt(masses)
+    vectors, singular, _ = np.linalg.svd(np.sqrt(weights)[:, None] * features, full_matrices=False)
     variances = (singular / singular[0]) ** 2
     count = np.count_nonzero(variances > _LEAST_VARIANCE)
-    functions = vectors[:, :count] / np.sqrt(weights / 2)[:, None]
-    series = np.sqrt(2 * np.arange(_QUADRATURE) + 1)[:, None] * (interpolation(_QUADRATURE)[1] @ functions)
-    return variances[:count], series
+    functions = vectors[:, :count] / np.sqrt(weights)[:, None]
+    return variances[:count], to_coefficients @ functions

@@ -12,7 +12,7 @@ from ..common import compiling
 from ..common.console import spell_what_it_lacks, utf8_if_redirected
 from ..common.errors import ClusterLost
 
-_COMMANDS = ("bound", "compare", "diff", "methods", "paper")
+_COMMANDS = ("bound", "compare", "diff", "field", "methods", "paper")
 _BAD_INPUT, _CLUSTER_LOST = 2, 3  # exit codes
 
 

@@ -88,7 +88,7 @@ class HyperbolicCross(SeriesFilter):
         """The search is in level^(1/√γ), which keeps about as many terms as γ changes."""
         is_shaped = self.gamma or self.setting
         return [
-            whole_ladder(1, math.prod(ChebyshevGrid(field).shape)),
+            whole_ladder(math.prod(max(own, 1) for own in order), math.prod(ChebyshevGrid(field).shape)),
             [self._gamma(self.setting)] if is_shaped else _GAMMAS,
         ]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self, final
 
 import numpy as np
@@ -44,16 +45,7 @@ class GaussianFilter(Searched):
 
     def fit(self, field: Field) -> FieldFit:
         require_grid(field, "a Gaussian filter")
-        sigmas = self._each("sigma", field.dimensions)
-
-        def line_filter(axis: int, order: int) -> LineFilter:
-            degree = max(order, 1)  # a line is the weighted mean inside, and has less bias at an edge
-            radius = max(math.ceil(_REACH * sigmas[axis]), degree)
-            window = min(2 * radius + 1, field.values.shape[axis])
-            taper = np.exp(-0.5 * (np.arange(window) / sigmas[axis]) ** 2)
-            return LineFilter(degree, np.maximum(taper, _LEAST_WEIGHT * (np.arange(window) <= degree)))
-
-        return SeparableFit(field, line_filter)
+        return SeparableFit(field, partial(_line_filter, self._each("sigma", field.dimensions), field.values.shape))
 
     def _ladders(self, field: Field, order: Order) -> Sequence[Sequence[Any]]:
         require_grid(field, "a Gaussian filter")
@@ -62,3 +54,11 @@ class GaussianFilter(Searched):
 
     def _with(self, values: tuple[Any, ...], field: Field) -> Self:
         return self.at(values)
+
+
+def _line_filter(sigmas: Sequence[float], shape: Sequence[int], axis: int, order: int) -> LineFilter:
+    degree = max(order, 1)  # a line is the weighted mean inside, and has less bias at an edge
+    radius = max(math.ceil(_REACH * sigmas[axis]), degree)
+    offsets = np.arange(min(2 * radius + 1, shape[axis]))
+    taper = np.exp(-0.5 * (offsets / sigmas[axis]) ** 2)
+    return LineFilter(degree, np.maximum(taper, _LEAST_WEIGHT * (offsets <= degree)))

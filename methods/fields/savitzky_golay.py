@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self, final
 
 import numpy as np
@@ -49,15 +50,14 @@ class SavitzkyGolay(Searched):
         degrees = self._each("degree", field.dimensions)
         if any(degree is not None and degree >= window for window, degree in zip(windows, degrees, strict=True)):
             raise ValueError(f"each window must exceed its degree; got {self.window} and {self.degree}")
+        return SeparableFit(field, partial(self._line_filter, field))
 
-        def line_filter(axis: int, order: int) -> LineFilter:
-            window = min(windows[axis], field.values.shape[axis])
-            degree = degrees[axis]
-            if degree is None:
-                degree = min(order + _USUAL_EXCESS, window - 1)
-            return LineFilter(degree, np.ones(window))
-
-        return SeparableFit(field, line_filter)
+    def _line_filter(self, field: Field, axis: int, order: int) -> LineFilter:
+        window = min(self._each("window", field.dimensions)[axis], field.values.shape[axis])
+        degree = self._each("degree", field.dimensions)[axis]
+        if degree is None:
+            degree = min(order + _USUAL_EXCESS, window - 1)
+        return LineFilter(degree, np.ones(window))
 
     def _ladders(self, field: Field, order: Order) -> Sequence[Sequence[Any]]:
         """Windows are tried as multiples of degree + 1, so that another degree keeps about the same cut-off."""

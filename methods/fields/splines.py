@@ -18,7 +18,7 @@ from scipy.linalg import solve_triangular, svd
 from ndsbench import Declined, Field
 from ndsbench.toolkit import Array, FieldFit
 
-from .tensor import AxisBasis, TensorRegression, along_each_axis, most_terms, representative_axes
+from .tensor import AxisBasis, TensorRegression, along_each_axis, check_enough_points, most_terms, representative_axes
 
 DEGREE = 7  # leaves fourth derivatives smooth
 MOST_PENALTY = 6
@@ -114,17 +114,18 @@ class SplineFit(FieldFit):
     def partial(self, order: tuple[int, ...]) -> Array:
         if self._field.points is not None:
             return self.partial_at(order, self._field.points)
-        _check_order(order)
+        _check_order(self._field, order)
         matrices = map(_derivatives, (axis.tobytes() for axis in self._field.axes), self._knots, order, strict=True)
         return along_each_axis(list(matrices), self._coefficients) + self._constant * (not any(order))
 
     def partial_at(self, order: tuple[int, ...], points: Array) -> Array:
-        _check_order(order)
+        _check_order(self._field, order)
         spline = NdBSpline(tuple(knots.vector for knots in self._knots), self._coefficients, DEGREE)
         return spline(points, nu=order) + self._constant * (not any(order))
 
 
-def _check_order(order: tuple[int, ...]) -> None:
+def _check_order(field: Field, order: tuple[int, ...]) -> None:
+    check_enough_points(field, order)
     if max(order) >= DEGREE:
         raise Declined(f"a spline of degree {DEGREE} has no continuous derivative of order {max(order)}")
 

@@ -60,6 +60,18 @@ def representative_axes(field: Field) -> tuple[Array, ...]:
     return axes
 
 
+def check_enough_points(field: Field, order: Sequence[int]) -> None:
+    """Decline a derivative that the points cannot show. A penalty would make it zero."""
+    for axis, own in enumerate(order):
+        if field.points is None:
+            others = tuple(other for other in range(field.dimensions) if other != axis)
+            count = int(np.count_nonzero(~field.masked.all(axis=others)))
+        else:
+            count = np.unique(field.points[~field.masked, axis]).size
+        if count <= own:
+            raise Declined(f"order {own} needs {own + 1} points along {field.names[axis]}, but there are {count}")
+
+
 def most_terms(field: Field) -> float:
     """The number of functions along an axis that scattered points can support. On a grid each axis says."""
     if field.points is None:
@@ -126,12 +138,13 @@ class TensorRegression:
             v = flat.reshape(root.shape)
             return (root * self._analysis(self._synthesis(root * v)) + (1 - factors) * v).ravel()
 
-        right = (root * projection).ravel()
+        size = np.abs(projection).max() or 1.0  # divided out, lest squares overflow
+        right = (root * projection / size).ravel()
         operator = LinearOperator((root.size, root.size), normal_matrix, dtype=float)
         v, failed = cg(operator, right, rtol=tolerance, maxiter=_MOST_ITERATIONS)
         if failed and np.linalg.norm(normal_matrix(v) - right) > _ACCEPTED_RESIDUAL * np.linalg.norm(right):
             raise Declined("the points that are not masked do not determine so rough a fit; smooth more")
-        return root * v.reshape(root.shape)
+        return size * root * v.reshape(root.shape)
 
     def _synthesis(self, c: Array) -> Array:
         """Ac."""

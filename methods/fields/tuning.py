@@ -13,6 +13,7 @@ from ndsbench.toolkit import FieldFit, positive_number
 
 from .search import diagonal, least_cost
 from .splines import TensorSplines, bandwidth_ladders
+from .tensor import check_enough_points
 
 type Order = tuple[int, ...]
 
@@ -51,6 +52,7 @@ class Searched(FieldMethod, ABC):
         needs less smoothing than a derivative. With no order given, it tunes for ∂²/∂x∂y.
         """
         order = order or (1,) * field.dimensions
+        check_enough_points(field, order)
         self._ladders(field, order)  # which declines a field that the method cannot take
         pilot, noise = _pilot_fit(standardized(field))
         values = pilot.partial((0,) * field.dimensions) + np.random.default_rng(0).normal(0, noise, field.masked.shape)

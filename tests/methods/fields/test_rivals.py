@@ -1,5 +1,7 @@
 """The rivals for fields, against SciPy, dense least squares and polynomials."""
 
+import pickle
+
 import numpy as np
 import pytest
 from numpy.polynomial import polynomial
@@ -130,12 +132,14 @@ def test_the_search_is_about_as_good_as_trying_every_window_and_degree():
 
 
 @pytest.mark.parametrize("name", TUNED)
-def test_units_do_not_change_the_choice(name):
+def test_neither_units_nor_pickling_change_the_result(name):
     _, field = noisy("hills", (32, 24))
+    field = field.with_values(np.where(noise(32, 24) > 2.5, np.nan, field.values))
     plain = nds.get_method(name).recover(field, (1, 0))
     scaled = nds.get_method(name).recover(nds.Field(1e200 * field.values, (1e3 / 31, 1e-5)), (1, 0))
+    scaled = pickle.loads(pickle.dumps(scaled))
     assert scaled.params == plain.params
-    assert_allclose(scaled.partial((1, 0)) / 1e197, plain.partial((1, 0)), atol=1e-8)
+    assert_allclose(scaled.partial((1, 0)) / 1e197, plain.partial((1, 0)), atol=1e-6)
 
 
 @pytest.mark.parametrize("name", TUNED)
@@ -185,3 +189,11 @@ def test_line_by_line_is_differentiate_and_gains_by_smoothing_across():
 def test_bad_parameters(name, params, message):
     with pytest.raises(ValueError, match=message):
         nds.get_method(name, **params).recover(nds.Field(noise(9, 9), 1.0)).partial((1, 0))
+
+
+@pytest.mark.parametrize("name", [*TUNED, "hyperbolic-cross"])
+def test_one_row_has_no_slope_across_it(name):
+    u = noise(9, 9)
+    u[1:] = np.nan
+    with pytest.raises(nds.Declined, match="order 1 needs 2 points along x"):
+        nds.get_method(name).recover(nds.Field(u, 1.0), (1, 0))

@@ -143,7 +143,7 @@ def _filter(
         if unsettled:
             unsettled -= 1
             if _next_gains(covariance, cross, noise, row, counters[_STATES], h, measured, gain, lag_gains):
-                x0 = values[k]
+                x0, x1, x2, x3 = values[k], 0.0, 0.0, 0.0
 
         innovation = values[k] - x0 if measured else 0.0
         x0 += gain[0] * innovation

@@ -57,14 +57,15 @@ class _Mixture(Filter):
         self.states = np.zeros(STATES * FILTERS)
         self.covariances = np.full(bank.NOISE.size, math.inf)
         self.weights = np.full(FILTERS, 1 / FILTERS)
-        self.past = np.zeros((2, FILTERS, used + 1))
+        self.filtered = np.zeros((used + 1, FILTERS))
+        self.innovations = np.zeros((FILTERS, used + 1))
         self.final = np.zeros(used + 1)
         self.staircase = rounding.new_staircase()
         self.screen = screening.new_screen()
         self.counters = np.array([0, 1, 0])
 
     def advance(self, values: Array, steps: Array, estimates: Array) -> None:
-        filters = self.states, self.covariances, self.weights, self.past, self.final
+        filters = self.states, self.covariances, self.weights, self.filtered, self.innovations, self.final
         _mix(
             *filters,
             self.staircase,
@@ -86,7 +87,8 @@ def _mix(
     states: Array,
     covariances: Array,
     weights: Array,
-    past: Array,
+    filtered: Array,
+    innovations: Array,
     final: Array,
     staircase: Array,
     screen: Array,
@@ -103,31 +105,29 @@ def _mix(
     for k in range(values.size):
         value, now = values[k], counters[_COUNT]
         h = steps[k] if steps.size else 1.0
-        if now == 0:
-            for i in range(FILTERS):
-                states[i] = value
         bank.predict(states, covariances, noise, h)
 
         accepted = False
         if math.isfinite(value):
             spread = 1.0
             if counters[_UNMEASURED] or h > _LONG_STEP or now < STATES:
-                bank.restart_lost(covariances)
+                bank.restart_lost(states, covariances, value)
                 spread = bank.spread(covariances, weights)
             accepted = _judge(states, covariances, weights, staircase, screen, work, value, spread, now)
 
         slot = now % size
         if size > 1:
             for i in range(FILTERS):
-                past[smoothing.INNOVATION, i, slot] = value - states[i] if accepted else 0.0
+                innovations[i, slot] = value - states[i] if accepted else 0.0
         if accepted:
             bank.correct(states, covariances, value)
         bank.read(states, row, work)
         if size > 1:
             for i in range(FILTERS):
-                past[smoothing.ESTIMATE, i, slot] = work[i]
+                filtered[slot, i] = work[i]
             gain = bank.mean_gain(covariances, weights)
-            counters[_PENDING] = smoothing.finish(past, final, counters[_PENDING], now, lag_gains, weights, gain, work)
+            first = counters[_PENDING]
+            counters[_PENDING] = smoothing.finish(filtered, innovations, final, first, now, lag_gains, weights, gain)
             estimates[k] = final[(now + 1) % size]
         else:
             estimates[k] = weighting.mean(weights, work)

@@ -120,10 +120,11 @@ def mean_gain(p: Array, weights: Array) -> float:
 
 
 @kernel(inner=True)
-def restart_lost(p: Array) -> None:
-    """Give a diffuse covariance to each filter that has yet to start, or that a long gap has left knowing nothing."""
+def restart_lost(x: Array, p: Array, value: float) -> None:
+    """Start afresh, at this value, each filter that has yet to start or that a long gap has left knowing nothing."""
     for i in range(FILTERS):
         if not p[i] < LOST:
+            x[i], x[X1 + i], x[X2 + i], x[X3 + i] = value, 0.0, 0.0, 0.0
             for entry in range(_ENTRIES):
                 p[entry * FILTERS + i] = 0.0
             states = _FEWEST_STATES + i // BANDWIDTHS

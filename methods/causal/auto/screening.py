@@ -47,7 +47,7 @@ def verdict(screen: Array, surprise: float, spread: float, allowance: float) -> 
     screen[_LAST] = surprise
     screen[_TRUST] -= 1
     far = _FAR * screen[DEVIATION] * spread + allowance
-    sudden = screen[_RUN] > 0 or abs(last) < far / 2
+    sudden = screen[_RUN] > 0 or abs(last) <= far / 2
     if screen[_SEEN] < _WARM_UP or abs(surprise) <= far or not sudden:
         screen[_RUN] = 0
         _measure(screen, abs(surprise) / spread)

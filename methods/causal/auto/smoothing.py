@@ -8,38 +8,44 @@ import numpy as np
 
 from ndsbench.toolkit import Array, kernel
 
-from . import weighting
 from .bank import FILTERS
-
-ESTIMATE, INNOVATION = range(2)  # the rings in `past`, each by filter and time
+from .weighting import NEGLIGIBLE
 
 _HORIZON = 6.0  # steps, times the gain; about two time constants
 
 
-@kernel(inner=True, reorder_sums=True)
+@kernel(reorder_sums=True)
 def finish(
-    past: Array, final: Array, first: int, now: int, lag_gains: Array, weights: Array, gain: float, work: Array
+    filtered: Array,
+    innovations: Array,
+    final: Array,
+    first: int,
+    now: int,
+    lag_gains: Array,
+    weights: Array,
+    gain: float,
 ) -> int:
-    """Put in the ring `final` each estimate from time `first` on that is due, and return the first that is not."""
+    """Put in the ring `final` each estimate from time `first` on that is due, and return the first that is not.
+
+    `filtered` is a ring by time and filter, and `innovations` one by filter and time. Unsigned indices let the sums
+    vectorise.
+    """
     size = final.size
     horizon = int(min(_HORIZON / gain, size - 1))
     for time in range(first, now - horizon + 1):
         slot = time % size
         ages = now - time
         unwrapped = min(ages, size - 1 - slot)
+        total = weighted = 0.0
         for i in range(FILTERS):
-            work[i] = past[ESTIMATE, i, slot]
-            if weights[i] > weighting.NEGLIGIBLE:
-                work[i] += _revision(lag_gains, past, i, 1, slot + 1, unwrapped)
-                work[i] += _revision(lag_gains, past, i, unwrapped + 1, 0, ages - unwrapped)
-        final[slot] = weighting.mean(weights, work)
+            weight = weights[i] - NEGLIGIBLE  # as in `weighting.mean`
+            if weight > 0:
+                revised = filtered[slot, i]
+                for j in range(unwrapped):
+                    revised += lag_gains[i, np.uint64(1 + j)] * innovations[i, np.uint64(slot + 1 + j)]
+                for j in range(ages - unwrapped):
+                    revised += lag_gains[i, np.uint64(unwrapped + 1 + j)] * innovations[i, j]
+                total += weight
+                weighted += weight * revised
+        final[slot] = weighted / total
     return max(first, now - horizon + 1)
-
-
-@kernel(inner=True, reorder_sums=True)
-def _revision(lag_gains: Array, past: Array, i: int, age: int, slot: int, count: int) -> float:
-    """What `count` innovations in a row add to filter i's estimate. Unsigned indices let the loop vectorise."""
-    total = 0.0
-    for j in range(count):
-        total += lag_gains[i, np.uint64(age + j)] * past[INNOVATION, i, np.uint64(slot + j)]
-    return total

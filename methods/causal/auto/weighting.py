@@ -35,7 +35,9 @@ def reweigh(
     total = 0.0
     for i in range(FILTERS):
         error = (value - states[i]) * per_scale
-        square = error * error + rounding.optimism(covariances[i], quantum, repeats)
+        square = error * error
+        if quantum and repeats:
+            square += rounding.optimism(covariances[i], quantum, repeats)
         root = _DEGREES / (_DEGREES + square)
         root *= root
         root *= root

@@ -12,7 +12,7 @@ from ...tuning.causal_method import CausalMethod
 from ...tuning.stream import Stream
 from .bound import CausalBound
 from .linear import certified, linear_bound
-from .problem import Problem, problem_of
+from .problem import MOST_SAMPLES, Problem, problem_of
 from .search import Search
 from .tuning import least_worst
 
@@ -62,7 +62,7 @@ def _if_linear(method: CausalMethod, problem: Problem) -> tuple[CausalBound | No
         # A plain function's choices are the only values that it is known to take.
         method = least_worst(method, problem, cost, 1 if isinstance(method, CausalFunction) else _ROUNDS)
     if not (found := certified(method, problem)):
-        return None, "the filter's response to one sample does not die away"
+        return None, f"the filter's response to one sample does not die away in {MOST_SAMPLES // 2:,} steps"
     return linear_bound(method, problem, found), "the filter is not a fixed linear one"
 
 

@@ -100,3 +100,7 @@ def test_a_long_delay_is_no_worse_when_the_signal_comes_to_rest():
     phase = np.clip((K - 1500) / 300, 0, 1)
     y, truth = phase**2 * (3 - 2 * phase) + 0.001 * NOISE, phase * (1 - phase) / 50
     assert error(y, np.roll(truth, 500), delay=500) < error(y, np.roll(truth, 5), delay=5) < error(y, truth)
+
+
+def test_an_outlier_at_standstill_is_passed_over():
+    assert not nds.stream(step=1).run(np.r_[np.full(500, 3.0), 1e6, np.full(500, 3.0)]).any()

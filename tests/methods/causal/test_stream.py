@@ -95,6 +95,12 @@ def test_a_very_long_gap_is_forgotten(name):
     assert rms((live.run(Y) - truth)[700:]) < 1.3 * rms((start(name).run(Y) - truth)[700:])
 
 
+@pytest.mark.parametrize("name", ["auto", "kalman"])
+def test_after_a_pause_of_months_a_kalman_filter_starts_afresh(name):
+    errors = start(name).run(np.r_[Y, Y], np.r_[T, T + 1e7])[T.size :] - 2 * np.cos(2 * T)
+    assert np.abs(errors[40:]).max() < 0.5
+
+
 @every_method
 def test_a_line_is_exact_across_a_gap_and_at_a_large_offset(name):
     y = 1e6 + 0.3 * T

@@ -22,9 +22,12 @@ from .patches import Fits, fit_patches
 from .series import CELLS, TERMS, polynomials
 from .tiling import Patch, Tiling
 
+MOST_ORDER = 4  # of a derivative along each axis
+
 _TEMPERATURE = 3.0  # T
 _PRECISION_POWER = 3.0  # P
 _BIAS = {2: 2.5, 3: 5.5}  # B, by the number of variables
+_RELUCTANCE = 0.7  # taken from B for each order of the derivative beyond the first
 _PENALTY = 2.0
 _LEAST_SHARE = 0.01  # a smaller one is none, and a larger remainder all
 _LEAST_WINDOW = 1e-200  # which spares a division by 0
@@ -36,13 +39,18 @@ _SMOOTHER_AXIS = 0.15  # an axis is not split while its squared frequencies are 
 
 
 class Level(NamedTuple):
-    """The patches of one size that were fitted, and their `Fits`. `fitted` and `shares` are arrays by patch."""
+    """The patches of one size that were fitted, and their `Fits`. `fitted` and the shares' `logits` are by patch."""
 
     covers: Sequence[Cover]
     patches: list[Patch]
     fits: Fits
     fitted: np.ndarray
-    shares: Array
+    logits: Array
+
+    def shares(self, order: int = 1) -> Array:
+        """The share of each patch in a derivative of this total order. The higher it is, the more noise costs."""
+        shares = expit(self.logits - _RELUCTANCE * max(order - 1, 0))
+        return np.clip((shares - _LEAST_SHARE) / (1 - 2 * _LEAST_SHARE), 0, 1)
 
     def mean(self, tiling: Tiling, summed: Array) -> Array:
         """A windowed sum over the fitted patches, turned in place into their weighted mean."""
@@ -125,14 +133,15 @@ def fit_levels(
         if not is_wanted.any():
             continue
         level, finer = _fit_level(values, present, tiling, is_wanted, bins)
-        level = level._replace(shares=_shares(level, coarse, finer.pooled(tiling)))
+        level = level._replace(logits=_logits(level, coarse, finer.pooled(tiling)))
+        shares = level.shares()
         is_intricate = level.fits.degrees_of_freedom > _INTRICATE[len(cells)]
-        promise = present * level.spread(tiling.coarse, level.shares[level.fitted] * is_intricate)
-        if (level.shares == 1).all():
-            levels, estimate = [level], finer
-        elif level.shares.any():
+        promise = present * level.spread(tiling.coarse, shares[level.fitted] * is_intricate)
+        if (level.shares(MOST_ORDER) == 1).all():
+            levels, estimate = [level._replace(logits=np.full(shares.shape, np.inf))], finer
+        elif shares.any():
             levels.append(level)
-            estimate = estimate.mixed(finer, tiling, level.shares)
+            estimate = estimate.mixed(finer, tiling, shares)
     return levels, estimate
 
 
@@ -158,7 +167,7 @@ def _fit_level(
     """These patches, each with the share 1, and the estimate that they alone give. `present` counts by block."""
     patches = [tuple(patch) for patch in np.argwhere(wanted).tolist()]
     fits = fit_patches(list(tiling.observe(values, patches)), bins)
-    level = Level(tiling.covers, patches, fits, wanted, 1.0 * wanted)
+    level = Level(tiling.covers, patches, fits, wanted, np.where(wanted, np.inf, -np.inf))
 
     summed = tiling.evaluate(patches, fits.coefficients, lambda _, t: polynomials(t, TERMS[wanted.ndim]))
     residuals = np.subtract(values, level.mean(tiling, summed), out=summed)
@@ -173,14 +182,12 @@ def _fit_level(
     return level, Estimate.of(tiling, residuals, over_blocks(fits.degrees_of_freedom), over_blocks(slope_variances))
 
 
-def _shares(level: Level, coarse: Estimate, fine: Estimate) -> Array:
-    """The share of each patch of the finer level, from the two estimates pooled over them."""
+def _logits(level: Level, coarse: Estimate, fine: Estimate) -> Array:
+    """That of the share of each patch of the finer level, from the two estimates pooled over them."""
     fitted = level.fitted
     closer = (coarse.chi_squared - fine.chi_squared)[fitted] / level.fits.loudness
     freer = (fine.degrees_of_freedom - coarse.degrees_of_freedom)[fitted]
     steadier = np.log(coarse.slope_variances[fitted] / fine.slope_variances[fitted])
-    shares = np.zeros(fitted.shape)
-    shares[fitted] = expit(
-        (closer - _PENALTY * freer) / _TEMPERATURE + _PRECISION_POWER * steadier + _BIAS[fitted.ndim]
-    )
-    return np.clip((shares - _LEAST_SHARE) / (1 - 2 * _LEAST_SHARE), 0, 1)
+    logits = np.full(fitted.shape, -np.inf)
+    logits[fitted] = (closer - _PENALTY * freer) / _TEMPERATURE + _PRECISION_POWER * steadier + _BIAS[fitted.ndim]
+    return logits

@@ -11,14 +11,13 @@ from ndsbench.toolkit import Array, FieldFit
 
 from .cover import Cover
 from .equations import Design, Posterior
-from .levels import Level, mix
+from .levels import MOST_ORDER, Level, mix
 from .scattered import PointTiling
 from .series import TERMS, contract, polynomials
 from .tiling import Tiling
 
 type Order = tuple[int, ...]
 
-MOST_ORDER = 4  # along each axis
 _WIDENING = {2: 1.2, 3: 1.4}  # of the standard error, since the posterior takes the chosen prior as known
 _NODES = {2: 25, 3: 11}  # along each axis of a patch, between which its standard error is interpolated
 
@@ -57,7 +56,7 @@ class Mixture(FieldFit):
         mean, error, disagreement = np.zeros((3, *(self._values.shape if points is None else (len(points),))))
         for level in self._levels:
             tiling = tile(level.covers)
-            share = tiling.blend(level.shares)
+            share = tiling.blend(level.shares(sum(orders[0])))
             own = level.mean(tiling, np.sum([_derivative(level, tiling, order) for order in orders], axis=0))
             if level is not self._levels[0]:
                 disagreement = np.abs(1 - share) * (disagreement + share * (own - mean) ** 2)
@@ -73,7 +72,7 @@ class Mixture(FieldFit):
         mean = coarsest.mean(tiling := tile(coarsest.covers), _derivative(coarsest, tiling, order))
         for level in finer:
             tiling = tile(level.covers)
-            mix(mean, level.mean(tiling, _derivative(level, tiling, order)), tiling.blend(level.shares))
+            mix(mean, level.mean(tiling, _derivative(level, tiling, order)), tiling.blend(level.shares(sum(order))))
         mean *= self._noise
         return mean if any(order) else mean + self._offset
 

@@ -158,7 +158,7 @@ def _error(estimates: Array, truth: Array) -> float:
 
 
 def main(calibration: bool) -> None:
-    signals, seeds = (CALIBRATION, (0, 1)) if calibration else (HELD_OUT, (200, 201, 202))
+    signals, seeds = (CALIBRATION, (0, 1)) if calibration else (HELD_OUT, (200, 201, 202, 400, 401, 402))
     print("| order | noise | records | geometric mean | worst | on |\n| --: | --- | --: | --: | --: | --- |")
     for order in (1, 2):
         found = [record for seed in seeds for record in records(signals, seed, order)]

@@ -1,9 +1,10 @@
 """What rounding does to the evidence.
 
 A slow signal that is rounded is a staircase. Its error lasts as long as a stair, so a fast filter predicts it well, and
-differentiates it badly. Two corrections follow from the stairs' height and length. The samples on one stair count as
-few observations. And a filter that is quick enough to follow a stair is charged for it, as in Mallows's C_p.
-Both vanish unless values repeat. Near a whole number of counts in a step, the same stairs ride on a slope.
+differentiates it badly. Three corrections follow from the stairs' height and length. The samples on one stair count as
+few observations, except against a filter that is further off than rounding explains. And a filter that is quick
+enough to follow a stair is charged for it, as in Mallows's C_p. All vanish unless values repeat. Near a whole number of
+counts in a step, the same stairs ride on a slope.
 """
 
 import math
@@ -25,6 +26,9 @@ _VARIANCE_PER_REPEAT = 0.01  # in quanta squared
 _CHARGE = 1.4  # the most, in quanta squared
 _FOLLOWS = 30.0  # the product of gain and repeats at which half of that is due
 _ALLOWED_QUANTA = 2.0
+_OFF_THE_STAIR = 0.6  # quanta
+_STRAYING = 5.0  # the charge for a quantum more, on a long stair
+_LONG_STAIR = 10.0  # repeats
 
 
 def new_staircase() -> Array:
@@ -97,3 +101,9 @@ def optimism(variance: float, quantum: float, repeats: float) -> float:
     """What is added to a filter's squared error, given its prediction's variance. That makes its gain v / (v + 1)."""
     following = (variance * repeats) ** 2
     return _CHARGE * quantum * quantum * following / (following + (_FOLLOWS * (variance + 1)) ** 2)
+
+
+@kernel(inner=True)
+def straying(quanta: float, repeats: float) -> float:
+    """What is added to the squared, scaled error of a filter that is so many quanta off. Repeats do not temper it."""
+    return _STRAYING * min(repeats / _LONG_STAIR, 1.0) * max(quanta - _OFF_THE_STAIR, 0.0) ** 2

@@ -32,12 +32,14 @@ def reweigh(
     else:  # every prediction has been exact, as on one long stair of unknown height
         per_scale, quantum = 0.0, 1.0
     repeats = rounding.repeats(staircase)
+    per_quantum = 1 / quantum if quantum else 0.0
     total = 0.0
     for i in range(FILTERS):
         error = (value - states[i]) * per_scale
         square = error * error
         if quantum and repeats:
             square += rounding.optimism(covariances[i], quantum, repeats)
+            square += rounding.straying(abs(error) * per_quantum, repeats)
         root = _DEGREES / (_DEGREES + square)
         root *= root
         root *= root

@@ -2,23 +2,21 @@
 
 import copy
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any, final
 
 import numpy as np
 
-from ..common.errors import DataWarning, Declined
+from ..common.errors import Declined
 from ..common.types import Array
 from .checks import first_position, real_array
-from .field_axes import grid_axes, periods_of
+from .field_axes import grid_axes, periods_of, warn_if_end_repeats
 from .labels import is_from, labels_of
 from .timescale import PLAIN
 
 MOST_CELLS = 2**24  # of a grid: 4096 × 4096, or 256³
 MOST_POINTS = 2_000_000  # scattered
 
-_REPEATED = 0.4  # ends that differ by less than this share of the steps beside them are one line twice
 _NAMES = ("x", "y", "z")
 
 
@@ -84,7 +82,8 @@ class Field:
         self.values = np.ascontiguousarray(np.flip(self.values, self._reversed))
         self.masked = np.ascontiguousarray(np.flip(self.masked, self._reversed))
         self._labels = labels_of(values, 0)
-        self._warn_of_repeated_ends()
+        for number, axis in enumerate(self.axes):
+            warn_if_end_repeats(self.values, number, axis, self.periods[number])
 
     def _set_grid(self, values: Any, axes: Any, per: str | None) -> None:
         shape = self.values.shape
@@ -124,20 +123,6 @@ class Field:
             raise ValueError(f"points must be finite; it is not at {first_position(~np.isfinite(self.points))}")
         self.names = tuple(map(str, getattr(points, "columns", _NAMES[:2])))
         self._timescales = (PLAIN, PLAIN)
-
-    def _warn_of_repeated_ends(self) -> None:
-        """`numpy.linspace(0, period)` repeats the first point, and so the period that its length implies is too long."""
-        for number, axis in enumerate(self.axes):
-            period = self.periods[number]
-            if not period or axis.size < 4 or period - np.ptp(axis) < (axis[1] - axis[0]) / 2:
-                continue
-            lines = self.values.take([-2, -1, 0, 1], number)
-            before, across, after = (np.nansum(step**2) for step in np.moveaxis(np.diff(lines, axis=number), number, 0))
-            if np.isfinite(lines.take([1, 2], number).sum(number)).sum() > 0 and across < _REPEATED**2 * min(
-                before, after
-            ):
-                message = f"the last line along {self.names[number]} looks like the first again; if it is, "
-                warnings.warn(f"{message}give the period: periodic={{{number}: {np.ptp(axis):.12g}}}", DataWarning, 4)
 
     @property
     def dimensions(self) -> int:

@@ -1,11 +1,12 @@
 """The many ways to give a field its axes and its periods, reduced to one."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.errors import unknown
+from ..common.errors import DataWarning, unknown
 from ..common.types import Array
 from .abscissa import as_array, origin_of
 from .arguments import _stepped
@@ -13,6 +14,8 @@ from .checks import positive_number, whole_number
 from .timescale import Timescale, timescale_of
 
 _EVEN_WITHIN = 1e-3  # of a step: how even an axis must be for its period to follow from its length
+_REPEATED = 0.55  # ends that differ by less than this share of the steps beside them are one line twice
+_FEWEST_TO_COMPARE = 24  # values in a line, for that test
 
 
 class Axis(NamedTuple):
@@ -103,6 +106,22 @@ def periods_of(periodic: Any, axes: Sequence[Array], names: Sequence[str], *, is
             if span > period * (1 + _EVEN_WITHIN / points.size):
                 raise ValueError(f"the period of {name} is {period:g}, but its points span {span:g}; pass one period")
     return tuple(periods)
+
+
+def warn_if_end_repeats(values: Array, number: int, axis: Array, period: float | None) -> None:
+    """`numpy.linspace(0, period)` repeats the first point, so the period that its length implies is a step too long."""
+    if not period or axis.size < 4 or period - np.ptp(axis) < (axis[1] - axis[0]) / 2:
+        return
+    lines = np.moveaxis(values.take([-2, -1, 0, 1], number), number, 0).reshape(4, -1)
+    steps = np.diff(lines[:, np.isfinite(lines).all(axis=0)], axis=0)
+    before, across, after = np.abs(steps).sum(axis=1)
+    if steps.shape[1] >= _FEWEST_TO_COMPARE and across < _REPEATED * min(before, after):
+        warnings.warn(
+            f"the last line along axis {number} looks like the first again; if it is, give the period: "
+            f"periodic={{{number}: {np.ptp(axis):.12g}}}",
+            DataWarning,
+            stacklevel=4,
+        )
 
 
 def _stated_periods(periodic: Any, dimensions: int) -> Mapping[Any, Any]:

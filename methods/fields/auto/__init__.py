@@ -31,6 +31,7 @@ _LEAST_NOISE = 1e-6  # over the field's standard deviation: the priors' amplitud
 _CELLS_PER_SPACING = 4  # for scattered points, along each axis; patches are made of cells
 _OVERESTIMATE = 0.8  # residuals below this share of the noise show that the field leaked into its estimate
 _MOST_FITS = 5
+_MOST_SEARCHES = 3  # for strays
 
 
 @final
@@ -103,12 +104,17 @@ def _check_enough(field: Field) -> None:
 
 
 def _without_strays(field: Field, noise: float) -> tuple[Field, np.ndarray]:
-    strays, stand_ins = find_strays(field, noise)
-    if not strays.size:
-        return field, strays
-    values = field.values.copy()
-    values.flat[strays] = stand_ins
-    return field.with_values(values), strays
+    """Strays that crowd each other show only once the others are gone."""
+    found = np.zeros(0, int)
+    for _ in range(_MOST_SEARCHES):
+        strays, stand_ins = find_strays(field, noise)
+        if not strays.size:
+            break
+        values = field.values.copy()
+        values.flat[strays] = stand_ins
+        field = field.with_values(values)
+        found = np.union1d(found, strays)
+    return field, found
 
 
 def _warn_if_correlated(field: Field, noise: float) -> None:

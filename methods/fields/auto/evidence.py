@@ -11,7 +11,7 @@ prior can follow would take the wildest prior, and ring.
 The patches of one size share what they learn: the frequency of each choice is its prior probability, found by EM.
 """
 
-from functools import cache
+from functools import lru_cache
 from math import prod
 from typing import NamedTuple
 
@@ -155,7 +155,7 @@ def loudness(chi_squared: Array, count: float) -> Array:
     return np.where(deviance(chi_squared, count) < chi_squared, chi_squared / count, 1.0)
 
 
-@cache
+@lru_cache(maxsize=4)
 def catalogue(cells: tuple[int, ...]) -> Catalogue:
     """The catalogue for bins of this shape, made once."""
     return Catalogue(cells)

@@ -120,7 +120,8 @@ class GridTiling:
             if self._is_even[axis]:
                 tables.append([basis(axis, spans[0].t)] * len(spans))
             else:
-                tables.append(np.split(basis(axis, np.concatenate([span.t for span in spans])), len(spans)))
+                ends = np.cumsum([span.t.size for span in spans])
+                tables.append(np.split(basis(axis, np.concatenate([span.t for span in spans])), ends[:-1]))
         return tables
 
     @cached_property

@@ -47,7 +47,7 @@ class Level(NamedTuple):
     fitted: np.ndarray
     logits: Array
 
-    def shares(self, order: int = 1) -> Array:
+    def shares(self, order: float = 1) -> Array:
         """The share of each patch in a derivative of this total order. The higher it is, the more noise costs."""
         shares = expit(self.logits - _RELUCTANCE * max(order - 1, 0))
         return np.clip((shares - _LEAST_SHARE) / (1 - 2 * _LEAST_SHARE), 0, 1)

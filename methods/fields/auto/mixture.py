@@ -59,7 +59,9 @@ class Mixture(FieldFit):
             share = tiling.blend(level.shares(sum(orders[0])))
             own = level.mean(tiling, np.sum([_derivative(level, tiling, order) for order in orders], axis=0))
             if level is not self._levels[0]:
-                disagreement = np.abs(1 - share) * (disagreement + share * (own - mean) ** 2)
+                # A level that a high derivative declines for its noise may still show the bias of the others.
+                credence = tiling.blend(level.shares((1 + sum(orders[0])) / 2))
+                disagreement = np.abs(1 - share) * (disagreement + credence * (own - mean) ** 2)
             mix(mean, own, share)
             errors = tiling.evaluate(
                 level.patches, self._standard_errors(level, orders), partial(_hats, len(orders[0]))

@@ -4,6 +4,8 @@ A stray differs from that polynomial by far more than the noise, and by far more
 few are left out. A narrow peak, a ridge or a front moves many neighbours with it, and so is kept.
 """
 
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -21,7 +23,9 @@ _DEGREES = ((3, 20), (2, 14), (1, 8))  # each with the neighbours that it needs
 _COMPANIONS = 3  # other strays that may lie among the neighbours, as in a blot of 2 × 2
 _SUSPECT = 3.5  # standard deviations, from which a point is looked at
 _STRAY = 5.0  # standard deviations, from which it may be a stray
-_ISOLATION = 3.0  # and times the largest residual of its neighbours
+_ISOLATION = 12.0  # and times as much as the largest residual of its neighbours exceeds
+_USUAL_RESIDUAL = 2.0  # standard deviations
+_GROSS = 8.0  # median distances from the neighbours' median
 _SMOOTH = 3.0  # standard deviations: with residuals below this, the polynomial can stand in for the stray
 _CHUNK = 10_000  # points at a time
 
@@ -58,35 +62,47 @@ def scattered_departures(points: Array, values: Array, rows: np.ndarray) -> Arra
 
 def find_strays(field: Field, noise: float) -> tuple[np.ndarray, Array]:
     """The flat indices of the strays, and a value to stand in for each: NaN where the field is too rough to tell."""
-    present = np.flatnonzero(~field.masked) if field.points is not None else None
-    if field.values.size - field.masked.sum() <= NEIGHBOURS:
+    if field.values.size - np.count_nonzero(field.masked) <= 2 * NEIGHBOURS:
         return np.zeros(0, int), np.zeros(0)
-    if present is not None:
-        points, values = field.points[present], field.values[present]
-        departures = scattered_departures(points, values, np.arange(present.size))
-        suspects = np.flatnonzero(np.abs(departures) > _SUSPECT * noise)
-        tree = _tree(points)
-    else:
-        suspects = _suspects(field.values, noise)
+    if field.points is None:
+        return _among(_suspects(field.values, noise), partial(_around_cells, field), noise)
+    present = np.flatnonzero(~field.masked)
+    points, values = field.points[present], field.values[present]
+    departures = scattered_departures(points, values, np.arange(present.size))
+    suspects = np.flatnonzero(np.abs(departures) > _SUSPECT * noise)
+    strays, stand_ins = _among(suspects, partial(_around_points, _tree(points), values), noise)
+    return present[strays], stand_ins
+
+
+def _among(
+    suspects: np.ndarray, around: Callable[[np.ndarray], Neighbourhoods], noise: float
+) -> tuple[np.ndarray, Array]:
     is_stray, stand_ins = np.zeros(suspects.size, bool), np.zeros(suspects.size)
     for start in range(0, suspects.size, _CHUNK):
         chunk = slice(start, start + _CHUNK)
-        around = (
-            _around_cells(field, suspects[chunk]) if present is None else _around_points(tree, values, suspects[chunk])
-        )
-        is_stray[chunk], stand_ins[chunk] = _judge(around, noise)
-    return (suspects if present is None else present[suspects])[is_stray], stand_ins[is_stray]
+        is_stray[chunk], stand_ins[chunk] = _judge(around(suspects[chunk]), noise)
+    return suspects[is_stray], stand_ins[is_stray]
 
 
 def _judge(around: Neighbourhoods, noise: float) -> tuple[np.ndarray, Array]:
     """Which centres are strays, and the value to stand in for each."""
+    # A polynomial bends toward a blot, so the grossly wrong are told by their distance from the median.
+    ordered = np.sort(around.values, axis=1)
+    middle = np.count_nonzero(~np.isnan(ordered), axis=1, keepdims=True) // 2
+    distances = np.abs(around.values - np.take_along_axis(ordered, middle, axis=1))
+    usual = np.maximum(np.take_along_axis(np.sort(distances, axis=1), middle, axis=1), noise)
+    gross = np.where(distances > _GROSS * usual, distances, 0)
+    rows = np.arange(len(gross))
     departure, deviation, residuals = around.fit()
     for _ in range(_COMPANIONS):
-        around.values[np.arange(len(residuals)), np.abs(residuals).argmax(axis=1)] = np.nan
+        worst = np.where(gross.any(axis=1), gross.argmax(axis=1), np.abs(residuals).argmax(axis=1))
+        around.values[rows, worst] = np.nan
+        gross[rows, worst] = 0
         departure, deviation, residuals = around.fit()
     roughness = np.abs(residuals).max(axis=1)
     is_determined = (~np.isnan(around.values)).sum(axis=1) > around.monomials.shape[-1] + 1
-    is_stray = is_determined & (np.abs(departure) > deviation * np.maximum(_STRAY * noise, _ISOLATION * roughness))
+    allowed = np.maximum(_STRAY * noise, _ISOLATION * (roughness - _USUAL_RESIDUAL * noise))
+    is_stray = is_determined & (np.abs(departure) > deviation * allowed)
     return is_stray, np.where(roughness < _SMOOTH * noise, around.centres - departure, np.nan)
 
 

@@ -14,6 +14,7 @@ from .tiling import Observed
 
 _ROUNDS = 4  # of filling a patch's gaps and choosing its prior again
 _TRIALS = 24  # priors that the uneven patches of one size try exactly in a round, between them; each tries at least one
+_MOST_CROWDING = 2.0  # times the usual count, that a bin may weigh: a cluster must not speak for the whole patch
 _MOST_TRIALS = 8  # by one patch
 
 
@@ -90,5 +91,7 @@ def _fit_uneven(patches: Sequence[Observed], rows: np.ndarray, catalogue: Catalo
 def _filled_bins(patch: Observed, coefficients: Array, catalogue: Catalogue) -> Array:
     """The bins that evenly spread data would give: the fit, plus its residuals over their density."""
     means = contract(coefficients.reshape([len(own.T) for own in catalogue.binning]), catalogue.binning).ravel()
-    root_count = np.sqrt(patch.design.density / means.size)
-    return means * root_count + (patch.sums - patch.design.binned(coefficients)) / root_count
+    design = patch.design
+    usual = min(design.density, _MOST_CROWDING * design.count) / means.size
+    counts = np.maximum(usual, design.binned(np.eye(1, coefficients.size)) / _MOST_CROWDING)
+    return np.sqrt(usual) * (means + (patch.sums - design.binned(coefficients)) / counts)

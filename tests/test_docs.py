@@ -10,13 +10,14 @@ import shutil
 import subprocess
 import sys
 from dataclasses import fields
-from importlib.metadata import distribution
 from pathlib import Path
 
 import pytest
 
 import ndsbench as nds
 from ndsbench.cli import ndsbench as commands
+from ndsbench.plugins.families import family_of
+from ndsbench.plugins.registry import BUILT_IN, installed
 from ndsbench.testing import assert_conforms, assert_near_optimal
 
 ROOT = Path(__file__).parents[1]
@@ -119,14 +120,13 @@ def test_every_flag_has_help():
     assert [flag.name for flag in flags if flag.param_type_name == "option" and not flag.help] == []
 
 
-@pytest.mark.parametrize(
-    "entry", distribution("ndsbench").entry_points.select(group="ndsbench.methods"), ids=lambda entry: entry.name
-)
-def test_a_built_in_method_describes_its_parameters(entry):
-    method = entry.load()
+@pytest.mark.parametrize("name", [name for name, entry in installed(None).items() if entry.module.startswith(BUILT_IN)])
+def test_a_built_in_method_describes_its_parameters(name):
+    method = installed(None)[name].load()
     section = inspect.getdoc(method).partition("Parameters\n----------\n")[2]
     described = {name.strip() for line in section.splitlines() for name in line.partition(" :")[0].split(",")}
-    assert {field.name for field in fields(method)} - {field.name for field in fields(nds.Method)} <= described
+    inherited = {field.name for field in fields(family_of(method).base)}
+    assert {field.name for field in fields(method)} - inherited <= described
 
 
 def test_the_citation_is_of_this_version():

@@ -14,6 +14,8 @@ from sphinx.application import Sphinx
 from sphinx.ext.napoleon import Config, NumpyDocstring
 
 import ndsbench as nds
+from ndsbench.plugins.families import FAMILIES
+from ndsbench.tuning.base import BaseMethod
 
 _FOR_SPHINX = re.compile(r"^<!-- sphinx\n(.*?)^-->$", re.DOTALL | re.MULTILINE)
 _BUILT_IN_METHODS = ".. built-in-methods::"
@@ -46,16 +48,19 @@ def _contents(readme: str) -> str:
 
 def _built_in_methods() -> str:
     """Each under the name that `get_method` takes."""
-    entries = distribution("ndsbench").entry_points.select(group="ndsbench.methods")
-    ours_first = sorted(entries, key=lambda entry: (".peers." in entry.value, entry.name))
-    return "\n".join(_described(entry.name, entry.load()) for entry in ours_first)
+    described = []
+    for family in FAMILIES.values():
+        entries = distribution("ndsbench").entry_points.select(group=family.group)
+        ours_first = sorted(entries, key=lambda entry: (".peers." in entry.value, entry.name))
+        described += [_described(family.prefix + entry.name, entry.load()) for entry in ours_first]
+    return "\n".join(described)
 
 
-def _described(name: str, method: type[nds.Method]) -> str:
+def _described(name: str, method: type[BaseMethod]) -> str:
     lines = inspect.cleandoc(method.__doc__).splitlines()
     _escape(lines)
     text = NumpyDocstring(lines, Config(napoleon_use_param=False)).lines()
-    if method.parameter:
+    if method.parameter and issubclass(method, nds.Method):
         text += ["", f':Tuned: ``{method.parameter}``, by the rule ``"{method.default_rule}"`` unless you name one.']
     return f'.. describe:: get_method("{name}")\n\n' + "".join(f"   {line}\n" for line in text)
 

@@ -25,7 +25,7 @@ HARNESS = (
 )
 # Wide, so that it shows under a method that attains it.
 _OPTIMUM: dict[str, Any] = REFERENCE | {"linewidth": 2.6, "gid": "the optimum", "zorder": 1.9}
-_MOST_SHOWN = 8  # times the least error in a panel's first column; one poor method would flatten the rest
+_MOST_SHOWN = 50  # times the least error at the shortest delay; a wild method would flatten the rest
 
 
 def _by_delay(track: Track) -> dict[int, ErrorMatrix]:
@@ -144,26 +144,25 @@ def _rank(rows: list[Row]) -> tuple[bool, float]:
     return not all(map(is_guaranteed, rows)), max(map(over_optimum, rows))
 
 
+def _largest_ratio(rows: list[Row]) -> str:
+    ratio = max(map(over_optimum, rows))
+    return f"{times_text(ratio)} times" if np.isfinite(ratio) else "any multiple of"
+
+
 def findings(scores: Scores) -> Iterator[str]:
     """What a delay buys, and what can be guaranteed."""
     if not scores.is_causal:
         return
     for rows in _worst_cases(scores):
         by_method = grouped(rows, lambda row: row.method)
-        best, *_ = sorted(by_method.values(), key=_rank)
-        sentence = f"In the worst case, for r = {best[0].order}, no method here has a guarantee at every delay"
+        best = min(by_method.values(), key=_rank)
+        verdict = "no method here has a guarantee throughout"
         if all(map(is_guaranteed, best)):
-            ratio = times_text(max(map(over_optimum, best)))
-            sentence = (
-                f"In the worst case, for r = {best[0].order}, {best[0].method} is within {ratio} times the optimum"
-            )
-        leader = by_method.get(scores.tracks[0].matrix.ranking[0]) if scores.tracks else None
-        if leader and leader is not best:
-            ratio = times_text(max(map(over_optimum, leader)))
-            sentence += (
-                f"; {leader[0].method}, which leads on {scores.tracks[0].title}, can err {ratio} times the optimum"
-            )
-        yield sentence + "."
+            verdict = f"{best[0].method} is within {_largest_ratio(best)} the optimum"
+        leaders = [track.matrix.ranking[0] for track in scores.tracks[:1]]
+        others = [by_method[name] for name in dict.fromkeys([*leaders, scores.methods[0]]) if name in by_method]
+        clauses = [f"{own[0].method} can err {_largest_ratio(own)} the optimum" for own in others if own is not best]
+        yield f"In the worst case, for r = {best[0].order}, {'; '.join([verdict, *clauses])}."
     for track in scores.tracks:
         if len(matrices := _by_delay(track)) > 1:
             least = {delay: min(map(one.score, one.ranking)) for delay, one in matrices.items()}

@@ -13,6 +13,8 @@ from .scores import Scores, is_guaranteed
 from .table import Table, number
 from .wording import listed, times_text
 
+_NEAR = 1.15  # times the optimum
+
 
 def _series(scores: Scores) -> list[list[Row]]:
     """The rows that have a guarantee, for each order and δ."""
@@ -73,16 +75,12 @@ def tables(scores: Scores) -> Iterator[Table]:
 
 
 def findings(scores: Scores) -> Iterator[str]:
-    """For each table, the methods at the N where the best is furthest ahead of the next."""
-
-    def lead(rows: list[Row]) -> float:
-        return over_optimum(rows[1]) / over_optimum(rows[0]) if len(rows) > 1 else 1 / over_optimum(rows[0])
-
+    """For each table, the methods at the least N that brings one of them near the optimum, or else at the largest."""
     for rows in _series(scores):
-        by_budget = [sorted(own, key=over_optimum) for own in grouped(rows, lambda row: row.n).values()]
-        shown = max(by_budget, key=lead)
+        by_budget = [sorted(own, key=over_optimum) for _, own in sorted(grouped(rows, lambda row: row.n).items())]
+        shown = next((own for own in by_budget if over_optimum(own[0]) <= _NEAR), by_budget[-1])
         ratios = listed(f"{times_text(over_optimum(row))} for {row.method}" for row in shown)
         yield (
-            f"From {shown[0].n:,} Chebyshev coefficients, where the methods differ most for {_title(shown[0])}, the "
-            f"worst case over the optimum is {ratios}."
+            f"From {shown[0].n:,} Chebyshev coefficients, for {_title(shown[0])}, the worst case over the optimum is "
+            f"{ratios}."
         )

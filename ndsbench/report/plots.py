@@ -19,7 +19,7 @@ from .lines import arms, draw_methods, error_curve, featured, height_of, mark_th
 from .matrix import TIE, ErrorMatrix, geometric_mean, grouped
 from .saving import Drawing
 from .scores import Scores, Track
-from .wording import derivative_text, listed, tuned
+from .wording import derivative_text, information_text, listed, tuned
 
 _MOST_PANELS = 12
 _MOST_CURVES = 3  # the best on each problem; the study's first method joins them
@@ -51,7 +51,8 @@ def errors(scores: Scores, track: Track) -> Iterator[Drawing]:
             if has_theory:
                 _mark_theory(axes, scores, matrix, arm, axis)
         subject = "Over the problems run at every point" if pooled else f"For the problem {first.problem}"
-        caption = f"{subject}, from {first.information} under {first.noise} noise, {tuned(track.tuning)}. "
+        data = f"{information_text(first.information)} under {first.noise} noise"
+        caption = f"{subject}, from {data}, {tuned(track.tuning)}. "
         caption += "Lines are geometric means."
         caption += " Bands run from the 10th to the 90th percentile." * any(axes.collections for axes in grid)
         caption += " The slope and N_min are those of the worst case over the class." * has_theory
@@ -150,7 +151,7 @@ def _draw_text(scores: Scores, case: Case) -> str:
         return "the recorded samples"
     if case.problem in scores.records:
         return f"a clean record with {case.noise} noise added"
-    return f"{case.information} at N = {case.n} under {case.noise} noise of level {case.delta:g}"
+    return f"{information_text(case.information)} at N = {case.n} under {case.noise} noise of level {case.delta:g}"
 
 
 def _draw_panel(axes: Axes, scores: Scores, panel: dict[Case, Any]) -> None:

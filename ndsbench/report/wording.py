@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..study.case import CALIBRATED, DATA, ORACLE
+from ..problems.field_information import FIELD_INFORMATION
+from ..study.case import CALIBRATED, DATA, DELAY, ORACLE, delay_of
 from ..tuning.dispatch import A_PRIORI
 from .matrix import Paired
 from .table import number
@@ -31,6 +32,13 @@ def listed(items: Iterable[str], conjunction: str = "and") -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 seed", or "2 seeds"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def information_text(information: str) -> str:
+    """A kind of information, in a sentence."""
+    if information.startswith(DELAY):
+        return f"samples with a delay of {counted(delay_of(information), 'step')}"
+    return FIELD_INFORMATION[information].title if information in FIELD_INFORMATION else information
 
 
 def level_text(delta: float, *, as_share: bool) -> str:

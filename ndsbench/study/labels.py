@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..plugins.function_method import is_to_tune
 from ..problems.problem import Recording
-from ..tuning.method import Method
+from ..tuning.base import BaseMethod
 
 
 class Named(NamedTuple):
@@ -24,7 +24,7 @@ def unpacked(item: Any, taken: Collection[str] = ()) -> Named:
         raise ValueError(f'this table needs a name, as in {{name = "chebyshev", degree = 12}}; got {item!r}')
     thing = keywords.pop("name")
     label = keywords.pop("label", None)
-    if not (isinstance(thing, str | Method | Recording) or callable(thing)):
+    if not (isinstance(thing, str | BaseMethod | Recording) or callable(thing)):
         raise TypeError(f"must be a name in quotes, or a table with a name; got {thing!r}")
     if label is None:
         label = _default_label(thing, keywords, taken)
@@ -37,7 +37,7 @@ def _default_label(thing: Any, keywords: dict[str, Any], taken: Collection[str])
     name = thing if isinstance(thing, str) else getattr(thing, "__name__", type(thing).__name__)
     if ".py:" in name and Path(name).name not in taken:
         name = Path(name).name
-    if isinstance(thing, Method):
+    if isinstance(thing, BaseMethod):
         keywords = thing.params | keywords
     if keywords:
         shown = {key: "tuned" if is_to_tune(value) else value for key, value in keywords.items()}

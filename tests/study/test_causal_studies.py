@@ -89,6 +89,11 @@ def test_tuning_sees_only_the_first_third_and_scoring_only_the_rest():
     assert noisy_first.error_rms == pytest.approx(16 * STEP)
 
 
+def test_a_method_may_be_an_object():
+    (row,) = rows_of(methods=nds.get_method("difference", span=2), problems=parabola, rank_by="RMS")
+    assert (row.tuning, row.value, row.error_rms) == ("fixed", 2, pytest.approx(2 * 2 / 300))
+
+
 def test_all_delays_get_the_same_noise_and_a_record_s_gaps_are_missing_samples():
     study = nds.Study(methods="kalman", problems=["sway", "measured-1/carbon_dioxide"], delay_steps=[0, 3], seeds=1)
     trials = {(case.problem, case.noise, case.information): study.plan._trial(case) for case in study.cases()}
@@ -158,8 +163,8 @@ def test_version_1_never_changes(cli):
     drawn = [case for case in cases if case[:2] == ("auto", "data") and case.information == "delay-0"]
     trials = [study.plan._trial(case) for case in drawn if case.noise != "adversarial"]
     total = sum(np.log(np.nanstd(np.diff(trial.values)) * np.nanstd(trial.truth)) for trial in trials)
-    identity = len(cases), hashlib.sha256(repr(list(map(tuple, cases))).encode()).hexdigest()[:12], round(total, 3)
-    assert identity == ("IDENTITY",)
+    checksum = hashlib.sha256(repr(list(map(tuple, cases))).encode()).hexdigest()[:12]
+    assert (len(cases), checksum, total) == (1890, "67d2f0077be9", pytest.approx(-57.090, abs=1e-3))
 
 
 @pytest.mark.slow

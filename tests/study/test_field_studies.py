@@ -106,10 +106,10 @@ def test_version_1_never_changes(cli):
     study = nds.Study.suite("fields-1")
     cases = sorted(study.cases())
     assert cli("compare", "--suite", "fields", "--dry-run")[:2] == (0, f"{len(cases)} cases\n")
-    trials = [study.plan._trial(case) for case in cases if (case.method, case.order, case.delta) == ("auto", 1, 0.1)]
+    trials = [study.plan._trial(case) for case in cases if (case.method, case.order, case.delta) == ("auto", 1, 0.01)]
     total = sum(np.log(np.nanstd(np.diff(trial.field.values)) * np.nanstd(trial.truths[1, 0])) for trial in trials)
-    identity = len(cases), hashlib.sha256(repr(list(map(tuple, cases))).encode()).hexdigest()[:12], round(total, 3)
-    assert identity == ("IDENTITY",)
+    checksum = hashlib.sha256(repr(list(map(tuple, cases))).encode()).hexdigest()[:12]
+    assert (len(cases), checksum, total) == (467, "1df2333cf609", pytest.approx(-48.927, abs=1e-3))
 
 
 @pytest.mark.slow

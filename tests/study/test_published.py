@@ -12,8 +12,8 @@ from ndsbench.study.metrics import METRICS
 from ndsbench.study.published import published
 from ndsbench.study.results import read_results
 
-SUITES = ["measured-1", "standard-1"]
-SAMPLED = 6  # cases of each method
+SUITES = ["measured-1", "standard-1", "causal-1", pytest.param("fields-1", marks=pytest.mark.slow)]
+SAMPLED = {"fields-1": (2, 1200), "causal-1": (3, 1000)}  # cases of each method, and their largest N
 
 
 @pytest.fixture(scope="module", params=SUITES)
@@ -35,11 +35,12 @@ def test_a_sample_of_each_method_s_cases_gives_the_same_today(suite):
     whole, by_method = suite
     listed = [{"name": about["name"], "label": label, **about["keywords"]} for label, about in whole.about.items()]
     study = nds.Study.suite(whole.suite, methods=listed)
+    sampled, most_n = SAMPLED.get(whole.suite, (6, 1000))
     stale = {}
     for label, rows in by_method.items():
-        quick = [row for row in rows if row.status == "ok" and row.noise != "adversarial" and row.n <= 1000]
+        quick = [row for row in rows if row.status == "ok" and row.noise != "adversarial" and row.n <= most_n]
         differing = []
-        for index in np.random.default_rng(0).choice(len(quick), SAMPLED, replace=False):
+        for index in np.random.default_rng(0).choice(len(quick), sampled, replace=False):
             row = quick[index]
             metric = study.design.tracks[row.track]
             today = study.plan.run(Task(row.case, row.track, metric)).row

@@ -24,12 +24,17 @@ if TYPE_CHECKING:
 class FieldApproximation:
     """A recovered field, with its partial derivatives. `differentiate_field` and `FieldMethod.recover` make one.
 
-    Attributes
+    Parameters
     ----------
     field : Field
-        The data.
+        The data. It stays as the attribute `field`.
+    fit : ndsbench.toolkit.FieldFit
+        What the method's `fit` returned.
     method : FieldMethod
-        The method as tuned.
+        The method as tuned. It stays as the attribute `method`.
+
+    Attributes
+    ----------
     params : dict
         The method's parameters, and what its fit found out.
 

@@ -62,6 +62,7 @@ class Catalogue:
         self._spectra = [self._spectrum(expansion(prior)[1]) for prior in priors(dimensions)]
         of_plane = self._slopes(self._plane).sum(axis=0)
         self.slope_variances = np.array([own.gains.T @ self._slopes(own.vectors) + of_plane for own in self._spectra])
+        self.cautions = np.array([prior.caution for prior in priors(dimensions)])
 
     def _binned(self, columns: Array) -> Array:
         tensor = columns.reshape(*[TERMS[len(self.cells)]] * len(self.cells), -1)

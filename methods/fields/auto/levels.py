@@ -26,7 +26,7 @@ MOST_ORDER = 4  # of a derivative along each axis
 
 _TEMPERATURE = 3.0  # T
 _PRECISION_POWER = 3.0  # P
-_BIAS = {2: 2.5, 3: 5.5}  # B, by the number of variables
+_BIAS = {2: 2.5, 3: 3.5}  # B, by the number of variables
 _RELUCTANCE = 0.7  # taken from B for each order of the derivative beyond the first
 _PENALTY = 2.0
 _LEAST_SHARE = 0.01  # a smaller one is none, and a larger remainder all
@@ -179,6 +179,7 @@ def _fit_level(
 
     per_width = np.array([cover.cells / cover.width for cover in tiling.covers])
     slope_variances = bins.slope_variances[*fits.choices.T] @ per_width**2 * fits.loudness
+    slope_variances *= bins.cautions[fits.choices[:, 0]]
     return level, Estimate.of(tiling, residuals, over_blocks(fits.degrees_of_freedom), over_blocks(slope_variances))
 
 

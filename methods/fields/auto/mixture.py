@@ -12,13 +12,14 @@ from ndsbench.toolkit import Array, FieldFit
 from .cover import Cover
 from .equations import Design, Posterior
 from .levels import MOST_ORDER, Level, mix
+from .priors import priors
 from .scattered import PointTiling
 from .series import TERMS, contract, polynomials
 from .tiling import Tiling
 
 type Order = tuple[int, ...]
 
-_WIDENING = {2: 1.2, 3: 1.4}  # of the standard error, since the posterior takes the chosen prior as known
+_WIDENING = 1.2  # of the standard error, since the posterior takes the chosen prior as known
 _NODES = {2: 25, 3: 11}  # along each axis of a patch, between which its standard error is interpolated
 
 
@@ -67,7 +68,7 @@ class Mixture(FieldFit):
                 level.patches, self._standard_errors(level, orders), partial(_hats, len(orders[0]))
             )
             mix(error, level.mean(tiling, errors), share)
-        return self._noise * _WIDENING[len(orders[0])] * np.sqrt(error**2 + disagreement)
+        return self._noise * _WIDENING * np.sqrt(error**2 + disagreement)
 
     def _mean(self, order: Order, tile: Callable[[Sequence[Cover]], Tiling]) -> Array:
         coarsest, *finer = self._levels
@@ -97,7 +98,7 @@ class Mixture(FieldFit):
             summed = sum(
                 contract(root, own) / np.prod(halves**order) for own, order in zip(tables, orders, strict=True)
             )
-            errors.append(np.linalg.norm(summed, axis=0))
+            errors.append(np.linalg.norm(summed, axis=0) * np.sqrt(priors(dimensions)[choice[0]].caution))
             if observed.is_even:
                 known[key] = errors[-1]
         return [np.sqrt(loudness) * own for loudness, own in zip(level.fits.loudness, errors, strict=True)]

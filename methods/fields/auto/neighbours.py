@@ -23,8 +23,9 @@ _DEGREES = ((3, 20), (2, 14), (1, 8))  # each with the neighbours that it needs
 _COMPANIONS = 3  # other strays that may lie among the neighbours, as in a blot of 2 × 2
 _SUSPECT = 3.5  # standard deviations, from which a point is looked at
 _STRAY = 5.0  # standard deviations, from which it may be a stray
-_ISOLATION = 12.0  # and times as much as the largest residual of its neighbours exceeds
+_ISOLATION = 8.0  # and times as much as the largest residual of its neighbours exceeds
 _USUAL_RESIDUAL = 2.0  # standard deviations
+_CURVATURE = 0.5  # and times their largest residual from a plane
 _GROSS = 8.0  # median distances from the neighbours' median
 _SMOOTH = 3.0  # standard deviations: with residuals below this, the polynomial can stand in for the stray
 _CHUNK = 10_000  # points at a time
@@ -36,6 +37,11 @@ class Neighbourhoods(NamedTuple):
     monomials: Array
     values: Array
     centres: Array
+    dimensions: int = 2
+
+    def as_planes(self) -> Neighbourhoods:
+        """With only the constant and the linear monomials."""
+        return self._replace(monomials=self.monomials[..., : 1 + self.dimensions])
 
     def fit(self) -> tuple[Array, Array, Array]:
         """Each centre's departure from the polynomial, its standard deviation over the noise's, and the residuals."""
@@ -102,6 +108,9 @@ def _judge(around: Neighbourhoods, noise: float) -> tuple[np.ndarray, Array]:
     roughness = np.abs(residuals).max(axis=1)
     is_determined = (~np.isnan(around.values)).sum(axis=1) > around.monomials.shape[-1] + 1
     allowed = np.maximum(_STRAY * noise, _ISOLATION * (roughness - _USUAL_RESIDUAL * noise))
+    # Leaving out neighbours can make a narrow peak look like a stray, but the rest still curve toward it.
+    curvature = np.abs(around.as_planes().fit()[2]).max(axis=1)
+    allowed = np.maximum(allowed, _CURVATURE * curvature)
     is_stray = is_determined & (np.abs(departure) > deviation * allowed)
     return is_stray, np.where(roughness < _SMOOTH * noise, around.centres - departure, np.nan)
 
@@ -126,7 +135,7 @@ def _around_cells(field: Field, cells: np.ndarray) -> Neighbourhoods:
     values = field.values[*np.moveaxis(block, -1, 0)]
     values[(block == centres).all(axis=-1)] = np.nan
     offsets = np.stack([axis[block[..., i]] - axis[centres[..., i]] for i, axis in enumerate(field.axes)], axis=-1)
-    return Neighbourhoods(_monomials(offsets), values, field.values.flat[cells])
+    return Neighbourhoods(_monomials(offsets), values, field.values.flat[cells], field.dimensions)
 
 
 def _tree(points: Array) -> KDTree:
@@ -141,10 +150,10 @@ def _around_points(tree: KDTree, values: Array, rows: np.ndarray) -> Neighbourho
 
 
 def _monomials(offsets: Array) -> Array:
-    """Those up to the degree that so many neighbours allow, the constant first."""
+    """Those up to the degree that so many neighbours allow, by ascending degree."""
     _, count, dimensions = offsets.shape
     degree = next((degree for degree, needed in _DEGREES if count > needed * (dimensions - 1)), 0)
     scaled = offsets / np.maximum(np.abs(offsets).max(axis=1, keepdims=True), np.finfo(float).tiny)
     powers = np.polynomial.polynomial.polyvander(scaled, degree)
-    exponents = np.array([own for own in product(range(degree + 1), repeat=dimensions) if sum(own) <= degree])
-    return powers[:, :, np.arange(dimensions), exponents].prod(axis=-1)
+    exponents = sorted((own for own in product(range(degree + 1), repeat=dimensions) if sum(own) <= degree), key=sum)
+    return powers[:, :, np.arange(dimensions), np.array(exponents)].prod(axis=-1)

@@ -26,8 +26,9 @@ _ALONG_FRONT = {2: (1.5, 4, 12), 3: (5,)}
 _ANGLES = 16  # of a front in the plane, over half a turn
 _POWERS = {2: (1.5, 2.2, 3, 4, 5.5, 8), 3: (2.5, 4.5)}  # λ ∝ |i|^(-2 × this)
 _ROUGH_ASPECTS = (1, 2.5)
-_HIGHEST_FREQUENCY = {2: 18, 3: 8}  # of a rough prior, in radians per half-width
+_HIGHEST_FREQUENCY = {2: 16, 3: 8}  # of a rough prior, in radians per half-width
 _KNEE = 1.0  # and the frequency from which its spectrum falls
+_CAUTION = 3.0
 _LEAST_VARIANCE = 1e-14  # of a term, over that of the first
 _MOST_TERMS = 220
 _SPECTRUM_REACH = 9  # standard deviations of a Gaussian spectrum
@@ -43,6 +44,12 @@ class Prior(NamedTuple):
     lengths: tuple[float, ...]
     normal: tuple[float, ...] | None = None
     power: float | None = None
+
+    @property
+    def caution(self) -> float:
+        """The factor on its posterior variance. A patch that takes the shortest length may have needed a shorter."""
+        shortest = (_ACROSS_FRONT if self.normal else _LENGTHS)[len(self.lengths)][0]
+        return _CAUTION if min(self.lengths) == shortest else 1.0
 
 
 @cache

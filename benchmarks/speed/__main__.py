@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from ndsbench.report.table import Table
 from ndsbench.study.results import environment
 
-from . import baselines, causal, commands, series
+from . import baselines, causal, commands, fields, series
 from .timing import Line
 
 _HEADER = ["job", "size", "fastest peer", "ours (ms)", "times faster"]
@@ -38,7 +38,7 @@ def main(words: list[str]) -> None:
     os.environ["OMP_NUM_THREADS"] = "1"
     rows = []
     with threadpool_limits(1):
-        for job, measure in (baselines.ROWS | commands.ROWS | series.ROWS | causal.ROWS).items():
+        for job, measure in (baselines.ROWS | commands.ROWS | series.ROWS | fields.ROWS | causal.ROWS).items():
             if words and not any(word in job for word in words):
                 continue
             for line in median_of_three(measure):

@@ -1,6 +1,6 @@
 """The rows for fields: `differentiate_field`, tuning included, beside a Savitzky-Golay filter with a fixed window.
 
-The peer is no rival in accuracy, and cannot take masks or scattered points. It is the cost of one pass over as many values.
+The peer takes no masks or scattered points. It stands for the cost of one pass over as many values.
 """
 
 import tracemalloc

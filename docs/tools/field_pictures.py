@@ -15,7 +15,7 @@ from ndsbench.problems.fields.catalog import field_problem
 PICTURES = Path(__file__).parents[1] / "pictures"
 COLOURS = 200
 SEEDS = 5
-BLUR = 8  # cells along x
+BLUR = 10  # cells along x
 
 # The title, the orders along x of the linear terms, the coefficients, and PDE-FIND's published error.
 EQUATIONS = {

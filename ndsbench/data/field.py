@@ -82,8 +82,8 @@ class Field:
         self.values = np.ascontiguousarray(np.flip(self.values, self._reversed))
         self.masked = np.ascontiguousarray(np.flip(self.masked, self._reversed))
         self._labels = labels_of(values, 0)
-        for number, axis in enumerate(self.axes):
-            warn_if_end_repeats(self.values, number, axis, self.periods[number])
+        for number in range(len(self.axes)):
+            warn_if_end_repeats(self.values, number, self.coordinates[number], self.periods[number])
 
     def _set_grid(self, values: Any, axes: Any, per: str | None) -> None:
         shape = self.values.shape

@@ -147,7 +147,7 @@ class Catalogue:
 
 
 def deviance(chi_squared: Array, count: float) -> Array:
-    """χ² of so many values; or, if that is less, the cost of the likeliest stronger noise: n + n log(χ²/n) + penalty."""
+    """The lesser of χ² and its like for the likeliest stronger noise, n + n log(χ²/n) + penalty, for n values."""
     return np.minimum(chi_squared, count * np.log(np.maximum(chi_squared / count, 1)) + (count + _LOUDER))
 
 

@@ -26,10 +26,10 @@ MOST_ORDER = 4  # of a derivative along each axis
 
 _TEMPERATURE = 3.0  # T
 _PRECISION_POWER = 3.0  # P
-_BIAS = {2: 2.5, 3: 3.5}  # B, by the number of variables
-_RELUCTANCE = 0.7  # taken from B for each order of the derivative beyond the first
-_PENALTY = 2.0
-_LEAST_SHARE = 0.01  # a smaller one is none, and a larger remainder all
+_BIAS = 2.5  # B
+_RELUCTANCE = (0, 0, 0.7, 2.1, 6.0)  # taken from B, by the total order of the derivative
+_PENALTY = 2.0  # for a degree of freedom
+_LEAST_SHARE = 0.01  # a share this near to 0 or 1 is rounded to it, which spares a level
 _LEAST_WINDOW = 1e-200  # which spares a division by 0
 _WORTH_SPLITTING = 0.1  # the share from which smaller patches are tried
 _INTRICATE = {2: 12.0, 3: 25.0}  # if the patch has more degrees of freedom than this; by the number of variables
@@ -49,7 +49,7 @@ class Level(NamedTuple):
 
     def shares(self, order: float = 1) -> Array:
         """The share of each patch in a derivative of this total order. The higher it is, the more noise costs."""
-        shares = expit(self.logits - _RELUCTANCE * max(order - 1, 0))
+        shares = expit(self.logits - np.interp(order, range(len(_RELUCTANCE)), _RELUCTANCE))
         return np.clip((shares - _LEAST_SHARE) / (1 - 2 * _LEAST_SHARE), 0, 1)
 
     def mean(self, tiling: Tiling, summed: Array) -> Array:
@@ -190,5 +190,5 @@ def _logits(level: Level, coarse: Estimate, fine: Estimate) -> Array:
     freer = (fine.degrees_of_freedom - coarse.degrees_of_freedom)[fitted]
     steadier = np.log(coarse.slope_variances[fitted] / fine.slope_variances[fitted])
     logits = np.full(fitted.shape, -np.inf)
-    logits[fitted] = (closer - _PENALTY * freer) / _TEMPERATURE + _PRECISION_POWER * steadier + _BIAS[fitted.ndim]
+    logits[fitted] = (closer - _PENALTY * freer) / _TEMPERATURE + _PRECISION_POWER * steadier + _BIAS
     return logits

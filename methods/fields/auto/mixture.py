@@ -89,7 +89,7 @@ class Mixture(FieldFit):
         errors = []
         data = tiling.observe(self._values, level.patches)
         for patch, observed, choice in zip(level.patches, data, level.fits.choices.tolist(), strict=True):
-            key = (observed.design, *choice)
+            key = (observed.design, choice[0], choice[1])
             if key in known:
                 errors.append(known[key])
                 continue

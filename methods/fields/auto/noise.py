@@ -72,7 +72,7 @@ def _grid_differences(field: Field, spacing: int, most: int) -> tuple[Array, np.
 
 
 def _rises_everywhere(field: Field) -> bool:
-    """Whether the level rises with the spacing even in the quiet regions of a grid, which sharp features do not reach."""
+    """Whether the level rises with the spacing even in the regions of a grid that have no sharp features."""
     quiet = []
     for spacing in _SPACINGS[:2]:
         differences, regions = _grid_differences(field, spacing, _STENCILS)

@@ -119,7 +119,7 @@ _REMEMBERED = {2: lru_cache(200)(_expand), 3: lru_cache(50)(_expand)}  # about 1
 def _along(direction: tuple[float, ...]) -> Array:
     """The Legendre polynomials of e · t, with a row for each point t of the Gauss grid."""
     nodes = interpolation(TERMS[len(direction)])[0]
-    return polynomials(sum(np.ix_(*np.outer(direction, nodes))).ravel(), _QUADRATURE)
+    return polynomials(np.ravel(sum(np.ix_(*np.outer(direction, nodes)))), _QUADRATURE)
 
 
 @cache

@@ -101,7 +101,7 @@ def _table(name: str, wanted: Sequence[str | None], layout: Layout) -> Source:
 
     axes, indices = zip(*(np.unique(own, return_inverse=True) for own in rows.T), strict=True)
     shape = axes[0].size, axes[1].size
-    cells = np.ravel_multi_index(indices, shape)
+    cells = indices[0] * shape[1] + indices[1]
     if min(shape) < 2:
         raise ValueError(f"{names[shape.index(1)]!r} never changes, so this is no field; use ndsbench diff")
     if len(rows) < _LEAST_FILL * shape[0] * shape[1] or np.unique(cells).size < cells.size:

@@ -85,7 +85,9 @@ def main() -> None:
         from_the_data = {track.title: track.matrix for track in scores.tracks}
         grids, *others = from_the_data.items()
         matrices = dict([grids, ("grids, rivals tuned by the truth", scores.tracks[0].matrices[ORACLE]), *others])
-        put(PAGE, "fields", ranking(matrices))
+        *large, small = matrices.items()
+        put(PAGE, "fields", ranking(dict(large)))
+        put(PAGE, "small grids", ranking(dict([small])))
         put(PAGE, "field losses", losses(matrices, ["field", "order"], lambda row: (row.problem, str(row.order))))
         put(PAGE, "field bands", bands(from_the_data))
     with reported("causal-1", "error-delay") as scores:

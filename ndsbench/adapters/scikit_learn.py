@@ -8,7 +8,7 @@ from sklearn.utils.validation import validate_data
 
 from ..common.types import Array
 from ..data.checks import positive_number, real_array, whole_number
-from ..plugins.registry import get_method
+from ..plugins.registry import get_series_method
 from .fitting import fitted
 
 
@@ -42,7 +42,7 @@ class DerivativeTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimato
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check the parameters, and note the number and the names of the columns. `y` is not used."""
         self._points(self._checked(X, reset=True).shape[1])
-        get_method(self.method)
+        get_series_method(self.method)
         return self
 
     def transform(self, X: Any) -> Array:

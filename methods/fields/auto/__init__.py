@@ -17,7 +17,7 @@ import numpy as np
 from ndsbench import DataWarning, Declined, Field, FieldMethod
 from ndsbench.toolkit import Array, positive_number
 
-from ...auto.blas import one_thread
+from ...blas import one_thread
 from .cover import cell_edges
 from .grid import GridTiling
 from .levels import Estimate, fit_levels

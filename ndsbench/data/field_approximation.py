@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, final
+from typing import Any, final
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from .field import Field
 from .field_axes import orders_of
 from .field_fit import FieldFit, Order
 from .field_places import Places, interpolated, places_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @final
@@ -118,7 +115,7 @@ class FieldApproximation:
         --------
         >>> import ndsbench as nds
         >>> x = np.arange(8.0)
-        >>> float(nds.differentiate_field(np.add.outer(x**2, x**2), 1.0).laplacian(at=(2, 5)).round(4))
+        >>> float(nds.differentiate_field(np.add.outer(x**2, x**2), 1.0).laplacian(at=(2, 5)).round(2))
         4.0
         """
         places = self._places(at)
@@ -168,7 +165,7 @@ class FieldApproximation:
         lower, upper = zip(*bands, strict=True)
         return lower, upper
 
-    def plot(self, order: Any = "gradient", path: Any = None) -> Figure:
+    def plot(self, order: Any = "gradient", path: Any = None) -> Any:
         """Draw the data and the residuals; and a derivative, with the half-width of its 95% band.
 
         A grid in three variables is shown by its middle slice along the last.

@@ -46,9 +46,9 @@ def test_a_scattered_table_names_the_lines_of_its_outliers(cli):
     x, y = np.random.default_rng(1).random((2, 150))
     values = x**2 * y + np.random.default_rng(2).normal(0, 1e-3, 150)
     values[40] = 9
-    np.savetxt("u.txt", np.c_[x, y, values])
+    np.savetxt("u.txt", np.c_[values, y, x], header="u Y X", comments="")
     code, out, err = cli("field", "u.txt")
-    assert (code, "scattered" in err, "on line 41;" in err) == (0, True, True)
+    assert (code, "scattered" in err, "on line 42;" in err) == (0, True, True)
     np.testing.assert_allclose(columns(out)["y_derivative"], x**2, atol=0.03)
 
 

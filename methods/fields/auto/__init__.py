@@ -24,6 +24,7 @@ from .levels import Estimate, fit_levels
 from .mixture import Mixture
 from .neighbours import find_strays
 from .noise import correlated_level, noise_level
+from .rounding import rounding_noise
 from .scattered import PointTiling
 
 _FEWEST_VALUES = 9
@@ -60,13 +61,15 @@ class FieldAuto(FieldMethod):
     @one_thread()
     def fit(self, field: Field) -> Mixture:
         _check_enough(field)
-        noise = noise_level(field) if self.noise is None else self.noise
+        stairs = rounding_noise(field) if self.noise is None else 0.0
+        noise = max(noise_level(field), stairs) if self.noise is None else self.noise
         strays = np.zeros(0, int)
         if self.outliers:
             field, strays = _without_strays(field, noise)
         if self.noise is None:
-            noise = noise_level(field) if strays.size else noise
-            _warn_if_correlated(field, noise)
+            noise = max(noise_level(field), stairs) if strays.size else noise
+            if noise > stairs:
+                _warn_if_correlated(field, noise)
 
         present = field.values[~field.masked] if field.masked.any() else field.values
         offset = float(present.mean())
@@ -79,9 +82,9 @@ class FieldAuto(FieldMethod):
             values = (field.values - offset) / unit
             levels, estimate = fit_levels(values, _edges(field), field.periods, tile)
             shrinkage = _residual_level(estimate, present.size)
-            if self.noise is not None or noise <= least or shrinkage > _OVERESTIMATE:
+            if self.noise is not None or noise <= max(least, stairs) or shrinkage > _OVERESTIMATE:
                 break
-            noise *= shrinkage
+            noise = max(noise * shrinkage, stairs)
         params: dict[str, Any] = {
             "noise": noise,
             "outliers": field.positions(strays),

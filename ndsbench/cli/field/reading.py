@@ -114,7 +114,7 @@ def _table(name: str, wanted: Sequence[str | None], layout: Layout) -> Source:
 
 
 def _places(table: Table, wanted: Sequence[str | None]) -> list[int]:
-    """The columns of x, y and the value. Those that are not named are the first that are left."""
+    """The columns of x, y and the value. Without a flag, those called x and y, or else the first that are left."""
     if len(table.names) < len(_FLAGS):
         raise ValueError(f"a field's table needs the columns x, y and value, but this one has {len(table.names)}")
     if len(table.names) > _MOST_UNNAMED and not any(wanted):
@@ -123,6 +123,9 @@ def _places(table: Table, wanted: Sequence[str | None]) -> list[int]:
             "or if it is a grid of values, save it as .npy"
         )
     named = [table.find(word, flag) if word else None for word, flag in zip(wanted, _FLAGS, strict=True)]
+    titles = [name.casefold() for name in table.names]
+    if not any(wanted[:2]) and titles.count("x") == titles.count("y") == 1:
+        named[:2] = titles.index("x"), titles.index("y")
     left = (place for place in range(len(table.names)) if place not in named)
     places = [next(left) if place is None else place for place in named]
     if len(set(places)) < len(places):

@@ -197,6 +197,20 @@ def test_a_front_that_no_prior_resolves_does_not_ring():
     assert error(nds.differentiate_field(np.tanh(across), AXES), 25 / np.cosh(across) ** 2, (1, 0)) < 0.03
 
 
+@pytest.mark.parametrize(("levels", "most"), [(20, 0.07), (80, 0.015)])
+def test_the_stairs_of_rounded_values_are_not_traced(levels, most):
+    x, y = np.linspace(-2, 2, 128)[:, None], np.linspace(0, 30, 96)
+    hill = np.exp(-(x**2) - (y - 12) ** 2 / 80)
+    result = nds.differentiate_field(np.round(levels * hill) / levels, (x.ravel(), y))
+    assert error(result, -2 * x * hill, (1, 0)) < most
+    assert coverage(result.band((1, 0)), -2 * x * hill) > 0.9
+
+
+def test_whole_numbers_without_stairs_are_exact():
+    rows, columns = np.indices((20, 20))
+    assert error(nds.differentiate_field(rows**2 + columns, 1.0), 2.0 * rows, (1, 0)) < 1e-4
+
+
 def test_correlated_noise_is_named_with_a_cure_that_works():
     noise = gaussian_filter(np.random.default_rng(4).standard_normal((64, 48)), 1)
     values, truth = wave(*GRID) + 0.02 * noise / noise.std(), wave(*GRID, (1, 0))

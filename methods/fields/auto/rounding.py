@@ -41,12 +41,8 @@ def _lattice_step(values: Array) -> float:
     if gaps.size < _FEWEST_LEVELS - 1:
         return 0.0
     step = float(np.quantile(gaps, 0.25, method="lower"))
-    # A stray need not be on the lattice.
-    return (
-        step
-        if np.mean(np.abs(gaps / step - np.maximum(np.round(gaps / step), 1)) < _OFF_LATTICE) > _ON_LATTICE
-        else 0.0
-    )
+    misses = np.abs(gaps / step - np.maximum(np.round(gaps / step), 1))
+    return step if np.mean(misses < _OFF_LATTICE) > _ON_LATTICE else 0.0  # a stray need not be on it
 
 
 def _stair_width(values: Array, axis: int, step: float) -> float:

@@ -3,8 +3,8 @@
     python -m benchmarks.causal_accuracy [calibration]
 
 The yardstick is the best of 51 steady-state Kalman filters with two to four states, picked by the truth. Errors are
-RMS, after the first fifth of the record. The method's constants were set on the signals of `CALIBRATION`. Published
-figures come from `HELD_OUT`, with other seeds.
+RMS, after the first fifth of the record. The method's constants were set on signals like those of `CALIBRATION`.
+Published figures come from `HELD_OUT`, with other seeds. Its spin-up alone had a part in setting them.
 """
 
 import sys
@@ -66,6 +66,8 @@ CALIBRATION: dict[str, Signal] = {
     "drift": lambda t, rng: t + rng.uniform(0.2, 1) * t**2 + 0.03 * np.sin(9 * t),
     "front": lambda t, rng: erf((t - rng.uniform(0.4, 0.7)) / 0.08) + 0.3 * t,
     "warming": lambda t, rng: 1 - np.exp(-rng.uniform(2, 4) * t),
+    "cosine moves": lambda t, rng: _moves(t, rng, lambda u: 1 - np.cos(np.pi * u)),
+    "parabola": lambda t, rng: (t - rng.uniform(0, 0.2)) ** 2,
 }
 HELD_OUT: dict[str, Signal] = {
     "two tones": lambda t, rng: _tones(t, rng, 2, 0.5),

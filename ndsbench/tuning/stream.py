@@ -152,8 +152,8 @@ class Stream:
         if not (takes_uneven or even.all()):
             subject = "a filter with a delay" if self.method.uneven else type(self.method).__name__
             raise Declined(
-                f"{subject} needs even steps of {self.step:g}, and got one of {elapsed[~even][0]:g}; give NaN for each "
-                "missing sample, or use the default method with no delay"
+                f"{subject} needs even steps of {self.step:g}, and got one of {elapsed[~even][0]:.8g}; leave the "
+                "times out, with NaN for each missing sample, or use the default method with no delay"
             )
         self._time = float(times[-1])
         return np.where(even, self.step, elapsed) if takes_uneven else None

@@ -2,11 +2,12 @@
 
     bank         the filters, which differ in their number of states and their bandwidth
     weighting    the probability of each, as a hidden Markov chain
+    lattice      whether the values are rounded, and to what quantum
     rounding     what a staircase of rounded values does to that evidence
     screening    the size of the noise; outliers, corners and jumps
     smoothing    the use of a delay
 
-The constants are empirical. `benchmarks/causal_accuracy.py` has the signals on which they were set.
+The constants are empirical. `benchmarks/causal_accuracy.py` has signals like those on which they were set.
 """
 
 import math
@@ -20,7 +21,7 @@ from ndsbench.toolkit import Array, kernel
 from ..base import BuiltIn, Filter, lag_of
 from ..fir import delay_line
 from ..integrators import STATES, reading
-from . import bank, rounding, screening, smoothing, weighting
+from . import bank, lattice, rounding, screening, smoothing, weighting
 from .bank import FILTERS
 
 _MOST_SMOOTHING = 512  # steps of the delay; the rest is spent waiting
@@ -60,6 +61,8 @@ class _Mixture(Filter):
         self.filtered = np.zeros((used + 1, FILTERS))
         self.innovations = np.zeros((FILTERS, used + 1))
         self.final = np.zeros(used + 1)
+        self.levels = lattice.new_lattice()
+        self.habit = np.zeros(FILTERS)
         self.staircase = rounding.new_staircase()
         self.screen = screening.new_screen()
         self.counters = np.array([0, 1, 0])
@@ -68,6 +71,8 @@ class _Mixture(Filter):
         filters = self.states, self.covariances, self.weights, self.filtered, self.innovations, self.final
         _mix(
             *filters,
+            self.habit,
+            self.levels,
             self.staircase,
             self.screen,
             self.counters,
@@ -90,6 +95,8 @@ def _mix(
     filtered: Array,
     innovations: Array,
     final: Array,
+    habit: Array,
+    levels: Array,
     staircase: Array,
     screen: Array,
     counters: Array,
@@ -113,7 +120,7 @@ def _mix(
             if counters[_UNMEASURED] or h > _LONG_STEP or now < STATES:
                 bank.restart_lost(states, covariances, value)
                 spread = bank.spread(covariances, weights)
-            accepted = _judge(states, covariances, weights, staircase, screen, work, value, spread, now)
+            accepted = _judge(states, covariances, weights, habit, levels, staircase, screen, work, value, spread, now)
 
         slot = now % size
         if size > 1:
@@ -140,6 +147,8 @@ def _judge(
     states: Array,
     covariances: Array,
     weights: Array,
+    habit: Array,
+    levels: Array,
     staircase: Array,
     screen: Array,
     work: Array,
@@ -155,7 +164,9 @@ def _judge(
     for i in range(FILTERS):
         surprise += weights[i] * (value - states[i])
 
-    rounding.observe(staircase, value)
+    change, quantum = lattice.count(levels, value, screen[screening.DEVIATION])
+    if rounding.observe(staircase, change, quantum):
+        weighting.recall(weights, habit)
     verdict = screening.verdict(screen, surprise, spread, rounding.allowance(staircase))
     if verdict == screening.OUTLIER:
         return False

@@ -17,6 +17,8 @@ _TO_ANY = 1e-3
 _LEAP = 4.0  # moves to a gain that is more than so many times the present one are rarer still
 _FULL_PACE = 0.03  # a gain; among slower filters, moves are rarer
 _AT_A_CORNER = 0.9  # of the move to the fastest filter with two states
+_RECALL = 0.01  # the probability, at an edge, of going back to a filter that was likely at earlier edges
+_HABIT_MEMORY = 50.0  # edges
 _TINY = 1e-290  # whose reciprocal does not overflow
 _DEGREES = 15  # of freedom; the density's exponent is then −8
 
@@ -50,7 +52,7 @@ def reweigh(
 
     gain = mean_gain(covariances, weights)
     pace = min(gain / _FULL_PACE, 1.0)
-    near = pace * _TO_A_NEIGHBOUR / total
+    near = (pace * _TO_A_NEIGHBOUR + rounding.drift(staircase)) / total
     anywhere = pace * pace * _TO_ANY / FILTERS
     per_total, per_leap = 1 / total, 1 / (_LEAP * gain)
     for i in range(FILTERS):
@@ -68,6 +70,18 @@ def _exchange(weights: Array, posterior: Array, rate: float, first: int, count: 
         weights[i] += rate * (posterior[i + apart] - posterior[i])
     for i in range(first, first + count):
         weights[i + apart] += rate * (posterior[i] - posterior[i + apart])
+
+
+@kernel(inner=True, reorder_sums=True)
+def recall(weights: Array, habit: Array) -> None:
+    """At a new edge, mix in the mean of past weights (Bousquet and Warmuth 2002): a move is often like earlier ones."""
+    total = 0.0
+    for i in range(FILTERS):
+        total += habit[i]
+    for i in range(FILTERS):
+        weight = weights[i]
+        weights[i] += _RECALL * (habit[i] - total * weight)
+        habit[i] += (weight - habit[i]) / _HABIT_MEMORY
 
 
 @kernel(inner=True)

@@ -74,10 +74,40 @@ def test_corners_are_not_taken_for_outliers():
     assert error(y, truth) < 1.5 * yardstick(y, truth)
 
 
+@pytest.mark.parametrize("jitter", [0, 1e-6])
 @pytest.mark.parametrize("speed", [0.01, 0.97, 2.003])
-def test_an_encoder_at_a_nearly_steady_speed(speed):
+def test_an_encoder_at_a_nearly_steady_speed(speed, jitter):
     y, truth = 0.1 * np.round(speed * K + np.sin(0.002 * K)), 0.1 * (speed + 0.002 * np.cos(0.002 * K))
-    assert error(y, truth) < 1.6 * yardstick(y, truth)
+    assert error(y + jitter * NOISE, truth) < 1.6 * yardstick(y, truth)
+
+
+STAIRS = 0.05 * np.round(SINE / 0.05)
+AFTER_ROUNDING = {
+    "a nudge": STAIRS + 1e-9 * NOISE,
+    "a hundredth of a count": STAIRS + 5e-4 * NOISE,
+    "a tenth of a count": STAIRS + 5e-3 * NOISE,
+    "single precision": (STAIRS + 273.15).astype(np.float32),
+    "misplaced levels": STAIRS + 5e-4 * np.sin(1e4 * STAIRS),
+    "a jump between levels": STAIRS + 3.01 * (K >= 2000),
+    "an outlier": STAIRS + 1e300 * (K == 2000),
+}
+
+
+@pytest.mark.parametrize("spoilt", AFTER_ROUNDING)
+def test_rounding_is_seen_whatever_comes_after_it(spoilt):
+    assert error(AFTER_ROUNDING[spoilt], SLOPE) < 1.2 * yardstick(STAIRS, SLOPE)
+
+
+@pytest.mark.parametrize("y", [SINE + 0.001 * NOISE, STAIRS], ids=["white", "rounded"])
+def test_a_huge_offset_is_not_taken_for_rounding(y):
+    assert error(y + 1e9, SLOPE) == pytest.approx(error(y, SLOPE), rel=0.05)
+
+
+def test_an_encoder_that_moves_and_rests():
+    phase = np.clip((K % 400) / 150, 0, 1)
+    y, truth = K // 400 + phase**2 * (3 - 2 * phase), phase * (1 - phase) / 25
+    y = 0.07 * np.round(y / 0.07)
+    assert error(y, truth) < 1.25 * yardstick(y, truth)
 
 
 def test_the_first_count_after_a_long_rest_makes_no_spike():

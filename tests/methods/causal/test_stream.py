@@ -213,3 +213,8 @@ def test_a_plug_in_is_spared_missing_samples():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_a_slightly_uneven_step_is_shown_with_enough_digits():
+    with pytest.raises(nds.Declined, match=r"even steps of 0\.001, and got one of 0\.001000002;"):
+        nds.stream(step=0.001, delay=0.01).run([0, 1], [0, 0.001000002])

@@ -9,7 +9,7 @@ import click
 from ...common.time_units import SECONDS
 from ..file_options import file_options_with_several_y, together
 
-_TARGET = click.Path(dir_okay=False, path_type=Path)
+TARGET = click.Path(dir_okay=False, path_type=Path)
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
 
 _group_options = together(
@@ -73,8 +73,8 @@ _coefficient_options = together(
     show_default=True,
     help="The probability that the band holds the truth.",
 )
-@click.option("-o", "--output", "--out", "output", type=_TARGET, help="Write the CSV here, and not to standard output.")
-@click.option("--plot", type=_TARGET, metavar="PNG", help="Draw the result in this PNG, SVG or PDF file.")
+@click.option("-o", "--output", "--out", "output", type=TARGET, help="Write the CSV here, and not to standard output.")
+@click.option("--plot", type=TARGET, metavar="PNG", help="Draw the result in this PNG, SVG or PDF file.")
 @file_options_with_several_y
 @_group_options
 @_scale_options
@@ -97,7 +97,7 @@ def command(file: str, output: Path | None, plot: Path | None, **flags: Any) -> 
     from .peak import write_peaks
     from .progress import Progress
 
-    _check_targets(file, output, plot)
+    check_targets(file, output, plot)
     choice = Choice(flags)
     with Progress("reading the table") as progress:
         derived = derive(file, choice, flags, progress)
@@ -117,7 +117,7 @@ def command(file: str, output: Path | None, plot: Path | None, **flags: Any) -> 
         write_csv(derived, sys.stdout)
 
 
-def _check_targets(file: str, output: Path | None, plot: Path | None) -> None:
+def check_targets(file: str, output: Path | None, plot: Path | None) -> None:
     """Refuse output paths that cannot or must not be written, before a slip costs time or the input file."""
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ValueError(f"--plot must end in .png, .svg or .pdf; got {plot}")

@@ -13,8 +13,8 @@ from .derived import Derived, Quantity
 from .scales import x_cells
 
 _PARTS = ("value", "derivative", "lower", "upper")
-_ROWS_AT_ONCE = 8192  # so that the work stays in the cache
-_WORTH_COMPILING = 100_000  # numbers
+ROWS_AT_ONCE = 8192  # so that the work stays in the cache
+WORTH_COMPILING = 100_000  # numbers
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some spreadsheets split at semicolons, where a formula could start
 
@@ -25,16 +25,17 @@ def write_csv(derived: Derived, stream: TextIO) -> None:
     x = np.array(derived.x_texts) if derived.x_texts else x_cells(derived.x)
     numbers = [x, *(part for quantity in derived.quantities for part in _parts(quantity, derived))]
     labels = [_text_cells(cells) for _, cells in derived.labels]
-    floats = decimal_cells if len(numbers) * derived.x.size >= _WORTH_COMPILING else plain_cells
-    for start in range(0, derived.x.size, _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        text = _lines([_cells(column[rows], floats) for column in numbers])
+    floats = decimal_cells if len(numbers) * derived.x.size >= WORTH_COMPILING else plain_cells
+    for start in range(0, derived.x.size, ROWS_AT_ONCE):
+        rows = slice(start, start + ROWS_AT_ONCE)
+        text = csv_lines([_cells(column[rows], floats) for column in numbers])
         if labels:
             text = "\n".join(map(",".join, zip(text.split("\n"), *(own[rows] for own in labels), strict=True)))
         stream.write(text + "\n")
 
 
-def _lines(columns: list[np.ndarray]) -> str:
+def csv_lines(columns: list[np.ndarray]) -> str:
+    """The text of some rows. Each column has a row of bytes for each cell, padded with zeros."""
     comma = np.full((len(columns[0]), 1), ord(","), np.uint8)
     table = np.hstack([part for column in columns for part in (column, comma)])
     table[:, -1] = ord("\n")

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ...common.console import utf8_if_redirected
-from ..diff import _TARGET, _check_targets
+from ..diff import TARGET, check_targets
 
 _OPERATORS = ("gradient", "laplacian")
 
@@ -22,8 +22,8 @@ _OPERATORS = ("gradient", "laplacian")
     metavar="I,J[,K]|gradient|laplacian",
     help="How often to differentiate along each axis, such as 1,0; or an operator.",
 )
-@click.option("-o", "--output", type=_TARGET, help="Write CSV here, or to a .npy file the derivative alone.")
-@click.option("--plot", type=_TARGET, metavar="PNG", help="Draw the result in this PNG, SVG or PDF file.")
+@click.option("-o", "--output", type=TARGET, help="Write CSV here, or to a .npy file the derivative alone.")
+@click.option("--plot", type=TARGET, metavar="PNG", help="Draw the result in this PNG, SVG or PDF file.")
 @click.option(
     "--level",
     type=click.FloatRange(0, 1, min_open=True, max_open=True),
@@ -54,7 +54,7 @@ def command(file: str, order: str, output: Path | None, plot: Path | None, level
     from .reading import read_field
     from .writing import describe, write_array, write_table
 
-    _check_targets(file, output, plot)
+    check_targets(file, output, plot)
     periodic = dict(map(_period, flags.pop("periodic")))
     noise, outliers = flags.pop("noise"), not flags.pop("no_outliers")
     wanted = _order(order)

@@ -11,7 +11,7 @@ from ...common.types import Array
 from ...data.field_approximation import FieldApproximation
 from ...tables.notes import counted, line_list, note
 from ..diff.decimals import decimal_cells, plain_cells
-from ..diff.output import _ROWS_AT_ONCE, _WORTH_COMPILING, _lines
+from ..diff.output import ROWS_AT_ONCE, WORTH_COMPILING, csv_lines
 from .reading import Source
 
 _MOST_LISTED = 5  # outliers of a grid
@@ -76,7 +76,7 @@ def _components(result: FieldApproximation, order: Any) -> list[Array]:
 
 def _write_csv(table: dict[str, Array], stream: TextIO) -> None:
     count = table["value"].size
-    cells = decimal_cells if count * len(table) >= _WORTH_COMPILING else plain_cells
+    cells = decimal_cells if count * len(table) >= WORTH_COMPILING else plain_cells
     stream.write(",".join(table) + "\n")
-    for start in range(0, count, _ROWS_AT_ONCE):
-        stream.write(_lines([cells(column[start : start + _ROWS_AT_ONCE]) for column in table.values()]) + "\n")
+    for start in range(0, count, ROWS_AT_ONCE):
+        stream.write(csv_lines([cells(column[start : start + ROWS_AT_ONCE]) for column in table.values()]) + "\n")

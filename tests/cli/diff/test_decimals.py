@@ -33,5 +33,5 @@ def test_a_long_table_is_written_as_a_short_one_is(cli, tmp_path, monkeypatch):
     np.savetxt(tmp_path / "in.txt", np.c_[t, np.where(t == t[9], np.nan, np.exp(40 * t))])
     command = "diff", tmp_path / "in.txt", "--method", "finite-difference", "--set", "step=0.03"
     code, short, _ = cli(*command)
-    monkeypatch.setattr("ndsbench.cli.diff.output._WORTH_COMPILING", 0)
+    monkeypatch.setattr("ndsbench.cli.diff.output.WORTH_COMPILING", 0)
     assert (code, short.count("\n"), cli(*command)[1]) == (0, 41, short)

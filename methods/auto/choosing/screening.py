@@ -59,8 +59,9 @@ def steps_of(u: Array, y: Array, precision: Array, least_noise: float) -> Steps:
     # On a clean curve most steps are their own median, and only higher differences show what is negligible.
     noise = max(robust_scale(fourth_differences(u, y, precision)), least_noise)
     error = spread * local_scale(excess / spread, noise)
-    gaps = long_gaps(u)
-    error[gaps] = np.hypot(error[gaps], np.average(np.abs(usual - np.median(usual)), weights=lengths) * lengths[gaps])
+    if (gaps := long_gaps(u)).size:
+        slope_error = np.average(np.abs(usual - np.median(usual)), weights=lengths)
+        error[gaps] = np.hypot(error[gaps], slope_error * lengths[gaps])
     return Steps(excess, error)
 
 

@@ -16,21 +16,6 @@ from .samples import Samples
 
 def samples_from(y: Any, t: Any, axis: int | str, per: str | None) -> Samples:
     """The samples, where `t` may be the points, their step, their name in `y`, or None for y's own labels."""
-    try:
-        return _samples(y, t, axis, per)
-    except TypeError:
-        if _is_table(y):
-            _name_a_column_of_text(y, but=t if isinstance(t, str) else axis)
-        raise
-
-
-def _name_a_column_of_text(table: Any, but: Any) -> None:
-    for name in table.columns:
-        if name != but:
-            real_array(f"the column {name!r}, unless you drop it,", table[name])
-
-
-def _samples(y: Any, t: Any, axis: int | str, per: str | None) -> Samples:
     if is_from("xarray", y, "Dataset"):
         raise TypeError("y is an xarray.Dataset; pass one of its variables, or all of them as y.to_dataarray()")
     name = t if isinstance(t, str) else axis
@@ -47,7 +32,17 @@ def _samples(y: Any, t: Any, axis: int | str, per: str | None) -> Samples:
         t = _own_points(y, axis)
     elif isinstance(t, Real | timedelta | np.timedelta64) and whole_number("axis", axis, -np.ndim(y)) < np.ndim(y):
         t = _stepped(t, np.shape(y)[axis])
-    return Samples(t, y, axis=axis, per=per)
+    return _samples(t, y, axis, per)
+
+
+def _samples(t: Any, y: Any, axis: int, per: str | None) -> Samples:
+    """Where a table is refused for a column that holds no numbers, the error names that column."""
+    try:
+        return Samples(t, y, axis=axis, per=per)
+    except TypeError:
+        for name in y.columns if _is_table(y) else ():
+            real_array(f"the column {name!r}, unless you drop it,", y[name])
+        raise
 
 
 def _is_table(y: Any) -> bool:
@@ -66,7 +61,7 @@ def _by_column(table: Any, name: str, per: str | None) -> Samples:
         raise _no_such_points(table, name)
     t = table[name]
     y = table.drop(columns=name) if hasattr(table, "axes") else table.drop(name)
-    data = Samples(t, y, per=per)
+    data = _samples(t, y, 0, per)
     data._labels = labels_of(y, 0, (list(table.columns).index(name), t))
     return data
 

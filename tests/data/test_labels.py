@@ -202,3 +202,9 @@ def test_the_deviation_takes_what_the_result_does():
 def test_a_column_of_text_is_named(frame):
     with pytest.raises(TypeError, match="the column 'site'"):
         nds.differentiate(frame({"t": np.arange(20.0), "y": np.arange(20.0), "site": ["roof"] * 20}), "t")
+
+
+def test_a_table_of_dates_without_t_is_asked_for_t():
+    table = pl.DataFrame({"day": np.arange(20).astype("datetime64[D]"), "y": np.arange(20.0)})
+    with pytest.raises(TypeError, match="t is required"):
+        nds.differentiate(table)
